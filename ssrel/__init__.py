@@ -1,0 +1,47 @@
+"""Stress-strength reliability: the chance that a random strength withstands a random stress."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ssrel._version import __version__
+from ssrel.families import (
+    ExponentiatedWeibull,
+    GeneralizedExponential,
+    InverseChen,
+    InverseRayleigh,
+)
+
+if TYPE_CHECKING:
+    from ssrel.inference import estimate
+    from ssrel.interference import failure_probability, reliability
+    from ssrel.study import simulate
+
+__all__ = [
+    "ExponentiatedWeibull",
+    "GeneralizedExponential",
+    "InverseChen",
+    "InverseRayleigh",
+    "__version__",
+    "estimate",
+    "failure_probability",
+    "reliability",
+    "simulate",
+]
+
+# Loaded on first use, so that a simulation worker starts without pandas or scipy.stats.
+_HOMES = {
+    "estimate": "inference",
+    "failure_probability": "interference",
+    "reliability": "interference",
+    "simulate": "study",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ssrel' has no attribute {name!r}")
+    return getattr(import_module(f"ssrel.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

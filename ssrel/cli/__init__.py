@@ -1,0 +1,58 @@
+"""The `ssrel` command. Each subcommand is a module here with `add_arguments` and `run`."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from ssrel._version import __version__
+from ssrel.errors import ConvergenceError, InputError
+
+COMMANDS = {
+    "book": "execute the chapters and build the book",
+    "run": "re-run one chapter with other parameters",
+    "audit": "give a verdict on each printed result of a paper, or of your own table",
+    "check": "test a claimed closed form for R",
+    "simulate": "run the simulation study in a study file",
+    "estimate": "estimate R from measurements in a file",
+}
+
+
+def build_parser(commands: Sequence[str] = tuple(COMMANDS)) -> argparse.ArgumentParser:
+    """The parser, with the arguments of `commands` only: the others stay unimported."""
+    parser = argparse.ArgumentParser(
+        prog="ssrel", description="Stress-strength reliability.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"ssrel {__version__}")
+    subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        # `ssrel run ID --help` depends on ID, so that command adds its own help option.
+        subparser = subparsers.add_parser(
+            name, help=summary, description=summary, add_help=name != "run", allow_abbrev=False
+        )
+        if name in commands:
+            module = import_module(f"ssrel.cli.{name}")
+            module.add_arguments(subparser)
+            subparser.set_defaults(handler=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    arguments = build_parser(words[:1]).parse_args(words)
+    try:
+        status: int = arguments.handler(arguments)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # The reader, such as `head`, has left. Keep Python from flushing again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (InputError, ConvergenceError, OSError) as error:
+        print(f"ssrel {arguments.command}: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print(f"ssrel {arguments.command}: interrupted", file=sys.stderr)
+        return 130

@@ -1,0 +1,54 @@
+"""A design: one system, with a true distribution and a sample size for each of its roles."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ssrel.errors import InputError
+from ssrel.estimators import Estimator
+from ssrel.families import Family
+from ssrel.systems import System
+
+
+@dataclass(frozen=True)
+class Design:
+    """What a simulation samples from. Only the baseline of `family` counts.
+
+    >>> from ssrel import InverseRayleigh
+    >>> from ssrel.systems import Like
+    >>> Design(InverseRayleigh(1), Like(), powers=(3, 1), sizes=(30, 30)).reliability
+    0.75
+    """
+
+    family: Family
+    system: System
+    powers: tuple[float, ...]
+    sizes: tuple[int, ...]
+
+    def __post_init__(self) -> None:
+        # One spelling for equal designs: their description seeds their random numbers.
+        object.__setattr__(self, "family", self.family.with_power(1))
+        object.__setattr__(self, "powers", tuple(float(power) for power in self.powers))
+        object.__setattr__(self, "sizes", tuple(int(size) for size in self.sizes))
+        if not len(self.powers) == len(self.sizes) == len(self.system.roles):
+            roles = ", ".join(self.system.roles)
+            raise InputError(f"{self.system.name} needs a power and a size for each of: {roles}")
+
+    @property
+    def sources(self) -> list[Family]:
+        """The true distribution of each sample."""
+        return [self.family.with_power(power) for power in self.powers]
+
+    @property
+    def reliability(self) -> float:
+        """The true R."""
+        return float(self.system.reliability(self.powers))
+
+    def check(self, estimators: Mapping[str, Estimator]) -> None:
+        """Raise InputError unless every estimator is defined on this design."""
+        for label, estimator in estimators.items():
+            if min(self.sizes) < estimator.least_size:
+                raise InputError(
+                    f"sizes must be at least {estimator.least_size} for the estimator {label}; "
+                    f"got {min(self.sizes)}"
+                )
+            estimator.check(self.system, self.sources)

@@ -1,0 +1,5 @@
+"""The five papers."""
+
+from typing import Any
+
+PAPERS: dict[str, Any] = {}
