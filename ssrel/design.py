@@ -25,7 +25,7 @@ class Design:
     sizes: tuple[int, ...]
 
     def __post_init__(self) -> None:
-        # One spelling for equal designs: their description seeds their random numbers.
+        # One spelling for equal designs: their identity seeds their random numbers.
         object.__setattr__(self, "family", self.family.with_power(1))
         object.__setattr__(self, "powers", tuple(float(power) for power in self.powers))
         object.__setattr__(self, "sizes", tuple(int(size) for size in self.sizes))
@@ -42,6 +42,13 @@ class Design:
     def reliability(self) -> float:
         """The true R."""
         return float(self.system.reliability(self.powers))
+
+    @property
+    def identity(self) -> str:
+        """Text that equal designs share, and no others."""
+        family, system = self.family, self.system
+        strengths = system.roles.count("strength")
+        return repr((family.name, family.known, system.name, strengths, self.powers, self.sizes))
 
     def check(self, estimators: Mapping[str, Estimator]) -> None:
         """Raise InputError unless every estimator is defined on this design."""
