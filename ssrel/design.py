@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from ssrel.errors import InputError
 from ssrel.estimators import Estimator
@@ -49,6 +50,20 @@ class Design:
         family, system = self.family, self.system
         strengths = system.roles.count("strength")
         return repr((family.name, family.known, system.name, strengths, self.powers, self.sizes))
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        """The design as the leading columns of a table. Several values for a role become text."""
+        columns: dict[str, Any] = {
+            "family": self.family.name,
+            **self.family.known,
+            "system": self.system.name,
+        }
+        for quantity, values in (("power", self.powers), ("size", self.sizes)):
+            for role in dict.fromkeys(self.system.roles):
+                own = [v for v, r in zip(values, self.system.roles, strict=True) if r == role]
+                columns[f"{role}_{quantity}"] = " ".join(map(str, own)) if own[1:] else own[0]
+        return columns
 
     def check(self, estimators: Mapping[str, Estimator]) -> None:
         """Raise InputError unless every estimator is defined on this design."""

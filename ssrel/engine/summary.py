@@ -29,6 +29,7 @@ def summarise(job: Job, tally: Tally) -> list[dict[str, Any]]:
     spread_of_variance = np.maximum(m4 - m2**2, 0)
     square_variance = np.maximum(spread_of_variance + 4 * bias * (m3 + bias * m2), 0)
     gap = _square_matrix(size, np.where(pairs.count > 0, pairs.mean, np.nan), -1)
+    gap[np.abs(gap) < 1e-12 * np.maximum.outer(mse, mse)] = 0  # equal but for rounding
     gap_se = _square_matrix(size, np.sqrt(pairs.variance / pairs.count), 1)
 
     mle = job.compared.index(MLE())

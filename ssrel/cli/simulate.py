@@ -1,0 +1,41 @@
+"""`ssrel simulate`."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from ssrel.cli.output import add_format, print_frame
+from ssrel.study import simulate
+
+_MEASURES = ["estimator", "R", "mean", "bias", "mse", "mse_se", "failed", "efficiency", "best"]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("study", metavar="STUDY.yml", type=Path, help="the study file")
+    parser.add_argument("--jobs", metavar="N", type=int, default=1, help="processes (default: 1)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    parser.add_argument("--out", metavar="DIR", type=Path, help="save here, and resume from here")
+    add_format(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    results = simulate(
+        arguments.study, jobs=arguments.jobs, scheduler=arguments.scheduler, out=arguments.out
+    )
+    if arguments.format == "table":
+        first = results.iloc[0]
+        print(
+            f"{first.family}, {first.system}: {first.replications:,} replications, "
+            f"seed {first.seed}, ssrel {first.version}"
+        )
+        design = [name for name in results if name.endswith(("_power", "_size"))]
+        results = results[design + _MEASURES]
+    print_frame(results, arguments.format)
+    if arguments.format == "table":
+        print("--format csv or json gives every measure with its standard error.", file=sys.stderr)
+    if results.failed.any():
+        print(
+            f"warning: {results.failed.sum():,} estimates failed; the measures leave them out",
+            file=sys.stderr,
+        )
+    return 0
