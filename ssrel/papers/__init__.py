@@ -1,5 +1,10 @@
-"""The five papers."""
+"""The papers. A module here that defines `PAPER` declares one."""
 
-from typing import Any
+import pkgutil
+from importlib import import_module
 
-PAPERS: dict[str, Any] = {}
+from ssrel.papers.paper import Paper
+
+_MODULES = [import_module(f"{__name__}.{info.name}") for info in pkgutil.iter_modules(__path__)]
+
+PAPERS: dict[str, Paper] = {m.PAPER.id: m.PAPER for m in _MODULES if hasattr(m, "PAPER")}

@@ -135,6 +135,8 @@ def _weight(value: Any) -> Weight:
 def _prior(value: Any, system: System) -> Prior:
     if isinstance(value, str):
         return ESTIMATORS[one_of("estimators.prior, if no number,", value, ESTIMATORS)]
+    if not isinstance(value, Mapping):
+        return positive("estimators.prior", value)
     return tuple(positive(*item) for item in _per_sample("estimators.prior", value, system))
 
 

@@ -1,0 +1,134 @@
+"""Abbas and Fatima: s-out-of-k reliability for the exponentiated Weibull distribution."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import sympy as sp
+
+from ssrel import symbolic
+from ssrel.design import Design
+from ssrel.estimators import MLE, Moments, Prior, Sample, Shrinkage, Thompson
+from ssrel.families import Array, ExponentiatedWeibull
+from ssrel.papers.devices import Altered, Formula, TrueVarianceThompson, only
+from ssrel.papers.paper import Departure, Equation, Estimators, Paper, Row
+from ssrel.parameters import POWER, list_of, number, whole_number
+from ssrel.symbolic import Model, inverse_moment, n, over_sample, u, x, xbar
+from ssrel.systems import Like
+
+
+def design(row: Row) -> Design:
+    powers, sizes = (row["alpha1"], row["alpha2"]), (row["n"], row["m"])
+    family = ExponentiatedWeibull(1, theta=row["theta"])
+    return Design(family, Like(row["s"], row["k"]), powers, sizes)
+
+
+def printed_moments(sample: Sample) -> Array:
+    """Equation 9, whose right side holds the unknown power. The true one is put there."""
+    return sample.source.power * sample.mean / sample.source.mean()
+
+
+def estimators(prior: Prior, thompson: type[Thompson] = TrueVarianceThompson) -> Estimators:
+    return {
+        "MLE": MLE(),
+        "Sh1": Shrinkage("exp(-n)", prior),
+        "Sh2": Shrinkage(0.3, prior),
+        "Th": Shrinkage(thompson(0.01), prior),
+    }
+
+
+def n_for_m(samples: Sequence[Sample]) -> list[Sample]:
+    strength, stress = samples
+    return [strength, Sample(stress.source, strength.n, 1, total=stress.total, mean=stress.mean)]
+
+
+PRIOR = Formula(printed_moments, "values")
+TABULATED = {
+    label: Altered(estimator, n_for_m, "values") for label, estimator in estimators(PRIOR).items()
+}
+
+
+def equations() -> list[Equation]:
+    alpha, alpha2, theta, root = sp.symbols("alpha_1 alpha_2 theta alpha_xbar", positive=True)
+    s, k, j, h = sp.symbols("s k j i", integer=True)
+    baseline = 1 - sp.exp(-(x**theta))
+    model = Model(baseline**alpha, alpha)
+    pdf = alpha * theta * x ** (theta - 1) * (1 - baseline) * baseline ** (alpha - 1)
+    v = alpha2 / alpha
+    term = sp.factorial(k) / sp.factorial(k - h) / sp.Product(k + v - j, (j, 0, h))
+    closed_form = v * sp.Sum(term, (h, s, k))
+    series = sp.gamma(1 / theta + 1) * sp.Sum(
+        sp.binomial(alpha - 1, j) * (-1) ** j * (j + 1) ** (-1 / theta - 1),
+        (j, 0, sp.floor(alpha) - 1),
+    )
+    mean = partial(Equation, "7", printed=alpha * series, derived=model.moment())
+    unbiased = (n - 1) * inverse_moment(1, alpha)
+    variance = sp.factor((n - 1) ** 2 * inverse_moment(2, alpha) - unbiased**2)
+    sample_mean = model.moment().subs({alpha: 3, theta: 3}).evalf(25)
+    stress_quantile = model.quantile.subs(alpha, alpha2)
+    return [
+        Equation("1", "density", pdf, model.pdf),
+        *(
+            Equation(
+                "3",
+                f"R for {system.name}",
+                closed_form,
+                symbolic.reliability(system, [alpha, alpha2]),
+                [{s: system.s, k: system.k}],
+            )
+            for system in (Like(1, 3), Like(2, 3), Like(2, 4))
+        ),
+        Equation("4", "MLE", -n / over_sample(sp.log(baseline)), model.mle),
+        mean("mean, for a whole power", cases=[{alpha: 2}, {alpha: 4}]),
+        mean("mean, for any other power", cases=[{alpha: sp.Rational(5, 2)}], copy=True),
+        Equation(
+            "9",
+            "moment estimator, against the power whose mean is the sample's",
+            xbar / series,
+            root,
+            [{alpha: 2, theta: 3, root: 3, xbar: sample_mean}],
+        ),
+        Equation("section 2.3", "mean of the unbiased estimator", alpha, unbiased),
+        Equation("section 2.3", "its variance", alpha**2 / (n - 2), variance),
+        Equation(
+            "step 3", "sampling x", (-sp.log(1 - u ** (1 / alpha))) ** (1 / theta), model.quantile
+        ),
+        Equation(
+            "step 3",
+            "sampling y",
+            (-sp.log(1 - u**alpha2)) ** (1 / theta),
+            stress_quantile,
+            copy=True,
+        ),
+    ]
+
+
+PAPER = Paper(
+    id="exponentiated-weibull",
+    title="Exponentiated Weibull",
+    parameters={
+        "alpha1": list_of(POWER),
+        "alpha2": list_of(POWER),
+        "theta": number(0.2, 20),
+        "s": list_of(whole_number(1, 30)),
+        "k": list_of(whole_number(1, 30)),
+    },
+    in_step=[["alpha1", "alpha2"], ["s", "k"]],
+    size_names=["n", "m"],
+    design=design,
+    estimators=estimators,
+    prior=PRIOR,
+    usable=estimators(Moments(), Thompson),
+    tabulated=TABULATED,
+    departures=[
+        Departure(
+            "n in place of m",
+            "The stress estimates have n where equation 5 and section 2.3 have m.",
+            1,
+            only(TABULATED, "MLE", "Sh2", "Th"),
+        ),
+    ],
+    conclusion="Sh1 is best",
+    winner=lambda design: "Sh1",
+    equations=equations,
+    colours={"Sh1": "vanishing weight", "Sh2": "constant weight"},
+)

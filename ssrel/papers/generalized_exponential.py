@@ -1,0 +1,193 @@
+"""Ahmed, Taha and Salman (2024): series and parallel systems of generalized exponential parts."""
+
+import itertools
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from scipy import special
+
+from ssrel import symbolic
+from ssrel.design import Design
+from ssrel.estimators import MLE, Moments, PlugIn, Prior, Sample, Shrinkage, Thompson, Unbiased
+from ssrel.families import Array, GeneralizedExponential
+from ssrel.papers.devices import Formula, TrueVarianceThompson, only
+from ssrel.papers.paper import Departure, Equation, Estimators, Paper, Row
+from ssrel.parameters import POWER, Kind, choice, list_of, number
+from ssrel.symbolic import Model, inverse_moment, n, over_sample, u, x, xbar
+from ssrel.systems import Unlike
+
+
+def design(row: Row) -> Design:
+    strengths, stresses = row["strength_alphas"], row["stress_alphas"]
+    r = len(strengths)
+    system = Unlike(r if row["system"] == "series" else 1, r, len(stresses))
+    sizes = (row["m"],) * r + (row["n"],) * len(stresses)
+    return Design(
+        GeneralizedExponential(1, rate=row["tau"]), system, (*strengths, *stresses), sizes
+    )
+
+
+def power_sets(most: int) -> Kind:
+    """Lists of powers. One flat list is one set."""
+
+    def convert(name: str, value: Any) -> list[list[float]]:
+        nested = isinstance(value, list | tuple) and any(isinstance(v, list | tuple) for v in value)
+        return list_of(list_of(POWER, most), 8).convert(name, value if nested else [value])
+
+    return Kind(
+        f"a list of up to {most} powers, each {POWER.accepts}, or up to 8 such lists", convert
+    )
+
+
+def one_step_moments(sample: Sample, pilot: Any) -> Array:
+    """The paper's moment estimator: one step from a pilot value, not a root."""
+    scaled_mean = sample.source.known["rate"] * sample.mean
+    return pilot * special.digamma(pilot + 1) / (scaled_mean + special.digamma(1))
+
+
+def from_median(sample: Sample) -> Array:
+    middle = sample.ordered[[(sample.n - 1) // 2, sample.n // 2]]
+    median = sample.source.from_exponential(middle).mean(axis=0)
+    return one_step_moments(sample, np.log(2) / sample.source.to_exponential(median))
+
+
+def from_truth(sample: Sample) -> Array:
+    return one_step_moments(sample, sample.source.power)
+
+
+MEDIAN_PILOT, TRUE_PILOT = Formula(from_median, "ordered"), Formula(from_truth, "values")
+
+
+def estimators(
+    prior: Prior, moments: PlugIn = MEDIAN_PILOT, thompson: type[Thompson] = TrueVarianceThompson
+) -> Estimators:
+    return {
+        "MLE": MLE(),
+        "Ub": Unbiased(),
+        "MOM": moments,
+        "Sh1": Shrinkage("sin(n)/n", prior),
+        "Sh2": Shrinkage(0.1, prior),
+        "Th": Shrinkage(thompson(0.001), prior),
+    }
+
+
+WITH_TRUE_PILOT = estimators(TRUE_PILOT, TRUE_PILOT)
+TABULATED = {**WITH_TRUE_PILOT, "Sh2": Shrinkage(0.5, TRUE_PILOT)}
+
+
+def equations() -> list[Equation]:
+    alpha, tau, pilot, root = sp.symbols("alpha tau alpha_0 alpha_xbar", positive=True)
+    weight, hat, prior, variance = sp.symbols("phi alphahat_ub alphahat_mom V", positive=True)
+    *strengths, stress = powers = sp.symbols("alpha_1:4 b", positive=True)
+    baseline = 1 - sp.exp(-tau * x)
+    model = Model(baseline**alpha, alpha)
+    pdf = alpha * tau * (1 - baseline) * baseline ** (alpha - 1)
+
+    def series(chosen: Callable[[Any, int], Iterable[Any]]) -> sp.Expr:
+        terms = (chosen(strengths, size) for size in (1, 2, 3))
+        sums = [sum(1 / (sum(subset) + stress) for subset in subsets) for subsets in terms]
+        return 1 - stress * (sums[0] - sums[1] + sums[2])
+
+    in_series = symbolic.reliability(Unlike(3, 3), powers)
+    in_parallel = sp.factor(symbolic.reliability(Unlike(1, 3), powers))
+    mean = (sp.digamma(alpha + 1) - sp.digamma(1)) / tau
+    moments = pilot * sp.digamma(pilot + 1) / (tau * xbar + sp.digamma(1))
+    second = (n - 1) ** 2 * (inverse_moment(2, alpha) - inverse_moment(1, alpha) ** 2)
+    median = -sp.log(1 - sp.Rational(1, 2) ** (1 / alpha)) / tau
+    gap, sine = hat - prior, sp.sin(n) / n
+    return [
+        Equation("section 2", "density", pdf, model.pdf),
+        Equation(
+            "section 2",
+            "parallel R, for r = 3 and stress powers that sum to b",
+            sum(strengths) / sum(powers),
+            in_parallel,
+        ),
+        Equation("section 2", "series R, over subsets", series(itertools.combinations), in_series),
+        Equation(
+            "section 2",
+            "series R, over ordered tuples",
+            series(itertools.permutations),
+            in_series,
+            copy=True,
+        ),
+        Equation("section 3", "MLE", -n / over_sample(sp.log(baseline)), model.mle),
+        Equation("section 4", "its mean", n / (n - 1) * alpha, n * inverse_moment(1, alpha)),
+        Equation("section 4", "variance of Ub", alpha**2 / (n - 2), sp.factor(second)),
+        Equation("section 5", "mean", mean, model.moment()),
+        Equation("section 5", "median", median, model.quantile.subs(u, sp.Rational(1, 2))),
+        Equation(
+            "section 5",
+            "moment estimator, against the power whose mean is the sample's",
+            moments,
+            root,
+            [{pilot: 2, tau: 3, root: 3, xbar: mean.subs({alpha: 3, tau: 3})}],
+        ),
+        Equation(
+            "section 6",
+            "shrinkage",
+            weight * hat + (1 - weight * prior),
+            weight * hat + (1 - weight) * prior,
+            copy=True,
+        ),
+        Equation(
+            "section 6.1",
+            "weight of Sh1, which must not be negative",
+            sine,
+            sp.Max(0, sine),
+            [{n: 10}],
+        ),
+        Equation(
+            "section 6.3",
+            "Thompson's weight",
+            gap / (gap + variance) / 1000,
+            gap**2 / (gap**2 + variance) / 1000,
+            copy=True,
+        ),
+    ]
+
+
+PAPER = Paper(
+    id="generalized-exponential",
+    title="Generalized exponential",
+    parameters={
+        "strength_alphas": power_sets(6),
+        "stress_alphas": power_sets(4),
+        "tau": number(1e-6, 1e6),
+        "system": list_of(choice(["parallel", "series"]), 2),
+    },
+    in_step=[["system"], ["strength_alphas"], ["stress_alphas"]],
+    size_names=["m", "n"],
+    design=design,
+    estimators=estimators,
+    prior=MEDIAN_PILOT,
+    usable=estimators(Moments(), Moments(), Thompson),
+    tabulated=TABULATED,
+    departures=[
+        Departure(
+            "true power as the pilot",
+            "The moment estimator starts from the true power, not from the sample's median.",
+            1,
+            only(WITH_TRUE_PILOT, "MOM", "Sh1", "Sh2", "Th"),
+        ),
+        Departure(
+            "true pilot, weight 0.5",
+            "As above, and Sh2 has the weight 0.5 in place of 0.1. Weights from 0.4 to 0.5 fit "
+            "about equally well.",
+            2,
+            only(TABULATED, "Sh2"),
+        ),
+        Departure(
+            "Thompson's weight without squares",
+            "The weight exactly as the text copy has it, with the median as the pilot.",
+            0,
+            {"Th": Shrinkage(TrueVarianceThompson(0.001, (1, 1)), MEDIAN_PILOT)},
+        ),
+    ],
+    conclusion="Sh2 is best",
+    winner=lambda design: "Sh2",
+    equations=equations,
+    colours={"Sh1": "vanishing weight", "Sh2": "constant weight"},
+)
