@@ -107,13 +107,15 @@ def equations() -> list[Equation]:
     below, gap = over_sample(x**-2), hat - prior
     return [
         Equation("1", "density", 2 * a / x**3 * sp.exp(-a / x**2), model.pdf),
-        Equation("after 2", "hazard rate", -sp.log(1 - model.cdf), model.pdf / (1 - model.cdf)),
+        Equation(
+            "after equation 2", "hazard rate", -sp.log(1 - model.cdf), model.pdf / (1 - model.cdf)
+        ),
         Equation("6", "R", a * c / ((a + b) * (a + b + c)), between),
         Equation("8", "MLE", n / below, model.mle),
         Equation("11", "R from the estimated powers", a * b / ((a + b) * (a + b + c)), between),
-        Equation("before 12", "mean", sp.gamma(sp.S.Half) * a, first),
+        Equation("before equation 12", "mean", sp.gamma(sp.S.Half) * a, first),
         Equation("12", "moment estimator", xbar / sp.sqrt(sp.pi), sp.solve(first - xbar, a)[0]),
-        Equation("after 14", "Γ(1/2)", sp.sqrt(sp.pi) / 2, sp.gamma(sp.S.Half), copy=True),
+        Equation("after equation 14", "Γ(1/2)", sp.sqrt(sp.pi) / 2, sp.gamma(sp.S.Half), copy=True),
         Equation("19", "mean of the unbiased estimator", a, unbiased),
         Equation(
             "22",
@@ -131,10 +133,12 @@ def equations() -> list[Equation]:
         Equation(
             "31", "the same for Z", -over_sample(position / x**2) / below, model.least_squares
         ),
-        Equation("before 33", "variance of the unbiased estimator", a**2 / (n - 2), second),
+        Equation(
+            "before equation 33", "variance of the unbiased estimator", a**2 / (n - 2), second
+        ),
         Equation("39", "weight of Sh2 for Y", sp.exp(n) / n, sp.exp(-n) / n, copy=True),
         Equation(
-            "before 42",
+            "before equation 42",
             "Thompson's weight",
             3 * gap**2 / (gap + variance) / 100,
             3 * gap**2 / (gap**2 + variance) / 100,
