@@ -28,13 +28,15 @@ def log1mexp(u: Array) -> Array:
         return np.where(u < np.log(2), np.log(-np.expm1(-u)), np.log1p(-np.exp(-u)))
 
 
-def _on_interval(
-    formula: Callable[[Array], Array], x: ArrayLike, end: float, at_zero: float, at_end: float
+def _on_support(
+    formula: Callable[[Array], Array], x: ArrayLike, at_zero: Any, at_end: float
 ) -> Any:
-    """`formula` inside (0, end), its limits outside, and a scalar for a scalar."""
+    """`formula` inside (0, inf), its limits outside, and a scalar for a scalar."""
     points = np.asarray(x, dtype=float)
     with np.errstate(all="ignore"):
-        return np.where(points <= 0, at_zero, np.where(points >= end, at_end, formula(points)))[()]
+        return np.where(points <= 0, at_zero, np.where(points == np.inf, at_end, formula(points)))[
+            ()
+        ]
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,11 @@ class Family(ABC):
 
     def logpdf(self, x: ArrayLike) -> Any:
         """Log of the density."""
-        return _on_interval(self._logpdf, x, np.inf, -np.inf, -np.inf)
+        return _on_support(self._logpdf, x, self._logpdf_at_zero(x), -np.inf)
+
+    def _logpdf_at_zero(self, x: ArrayLike) -> Any:
+        """The value where x <= 0."""
+        return -np.inf
 
     def pdf(self, x: ArrayLike) -> Any:
         """Density."""
@@ -91,7 +97,7 @@ class Family(ABC):
 
     def logcdf(self, x: ArrayLike) -> Any:
         """Log of the distribution function."""
-        return _on_interval(lambda x: -self.power * self.to_exponential(x), x, np.inf, -np.inf, 0)
+        return _on_support(lambda x: -self.power * self.to_exponential(x), x, -np.inf, 0)
 
     def cdf(self, x: ArrayLike) -> Any:
         """Distribution function, P(X <= x)."""
@@ -104,7 +110,7 @@ class Family(ABC):
             log_u = np.log(self.power) + self._upper_tail(x)[0]
             return np.where(log_u < _LOG_TINY, log_u, log1mexp(-self.logcdf(x)))
 
-        return _on_interval(formula, x, np.inf, 0, -np.inf)
+        return _on_support(formula, x, 0, -np.inf)
 
     def sf(self, x: ArrayLike) -> Any:
         """Survival function, P(X > x)."""
@@ -119,7 +125,7 @@ class Family(ABC):
             upper = self._upper_tail(x)[1] / special.exprel(u)
             return np.where(u < 1, upper, self.pdf(x) / self.sf(x))
 
-        return _on_interval(formula, x, np.inf, 0, np.nan)
+        return _on_support(formula, x, np.exp(self._logpdf_at_zero(x)), np.nan)
 
     def ppf(self, q: ArrayLike) -> Any:
         """Quantile function; NaN outside [0, 1]."""
@@ -208,6 +214,11 @@ class _WeibullBaseline(Family):
         weibull = special.xlogy(shape - 1, x / scale) - self._z(x)[0]
         extra = (1 - self.power) * self.to_exponential(x)
         return np.log(self.power * shape / scale) + weibull + extra
+
+    def _logpdf_at_zero(self, x: ArrayLike) -> Any:
+        shape, scale = self._shape_and_scale
+        limit = special.xlogy(self.power * shape - 1, 0) - np.log(scale)
+        return np.where(np.equal(x, 0), limit, -np.inf)
 
     def _upper_tail(self, x: Array) -> tuple[Array, Array]:
         shape, scale = self._shape_and_scale

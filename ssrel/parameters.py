@@ -84,8 +84,11 @@ def read_mapping(path: Path) -> dict[str, Any]:
     if len(raw) > MOST_CHARACTERS:
         raise InputError(f"{path} is larger than the limit of {MOST_CHARACTERS:,} bytes")
     wide = raw.startswith((b"\xff\xfe", b"\xfe\xff"))
-    # Keys and values are ASCII, so a legacy code page can spoil only comments and labels.
-    text = raw.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+    try:
+        text = raw.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError:
+        # Keys and numbers are ASCII, so a wrong guess can spoil only comments and labels.
+        text = raw.decode("cp1252", errors="replace")
     data = parse_data(str(path), re.sub(r"[\t\xa0]", " ", text))
     if not isinstance(data, dict):
         raise refusal(str(path), "a YAML mapping, with one 'name: value' a line", data)

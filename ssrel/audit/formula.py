@@ -28,6 +28,7 @@ FUNCTIONS: dict[str, tuple[int, Any, Any]] = {
     "beta": (2, mpmath.beta, lambda p, q: sp.gamma(p) * sp.gamma(q) / sp.gamma(p + q)),
     "binomial": (2, mpmath.binomial, sp.binomial),
 }
+_SHRINKING = ("sqrt", "log", "ln")
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -111,9 +112,8 @@ def _number(tree: Tree, point: Mapping[str, Any]) -> Any:
             point[tree] if isinstance(tree, str) else mpmath.mpf(tree.numerator) / tree.denominator
         )
     head, operands = tree[0], [_number(operand, point) for operand in tree[1:]]
-    growing = {ast.Pow: operands[1:], "sqrt": [], "log": [], "ln": []}.get(
-        head, operands if head in FUNCTIONS else []
-    )
+    growing = operands if head in FUNCTIONS and head not in _SHRINKING else []
+    growing = operands[1:] if head is ast.Pow else growing
     if any(abs(operand) > MOST_ARGUMENT for operand in growing):
         raise InputError(f"{_TOO_LARGE}: an exponent or argument passes {MOST_ARGUMENT:.0e}")
     return (FUNCTIONS[head][1] if head in FUNCTIONS else _OPERATORS[head])(*operands)
@@ -135,7 +135,9 @@ def _degree(tree: Tree) -> tuple[float, float]:
         return float(isinstance(tree, str)), 0
     head, parts = tree[0], [_degree(operand) for operand in tree[1:]]
     (p, q), (r, s) = parts[0], parts[-1]
-    if head is ast.Pow or head in FUNCTIONS:
+    if head in _SHRINKING:
+        bounds = p, q
+    elif head is ast.Pow or head in FUNCTIONS:
         probe = dict.fromkeys("abc", mpmath.mpf(1))
         try:
             size = float(max(abs(_number(t, probe)) for t in tree[2 if head is ast.Pow else 1 :]))
