@@ -118,8 +118,8 @@ def entrants(design: Design, prior_range: float) -> dict[str, dict[str, Entrant]
         "constant weight": {f"w = {w}": partial(Shrinkage, w) for w in (0.3, 0.1, 0.03)},
         "vanishing weight": {f"w = {w}": partial(Shrinkage, w) for w in vanishing},
         "beta weight": {
-            "w = B(n+1,1)/B(n,1)": partial(Shrinkage, "B(n+1,1)/B(n,1)"),
-            "w = B(1,n)": partial(Shrinkage, "B(1,n)", base=MLE()),  # as its paper has it
+            "w = n/(n+1)": partial(Shrinkage, "B(n+1,1)/B(n,1)"),
+            "w = 1/n": partial(Shrinkage, "B(1,n)", base=MLE()),  # as its paper has it
         },
         "thompson": {
             f"Thompson × {factor}": partial(Shrinkage, Thompson(factor))

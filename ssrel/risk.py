@@ -136,7 +136,7 @@ def _product_rules(design: Design, estimator: PlugIn) -> Iterator[Rule]:
 
 
 def _power_rule(design: Design, estimator: PlugIn, position: int) -> Rule:
-    """The distribution of one estimated power, from panels that are halved where it is rough."""
+    """The distribution of one estimated power, from panels that are split where it is rough."""
     n = design.sizes[position]
     low, high = _ends(n, 1e-30 * design.reliability**2)
     edges, width = np.linspace(low, high, 50 + int((high - low) * np.sqrt(n) / 2), retstep=True)
@@ -152,10 +152,10 @@ def _power_rule(design: Design, estimator: PlugIn, position: int) -> Rule:
             spread = np.average(abs(centred), weights=weights)
         roughness = abs((logs - logs[:, :1]) @ _TO_LEGENDRE[:, -2:]).sum(axis=1)
         allowed = 1e-9 * spread + 8 * _ROUNDING * (1 + abs(logs).max(axis=1))
-        done = (roughness <= allowed * 2**depth) | (depth == 36)
+        done = (roughness <= allowed * 8**depth) | (depth == 12)
         kept.append((powers[done].ravel(), weights[done].ravel()))
-        width /= 2
-        starts = np.r_[starts[~done], starts[~done] + width]
+        width /= 8
+        starts = np.add.outer(starts[~done], width * np.arange(8)).ravel()
         if not 0 < starts.size < 10_000:
             break
     if starts.size:

@@ -79,7 +79,8 @@ def risk_curves(curves: pd.DataFrame, labels: list[str], prior_range: float) -> 
         ax.axvspan(1 / prior_range, prior_range, color=GREY, alpha=0.15, linewidth=0)
         for label in labels:
             curve, (colour, line) = panel[panel.estimator == label], styles[label]
-            ax.semilogy(curve.error, curve.mse, line, color=colour, label=label, linewidth=1.2)
+            width = 2.4 if label == "MLE" else 1.2  # so that it shows behind its near twins
+            ax.semilogy(curve.error, curve.mse, line, color=colour, label=label, linewidth=width)
         ax.set(title=f"{panel.system.iloc[0]}, n = {panel.n.iloc[0]}", ylim=_window(panel))
         ratio_axis(ax, panel.error.max())
         if ax.get_subplotspec().is_first_col():
@@ -113,7 +114,7 @@ def risk_explorer(curves: pd.DataFrame, shown: list[str], prior_range: float) ->
             y=mse,
             name=label,
             mode="lines",
-            line={"color": colour, "dash": _DASHES[line]},
+            line={"color": colour, "dash": _DASHES[line], "shape": "spline"},
             visible=label in shown or "legendonly",
             hovertemplate="error %{x:.3g}<br>MSE %{y:.3g}",
         )
@@ -127,6 +128,8 @@ def risk_explorer(curves: pd.DataFrame, shown: list[str], prior_range: float) ->
         xaxis={"type": "log", "title": "the prior's error"},
         yaxis={"type": "log", "title": "exact MSE", "exponentformat": "power", "dtick": "D2"},
         legend={"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"},
+        legend_xref="container",
+        legend_font_size=11,
         meta={"choices": [("System", systems), ("Sample size", sizes)], "views": views},
     )
     return drawing.update_layout(ranges)
