@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from ssrel.errors import ConvergenceError, InputError, one_of, positive
 from ssrel.families import Array
@@ -107,6 +108,11 @@ class Model:
         ]
         shifts = np.outer(-np.log(spreads), [name == self.form.slope for name in self.free])
         grid = np.array([[*self.centres, *(shifts + point).flat] for point in product(*grids)])
+        if self.form.own == "power" and not self.free:
+            # A known baseline may be far from the data, so start from the closed form n / sum(T).
+            for i, (law, (y, _)) in enumerate(zip(self.laws(self.centres), self.data, strict=True)):
+                excess = special.logsumexp(law.log_t(y)) - np.log(y.size)
+                grid[0, i] = law.quantile(_LOG_T_MEDIAN + excess).item()
         order = np.argsort(-self.log_likelihood(grid))
         widths = np.ones(grid.shape[1])
         widths[: len(self.samples)] = np.where(spreads > 0, spreads, 1)
@@ -167,6 +173,7 @@ def fit(model: Model) -> Fit:
     best = np.argmax(heights + 1e-6 * done)
     if not done[best]:
         advice = f"give {' or '.join(model.free)} as known, or " if model.free else ""
+        advice = "check that the known values suit the data, or " if model.known else advice
         raise ConvergenceError(
             f"the {model.family} fit did not converge: no maximum of its likelihood was found "
             f"inside the range of its parameters; {advice}choose another family"

@@ -82,11 +82,12 @@ class Estimate:
     def _sections(self) -> dict[str, dict[str, str] | pd.DataFrame]:
         sections: dict[str, dict[str, str] | pd.DataFrame] = {"": self._summary()}
         if self.ranking:
-            table = pd.DataFrame(self.ranking).astype({"aic": float, "reliability": float})
-            table["aic"] = table.aic.map("{:.2f}".format, na_action="ignore")
-            table["reliability"] = table.reliability.map(probability, na_action="ignore")
-            named = table.fillna("-").rename(columns={"aic": "AIC", "reliability": "R"})
-            sections["Fitted families, best first"] = named
+            rows = [
+                (family, *(("-", "-") if aic is None else (f"{aic:.2f}", probability(r))), note)
+                for family, aic, r, note in map(dict.values, self.ranking)
+            ]
+            table = pd.DataFrame(rows, columns=["family", "AIC", "R", "note"])
+            sections["Fitted families, best first"] = table
         if self.fit:
             sections[f"The {self.fit['family']} fit"] = self._fit_lines(self.fit)
         return sections
