@@ -1,4 +1,8 @@
-"""What a chapter puts on its page: computed prose, tables, figures, checks and results."""
+"""What a chapter puts on its page: computed prose, tables, figures, checks and results.
+
+Each output reads well in plain Jupyter, and carries notes from which `publishing.layout` sets it
+in the book.
+"""
 
 import base64
 import io
@@ -13,37 +17,45 @@ from matplotlib.figure import Figure
 
 from ssrel.chapters import CHAPTERS
 from ssrel.plots import STYLE
+from ssrel.publishing.sources import declared
 from ssrel.writing import csv_text
 
 
-def _show(bundle: dict[str, Any], **notes: Any) -> None:
-    """Display an output. The publisher lays it out from `notes`."""
-    display(bundle, raw=True, metadata={"ssrel": notes})
+def _show(kind: str, bundle: dict[str, str], **notes: Any) -> None:
+    display(bundle, raw=True, metadata={"ssrel": {"kind": kind, **notes}})
+
+
+def _caption(text: str) -> None:
+    """For Jupyter alone, which has no captions of its own."""
+    if text:
+        _show("caption", {"text/markdown": text})
 
 
 def parameters(chapter: str, namespace: Mapping[str, Any]) -> SimpleNamespace:
     """Check the chapter's parameters, show them, and return them as attributes."""
     plt.rcParams.update(STYLE)
-    declared = CHAPTERS[chapter]
-    values = declared.settle({name: namespace[name] for name in declared.kinds})
-    table(pd.DataFrame({"parameter": list(values), "value": [str(v) for v in values.values()]}))
+    checker = CHAPTERS[chapter]
+    values = checker.settle({name: namespace[name] for name in checker.kinds})
+    rows = [(name, str(values[name]), each.meaning) for name, each in declared(checker).items()]
+    table(pd.DataFrame(rows, columns=["parameter", "value", "meaning"]))
     return SimpleNamespace(**values)
 
 
 def say(markdown: str) -> None:
     """Prose, with maths, that holds computed values."""
-    _show({"text/markdown": markdown})
+    _show("prose", {"text/markdown": markdown})
 
 
 def box(title: str, markdown: str) -> None:
     """Computed prose in a titled box."""
-    _show({"text/markdown": f"**{title}**\n\n{markdown}"}, box=title)
+    _show("box", {"text/markdown": f"**{title}**\n\n{markdown}"}, title=title, body=markdown)
 
 
 def table(frame: pd.DataFrame, caption: str = "", *, folded: bool = False) -> None:
     """A whole table without its index. Cells are text or numbers: use Unicode, not LaTeX."""
     html = frame.to_html(index=False, float_format="{:.4g}".format, na_rep="–", border=0)
-    _show({"text/html": f"<p>{caption}</p>{html}"}, caption=caption, folded=folded)
+    _caption(caption)
+    _show("table", {"text/html": html}, caption=caption, folded=folded)
 
 
 def figure(drawing: Figure, caption: str, alt: str) -> None:
@@ -51,7 +63,17 @@ def figure(drawing: Figure, caption: str, alt: str) -> None:
     png = io.BytesIO()
     drawing.savefig(png, format="png")
     plt.close(drawing)
-    _show({"image/png": base64.b64encode(png.getvalue()).decode()}, caption=caption, alt=alt)
+    bundle = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": alt}
+    _show("figure", bundle, caption=caption, alt=alt)
+    _caption(caption)
+
+
+def interactive(drawing: Any, caption: str, alt: str, post_script: str | None = None) -> None:
+    """A Plotly figure that needs no server or network. `post_script` runs once it is drawn."""
+    config = {"displayModeBar": False, "responsive": True}
+    html = drawing.to_html(config=config, full_html=False, post_script=post_script)
+    _show("interactive", {"text/html": html, "text/plain": alt}, caption=caption, alt=alt)
+    _caption(caption)
 
 
 def require(holds: Any, claim: str) -> None:
@@ -63,4 +85,5 @@ def require(holds: Any, claim: str) -> None:
 
 def results(frame: pd.DataFrame) -> None:
     """Mark the table that the chapter's CSV holds. Call it once."""
-    _show({"text/csv": csv_text(frame)}, results=True)
+    summary = f"The chapter's CSV has {len(frame):,} rows."
+    _show("results", {"text/csv": csv_text(frame), "text/plain": summary})

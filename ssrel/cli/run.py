@@ -1,0 +1,75 @@
+"""`ssrel run`."""
+
+import argparse
+import textwrap
+from pathlib import Path
+from typing import Any
+
+from ssrel.chapters import CHAPTERS, Chapter
+from ssrel.errors import InputError, one_of
+from ssrel.parameters import parse_data, read_mapping
+from ssrel.publishing import require_tools
+from ssrel.publishing.sources import declared
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "ssrel run ID [-p NAME VALUE]... [-f PARAMS.yml] --out DIR"
+    parser.add_argument("id", metavar="ID", nargs="?", help=f"one of {', '.join(CHAPTERS)}")
+    parser.add_argument(
+        "-h", "--help", action="store_true", help="show this help, or with an ID its parameters"
+    )
+    parser.add_argument(
+        "-p",
+        dest="pairs",
+        metavar=("NAME", "VALUE"),
+        nargs=2,
+        action="append",
+        default=[],
+        help="set a parameter to a number, a word or a list such as '[10, 20]'",
+    )
+    parser.add_argument(
+        "-f", dest="file", metavar="PARAMS.yml", type=Path, help="parameters; -p overrides them"
+    )
+    parser.add_argument(
+        "--out", metavar="DIR", type=Path, help="write ID.ipynb, ID.html and ID.csv here"
+    )
+    parser.set_defaults(parser=parser)
+
+
+def _list_parameters(chapter: Chapter) -> None:
+    print(f"usage: ssrel run {chapter.id} [-p NAME VALUE]... [-f PARAMS.yml] --out DIR")
+    for name, (default, meaning) in declared(chapter).items():
+        print(f"\n{name}")
+        for line in meaning, f"accepts: {chapter.kinds[name].accepts}", f"default: {default}":
+            print(textwrap.fill(line, 80, initial_indent="  ", subsequent_indent="    "))
+
+
+def _given(arguments: argparse.Namespace) -> dict[str, Any]:
+    values = {}
+    for name, text in arguments.pairs:
+        if name in values:
+            raise InputError(f"-p {name} is given twice")
+        try:
+            values[name] = parse_data(name, text)
+        except InputError:
+            values[name] = text  # The check that follows says what the parameter accepts.
+    return (read_mapping(arguments.file) if arguments.file else {}) | values
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.help and arguments.id is None:
+        arguments.parser.print_help()
+        return 0
+    chapter = CHAPTERS[one_of("ID", arguments.id, CHAPTERS)]
+    if arguments.help:
+        _list_parameters(chapter)
+        return 0
+    given = _given(arguments)
+    chapter.settle({name: each.default for name, each in declared(chapter).items()} | given)
+    if arguments.out is None:
+        raise InputError("--out DIR is required")
+    require_tools()
+    from ssrel.publishing.rerun import rerun
+
+    print(*rerun(chapter, given, arguments.out), sep="\n")
+    return 0
