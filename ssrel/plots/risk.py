@@ -129,7 +129,8 @@ def risk_explorer(curves: pd.DataFrame, shown: list[str], prior_range: float) ->
         yaxis={"type": "log", "title": "exact MSE", "exponentformat": "power", "dtick": "D2"},
         legend={"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"},
         legend_xref="container",
-        legend_font_size=11,
+        legend_font_size=10,
+        legend_entrywidth=95,  # two columns on a phone
         meta={"choices": [("System", systems), ("Sample size", sizes)], "views": views},
     )
     return drawing.update_layout(ranges)
