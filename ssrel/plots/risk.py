@@ -130,7 +130,8 @@ def risk_explorer(curves: pd.DataFrame, shown: list[str], prior_range: float) ->
         legend={"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"},
         legend_xref="container",
         legend_font_size=10,
-        legend_entrywidth=95,  # two columns on a phone
+        legend_entrywidth=0.48,  # two columns, even on a phone
+        legend_entrywidthmode="fraction",
         meta={"choices": [("System", systems), ("Sample size", sizes)], "views": views},
     )
     return drawing.update_layout(ranges)
