@@ -79,4 +79,7 @@ def expectation(
             value, error = _refine(chance, law, np.unique(marks[np.abs(marks) <= reach]))
             if (beyond := 2 * np.exp(-reach)) <= _TOLERANCE / 10 * value:
                 break
-    return max(value, 0.0), error + beyond
+        # A distribution narrower than the spacing of floats shows the panels a single height.
+        beside = np.nextafter(law.ppf(0.5), [-np.inf, np.inf])
+        hidden = np.ptp(law.cdf(beside)) * np.ptp(chance(beside))
+    return max(value, 0.0), error + beyond + hidden

@@ -20,6 +20,8 @@ MOST_ROWS = 5_000_000
 MOST_CELLS = 20_000_000
 
 _FORMATS = "save it as CSV or xlsx"
+_WINDOWS = [f"cp{page}" for page in (1252, 1250, 1251, *range(1253, 1259), 874, 932, 949, 950)]
+_CODE_PAGES = [*_WINDOWS, "gb18030", "cp850", "cp437", "cp852", "cp866", "mac_roman"]
 _MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
@@ -63,20 +65,16 @@ def _unicode_form(raw: bytes) -> str:
 
 
 def _code_page(raw: bytes, names: Sequence[str]) -> str:
-    """A code page that spells `names`. Digits and separators are the same in all of them."""
-    worded = b"\n".join(dict.fromkeys(x for x in raw.splitlines() if not x.isascii()))
+    """A code page that spells `names`. Digits and separators are the same in all of them.
 
-    def spells(encoding: str) -> bool:
-        text = plain(worded.decode(encoding, "replace"))
-        return all(name.isascii() or plain(name) in text for name in names)
-
-    if spells("cp1252"):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    # The names decide, so guesses that look unlikely from a few letters stay in.
-    guesses = from_bytes(worded[:10_000], threshold=100)
-    return next(filter(spells, (guess.encoding for guess in guesses)), "cp1252")
+    A table has too few letters for a statistical guess, which takes Polish for Chinese.
+    """
+    worded = b"\n".join(dict.fromkeys(x for x in raw.splitlines() if not x.isascii()))[:1_000_000]
+    for page in _CODE_PAGES:
+        text = plain(worded.decode(page, "replace"))
+        if all(name.isascii() or plain(name) in text for name in names):
+            return page
+    return _CODE_PAGES[0]
 
 
 def decode(raw: bytes, encoding: str | None, names: Sequence[str], notes: list[str]) -> str:
@@ -103,7 +101,7 @@ def decode(raw: bytes, encoding: str | None, names: Sequence[str], notes: list[s
 def _cell_text(cell: Any) -> str:
     """A cell's value, with the trailing zeros that its format shows."""
     if type(cell.value) not in (int, float):
-        return "" if cell.value is None else str(cell.value)
+        return "" if cell.value is None else str(cell.value).strip()
     if digits := re.fullmatch(r"[#,]*0\.(0+)(E\+0+)?", cell.number_format):
         shown = f"{cell.value:.{len(digits[1])}{'e' if digits[2] else 'f'}}"
         if float(shown) == cell.value:

@@ -13,7 +13,7 @@ from ssrel.reading.table import Table, listing
 _SUMMARY = re.compile(
     r"(?:(?:grand|sub|sample|overall|arithmetic)[ -]?)?"
     r"(?:mean|average|avg|median|totals?|sum|count|min(?:imum)?|max(?:imum)?|range|variance|cov|cv"
-    r"|s\.?d|st(?:d|andard)?\.? ?dev(?:iation)?|std|x\u0304|mittelwert|summe|gesamt"
+    r"|s\.?d|st(?:d|andard)?\.? ?dev(?:iation)?|std|x\u0304|(?-i:n)|mittelwert|summe|gesamt"
     r"|standardabweichung|moyenne|somme|[eé]cart.type|media|promedio|suma)"
     r"(?: values?| of .*)?[ .:=]*(?:[(\[].*)?",
     re.IGNORECASE,
@@ -105,3 +105,6 @@ def trim(table: Table, values: list[int], group: int | None) -> None:
     if len(table.rows):
         _skip(table, _summaries(table, group), "a summary")
     table.check_lengths()
+    # A closing block of numbers may be a summary under a label that is not known here.
+    if len(resumed := table.rows[1:][np.diff(table.rows) > 1]):
+        table.notes.append(f"the table is read on after a gap, at row {listing(resumed)}")

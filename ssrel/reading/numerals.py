@@ -8,14 +8,14 @@ import pandas as pd
 
 from ssrel.errors import InputError, refusal
 
-_SIGNS = str.maketrans("\u2212\u2013\n", "--\r")
+_SIGNS = str.maketrans("\u2212\u2013\n０１２３４５６７８９．－", "--\r0123456789.-")
 _SPACERS = "'\u2019\xa0\u2009\u202f"
 _EXPONENT = r"(?:[eE][-+]?\d{1,9})?"
 _THOUSAND = r"[-+]?[1-9]\d{0,2}"
 _OTHER = {".": ",", ",": "."}
 
 # Whether a cell is meant as a number, however it is to be read.
-is_number = re.compile(rf"[-+\u2212\u2013]?[.,]?\d[\d.,{_SPACERS} ]*{_EXPONENT}").fullmatch
+is_number = re.compile(rf"[-+\u2212\u2013－]?[.,]?\d[\d.,．{_SPACERS} ]*{_EXPONENT}").fullmatch
 
 
 class Stored(str):

@@ -15,8 +15,10 @@ from ssrel.reading.numerals import Stored, standard_texts
 from ssrel.reading.table import Table, find_table, listing
 
 _PADDING = ("", "na", "nan", "#n/a")
-_CENSORED = "1|true|t|yes|y|x|wahr|vrai|ja|oui|censored|c|runout|suspended|suspension|s|survived"
-_OBSERVED = "0|false|f|no|n|falsch|faux|nein|non|uncensored|failure|failed|fail|fracture|broken"
+_RUN_OUTS = {"censored", "c", "runout", "suspended", "suspension", "s", "survived"}
+_FAILURES = {"uncensored", "failure", "failed", "fail", "fracture", "broken"}
+_YES = {"1", "true", "t", "yes", "y", "x", "wahr", "vrai", "ja", "oui"}
+_NO = {"0", "false", "f", "no", "n", "falsch", "faux", "nein", "non"}
 _OPPOSITES = re.compile(r"(is.?)?(event|fail(ed|ure)?|observed|uncensored|broken?|dead|death)")
 
 
@@ -41,6 +43,8 @@ def _members(table: Table, group: int, value: int, names: Sequence[str]) -> list
     labels, heading = table.cells[:, group], table.header[group]
     if (lost := (labels == "") & (table.cells[:, value] != "")).any():
         raise InputError(f"row {table.rows[lost][0]} has a value but nothing under {heading!r}")
+    if not len(labels):
+        raise InputError("there are no rows below the header")
     codes, spellings = pd.factorize(labels)
     keys, members, unused = list(map(_group_key, spellings)), [], set(spellings) - {""}
     for name in names:
@@ -101,10 +105,10 @@ def _flags(table: Table, column: int, at: np.ndarray) -> np.ndarray:
     """Whether each of the rows `at` is censored."""
     heading, (codes, words) = table.header[column], pd.factorize(table.cells[at, column])
     keys = [re.sub(r"(?<=\w)[-_ ]|[.,]0+$", "", plain(word)) for word in words]
-    if _OPPOSITES.fullmatch(plain(heading)) and any(len(key) < 6 for key in keys):
+    if _OPPOSITES.fullmatch(plain(heading)) and set(keys) & (_YES | _NO):
         raise InputError(f"{heading!r} seems to flag failures; --censored needs 1 for a run-out")
-    censored = np.isin(keys, _CENSORED.split("|"))
-    observed = np.isin(keys, _OBSERVED.split("|"))
+    censored = np.isin(keys, list(_YES | _RUN_OUTS))
+    observed = np.isin(keys, list(_NO | _FAILURES))
     # Blanks mean failures only where nothing else does.
     blank = (words == "") & ~observed.any()
     for code in np.flatnonzero(~(censored | observed | blank)):

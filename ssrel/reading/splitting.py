@@ -4,7 +4,9 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from operator import itemgetter
+from typing import Any
 
 from ssrel.errors import InputError
 from ssrel.reading.files import MOST_CELLS, Row, limit
@@ -18,18 +20,24 @@ PHRASES = re.compile(r'"[^"]*"|\S+(?: \S+)*')
 _ZEROS = str.maketrans("123456789", "0" * 9)
 
 
-def split_line(line: str, delimiter: str | re.Pattern[str]) -> Row:
-    """One line on its own, so that a stray quote in a title cannot hide the header."""
-    if isinstance(delimiter, str):
-        return tuple(next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True)))
-    return tuple(cell.strip('"') for cell in delimiter.findall(line[:100_000].expandtabs()))
+def _reader(lines: Sequence[str], delimiter: str) -> Any:
+    return csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+
+
+def first_row(lines: Sequence[str], delimiter: str | re.Pattern[str]) -> Row:
+    """The cells of the first line. A quoted heading may run on into the next."""
+    if not isinstance(delimiter, str):
+        return tuple(cell.strip('"') for cell in delimiter.findall(lines[0].expandtabs()))
+    try:
+        return tuple(next(_reader(lines, delimiter)))
+    except csv.Error:
+        return ()
 
 
 def split_delimited(lines: Sequence[str], delimiter: str, first: int) -> list[Row]:
     """The rows of `lines`, one for each line. The header is the first, on row `first`."""
-    text = "\n".join(lines)
-    limit(text.count(delimiter) + len(lines), MOST_CELLS, "cells")
-    reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    limit("".join(lines).count(delimiter) + len(lines), MOST_CELLS, "cells")
+    reader = _reader(lines, delimiter)
     rows: list[Row] = []
     try:
         for row in reader:
@@ -69,7 +77,8 @@ def _cut(line: str, columns: Sequence[Span], aligned: bool) -> list[Span] | None
         crowded = any(re.fullmatch(r"[-+\d.,]+( +[-+\d.,]+)+", line[a:b]) for a, b in cells)
         return None if crowded else cells
     words = _spans(WORDS, line)
-    for cells in (_spans(PHRASES, line), words):
+    thousands = aligned and re.search(r"(?<!\S)-?\d{1,3} \d{3}\b", line)
+    for cells in (_spans(PHRASES, line), [] if thousands else words):
         if len(cells) == len(columns):
             return cells
     prose = line.lstrip().startswith("#") or not any(is_number(line[a:b]) for a, b in words)
@@ -83,10 +92,13 @@ def split_aligned(lines: Sequence[str], pattern: re.Pattern[str], first: int) ->
     lines, shapes = text.split("\n"), text.translate(_ZEROS).split("\n")[1:]
     counts, heads = Counter(shapes), _spans(pattern, lines[0])
     limit(len(heads) * len(lines), MOST_CELLS, "cells")
-    common = (_spans(WORDS, shape) for shape, _ in counts.most_common() if "0" in shape)
-    typical = next((words for words in common if len(words) == len(heads)), heads)
-    columns = [(min(a, c), max(b, d)) for (a, b), (c, d) in zip(heads, typical, strict=True)]
-    aligned = all(left[1] <= right[0] for left, right in zip(columns, columns[1:], strict=False))
+    full = (x for x, _ in counts.most_common() if "0" in x and len(WORDS.findall(x)) == len(heads))
+    typical = next(full, "")
+    words = _spans(WORDS, typical) or heads
+    columns = [(min(a, c), max(b, d)) for (a, b), (c, d) in zip(heads, words, strict=True)]
+    # Single spaces throughout are separators, even if the columns happen to line up.
+    padded = "  " in f" {lines[0]}" or "  " in f" {typical}"
+    aligned = padded and all(left[1] <= right[0] for left, right in pairwise(columns))
     cutters = {}
     for shape in counts:
         if (cells := _cut(shape, columns, aligned)) is None:
@@ -98,4 +110,4 @@ def split_aligned(lines: Sequence[str], pattern: re.Pattern[str], first: int) ->
         # The empty slice makes the result a tuple even for one cell.
         cutters[shape] = itemgetter(*(slice(a + q, b - q) for a, b, q in quoted), slice(0))
     body = [cutters[shape](line)[:-1] for shape, line in zip(shapes, lines[1:], strict=True)]
-    return [split_line(lines[0], pattern), *body]
+    return [first_row(lines, pattern), *body]

@@ -11,14 +11,14 @@ import pandas as pd
 
 from ssrel.errors import InputError
 from ssrel.reading.files import MOST_CELLS, Row, decode, limit, plain, read_bytes, read_sheets
-from ssrel.reading.numerals import Stored, is_number
-from ssrel.reading.splitting import PHRASES, WORDS, split_aligned, split_delimited, split_line
+from ssrel.reading.numerals import is_number
+from ssrel.reading.splitting import PHRASES, WORDS, first_row, split_aligned, split_delimited
 
 HEADER_WITHIN = 1000
 
 _DELIMITERS: tuple[str | re.Pattern[str], ...] = ("\t", ";", ",", "|", WORDS, PHRASES)
 _UNIT = re.compile(r"^# ?| ?[(\[][^(\[]*[)\]]$")
-_RULE = re.compile(r"[-=_*+:| ]*[-=_*]{3}[-=_*+:| ]*").fullmatch
+_RULE = re.compile(r"[-=_*+:|` ]{3,}").fullmatch
 
 
 @dataclass
@@ -39,7 +39,7 @@ class Table:
             raise InputError(f"{name!r} could be any of {listing(self.header[i] for i in found)}")
         return found[0]
 
-    def keep(self, kept: np.ndarray | slice) -> None:
+    def keep(self, kept: np.ndarray) -> None:
         """Drop the other rows."""
         self.cells, self.rows, self.excess = self.cells[kept], self.rows[kept], self.excess[kept]
 
@@ -80,12 +80,12 @@ def _header_row(rows: Sequence[Row], names: Sequence[str]) -> tuple[int, int] | 
 
     A title may hold the names too, so the header is the last such row before numbers begin.
     """
-    header, columns = None, [0]
+    header, columns = None, list[int]()
     for index, row in enumerate(rows[:HEADER_WITHIN]):
+        if header is not None and any(is_number(row[i].strip()) for i in columns if i < len(row)):
+            return 1 + (len(row) == len(rows[header])), header
         if all(_positions(row, name) for name in names):
             header, columns = index, [_positions(row, name)[0] for name in names]
-        elif header is not None and any(is_number(row[i].strip()) for i in columns if i < len(row)):
-            return 1 + (len(row) == len(rows[header])), header
     return None if header is None else (0, header)
 
 
@@ -125,8 +125,9 @@ def _from_workbook(
 
 
 def _from_text(text: str, names: Sequence[str], notes: list[str]) -> tuple[list[Row], int, str]:
-    lines = text.split("\n")
-    layouts = {d: [split_line(line, d) for line in lines[:HEADER_WITHIN]] for d in _DELIMITERS}
+    lines, head = text.split("\n"), text[:1_000_000].split("\n")[:HEADER_WITHIN]
+    # Each line is tried on its own, so that a stray quote in a title cannot hide the header.
+    layouts = {d: [first_row(head[i : i + 4], d) for i in range(len(head))] for d in _DELIMITERS}
     found = {d: at for d, rows in layouts.items() if (at := _header_row(rows, names))}
     if not found:
         raise _missing(layouts.values(), names)
@@ -134,6 +135,10 @@ def _from_text(text: str, names: Sequence[str], notes: list[str]) -> tuple[list[
     delimiter = max(found, key=lambda d: (found[d][0] > 0, isinstance(d, str), found[d][0]))
     index = found[delimiter][1]
     if not isinstance(delimiter, str):
+        # numpy.savetxt writes its header as a comment.
+        below = layouts[delimiter][index + 1 : index + 2]
+        if below and len(below[0]) < len(layouts[delimiter][index]):
+            lines[index] = re.sub("^# ", "  ", lines[index])
         return split_aligned(lines[index:], delimiter, index + 1), index + 1, " "
     return split_delimited(lines[index:], delimiter, index + 1), index + 1, delimiter
 
@@ -157,17 +162,17 @@ def find_table(
     lengths = np.fromiter(map(len, rows), int, len(rows))
     width = int(lengths.max())
     limit(width * len(rows), MOST_CELLS, "cells")
-    padded = chain.from_iterable(row + ("",) * (width - len(row)) for row in rows)
-    trimmed = (cell if type(cell) is Stored else cell.strip() for cell in padded)
-    cells = np.fromiter(trimmed, object, width * len(rows)).reshape(-1, width)
+    for i in np.flatnonzero(lengths < width).tolist():
+        rows[i] += ("",) * (width - len(rows[i]))
+    flat = chain.from_iterable(rows)
+    cells = np.fromiter(map(str.strip, flat) if delimiter else flat, object).reshape(-1, width)
     if delimiter in ("", " "):
         lengths[:] = width  # position places each cell, so none can slide
     header, numbers = tuple(cells[0, : lengths[0]]), first + np.arange(1, len(rows))
     table = Table(header, cells[1:], numbers, lengths[1:] - lengths[0], delimiter, notes)
-    table.keep((table.cells != "").any(axis=1))
-    top = [i for i in {0, 1, len(table.rows) - 1} if 0 <= i < len(table.rows)]
-    rules = [i for i in top if _RULE("".join(table.cells[i]))]
-    table.keep(np.delete(np.arange(len(table.rows)), rules))
+    filled = np.flatnonzero((table.cells != "").any(axis=1))
+    rules = [i for i in (*filled[:2], *filled[-1:]) if _RULE("".join(table.cells[i]))]
+    table.keep(filled[~np.isin(filled, rules)])
     return table
 
 
