@@ -51,6 +51,8 @@ def _execute(chapter: Chapter, values: Mapping[str, Any]) -> tuple[NotebookNode,
                 progress_bar=False,
                 cwd=PACKAGE.parent,  # so that the kernel imports this copy of ssrel
                 kernel_manager_class=Kernels,
+                shutdown_kernel="immediate",
+                extra_arguments=["--log-level=CRITICAL"],  # or an orderly stop can log an error
             )
         except papermill.PapermillExecutionError as error:
             raise ChildProcessError(
@@ -117,7 +119,8 @@ def execute_all(cache: Path) -> dict[str, NotebookNode]:
     cache.mkdir(parents=True, exist_ok=True)
     digests = _package_digests()
     tools = [sys.version, *sorted({f"{each.name} {each.version}" for each in distributions()})]
+    chapters = list(CHAPTERS.values())[::-1]  # The later ones are the slower.
     notebooks = joblib.Parallel(n_jobs=-1, batch_size=1)(
-        joblib.delayed(_cached)(chapter, cache, digests, tools) for chapter in CHAPTERS.values()
+        joblib.delayed(_cached)(chapter, cache, digests, tools) for chapter in chapters
     )
-    return dict(zip(CHAPTERS, map(nbformat.from_dict, notebooks), strict=True))
+    return dict(zip(reversed(CHAPTERS), map(nbformat.from_dict, notebooks), strict=True))

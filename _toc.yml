@@ -1,0 +1,36 @@
+format: jb-book
+root: book/intro
+parts:
+  - caption: Foundations
+    chapters:
+      - file: book/foundations/reliability
+      - file: book/foundations/power-theorem
+      - file: book/foundations/estimation
+      - file: book/foundations/simulation-studies
+  - caption: The five papers
+    chapters:
+      - file: book/papers/inverse-chen
+      - file: book/papers/exponentiated-weibull
+      - file: book/papers/generalized-exponential
+      - file: book/papers/restricted-generalized-weibull
+      - file: book/papers/inverse-rayleigh
+      - file: book/papers/findings
+  - caption: Beyond the papers
+    chapters:
+      - file: book/beyond/contest
+      - file: book/beyond/real-data
+  - caption: Manual
+    chapters:
+      - file: book/manual/rerunning
+      - file: book/manual/auditing
+      - file: book/manual/distributions
+      - file: book/manual/estimating
+      - file: book/manual/files
+      - file: book/manual/studies
+      - file: book/manual/reference
+      - file: book/manual/limits
+      - file: book/manual/benchmarks
+      - file: book/manual/architecture
+  - caption: Sources
+    chapters:
+      - file: book/bibliography
