@@ -208,7 +208,7 @@ def test_formula_is_proved_or_given_a_counter_example():
 
 def test_ledger_agrees_with_a_reading_by_hand():
     ledger = audit_equations(PAPERS["restricted-generalized-weibull"])
-    assert list(ledger.equation[ledger.verdict == "fails"]) == ["8", "21", "23"]
+    assert list(ledger.equation[ledger.verdict == "fails"]) == ["8", "21", "22", "23"]
 
 
 def test_all_printed_results_ship():

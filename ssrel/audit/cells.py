@@ -70,9 +70,9 @@ def _compare(
     loose = pd.Series(theirs == 1, cells.index)
     if procedure.mse_divisor:
         derived = (cells.quantity == "mse") & value.notna()
-        error, half = (cells.printed_mean - cells.truth).abs(), cells.mean_unit / 2
+        error, unit = (cells.printed_mean - cells.truth).abs(), cells.mean_unit
         value = value.mask(derived, error**2 / procedure.mse_divisor)
-        noise = noise.mask(derived, (2 * error + half) * half / procedure.mse_divisor)
+        noise = noise.mask(derived, (2 * error + unit) * unit / procedure.mse_divisor)
         loose &= ~derived
     # A printed value may be rounded or cut short, so the true one may be a whole unit above it.
     tolerance = noise + cells.unit * np.where(value > cells.number, 1, 0.5)

@@ -10,7 +10,7 @@ from ssrel.engine import measure
 from ssrel.engine.summary import DECISIVE
 from ssrel.papers.paper import Estimators, Paper
 
-AS_TABULATED, WITHOUT_TRUTH = "as the tables were made", "with no true power given"
+AS_TABULATED, WITHOUT_TRUTH = "as the tables suggest", "with the data alone"
 
 
 def simulate_all(

@@ -44,7 +44,6 @@ def _counter_example(printed: sp.Expr, derived: sp.Expr, case: Mapping[Any, Any]
             where = ", ".join(
                 f"{sp.pretty(symbol, use_unicode=True)} = {float(value):.4g}"
                 for symbol, value in {**case, **point}.items()
-                if "[" not in symbol.name
             )
             return f"{one.real:.5g} against {other.real:.5g}" + f" at {where}" * bool(where)
     return ""
@@ -79,6 +78,7 @@ def audit_equations(paper: Paper) -> pd.DataFrame:
                 "derived": sp.latex(equation.derived, ln_notation=True),
                 "verdict": verdict,
                 "evidence": evidence,
+                "note": equation.note,
                 "could_be_copy": verdict == "fails" and equation.copy,
             }
         )

@@ -10,7 +10,7 @@ from ssrel.design import Design
 from ssrel.estimators import MLE, Moments, Prior, Sample, Shrinkage, Thompson
 from ssrel.families import Array, ExponentiatedWeibull
 from ssrel.papers.devices import Altered, Formula, TrueVarianceThompson, only
-from ssrel.papers.paper import Departure, Equation, Estimators, Paper, Row
+from ssrel.papers.paper import ROOT_NOTE, Departure, Equation, Estimators, Paper, Row
 from ssrel.parameters import POWER, list_of, number, whole_number
 from ssrel.symbolic import Model, inverse_moment, n, over_sample, u, x, xbar
 from ssrel.systems import Like
@@ -67,28 +67,33 @@ def equations() -> list[Equation]:
     stress_quantile = model.quantile.subs(alpha, alpha2)
     return [
         Equation("1", "density", pdf, model.pdf),
-        *(
-            Equation(
-                "3",
-                f"R for {system.name}",
-                closed_form,
-                symbolic.reliability(system, [alpha, alpha2]),
-                [{s: system.s, k: system.k}],
-            )
-            for system in (Like(1, 3), Like(2, 3), Like(2, 4))
+        Equation(
+            "3",
+            "R",
+            closed_form,
+            symbolic.reliability(Like(2, 4), [alpha, alpha2]),
+            [{s: 2, k: 4}],
+            note="This is for 2 out of 4. The chapter tests each system in force.",
         ),
         Equation("4", "MLE", -n / over_sample(sp.log(baseline)), model.mle),
-        mean("mean, for a whole power", cases=[{alpha: 2}, {alpha: 4}]),
-        mean("mean, for any other power", cases=[{alpha: sp.Rational(5, 2)}], copy=True),
+        mean("mean for a whole power", cases=[{alpha: 2}, {alpha: 4}]),
+        mean(
+            "mean for any other power",
+            cases=[{alpha: sp.Rational(5, 2)}],
+            copy=True,
+            note="We read the garbled coefficient as binomial, and stop at the last whole j "
+            "up to α − 1. The series should not stop.",
+        ),
         Equation(
             "9",
-            "moment estimator, against the power whose mean is the sample's",
+            "moment estimator",
             xbar / series,
             root,
             [{alpha: 2, theta: 3, root: 3, xbar: sample_mean}],
+            note=ROOT_NOTE,
         ),
         Equation("section 2.3", "mean of the unbiased estimator", alpha, unbiased),
-        Equation("section 2.3", "its variance", alpha**2 / (n - 2), variance),
+        Equation("section 2.3", "variance of the unbiased estimator", alpha**2 / (n - 2), variance),
         Equation(
             "step 3", "sampling x", (-sp.log(1 - u ** (1 / alpha))) ** (1 / theta), model.quantile
         ),

@@ -1,7 +1,6 @@
 """Ahmed, Taha and Salman (2024): series and parallel systems of generalized exponential parts."""
 
 import itertools
-from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from ssrel.design import Design
 from ssrel.estimators import MLE, Moments, PlugIn, Prior, Sample, Shrinkage, Thompson, Unbiased
 from ssrel.families import Array, GeneralizedExponential
 from ssrel.papers.devices import Formula, TrueVarianceThompson, only
-from ssrel.papers.paper import Departure, Equation, Estimators, Paper, Row
+from ssrel.papers.paper import ROOT_NOTE, Departure, Equation, Estimators, Paper, Row
 from ssrel.parameters import POWER, Kind, choice, list_of, number
 from ssrel.symbolic import Model, inverse_moment, n, over_sample, u, x, xbar
 from ssrel.systems import Unlike
@@ -74,7 +73,11 @@ def estimators(
 
 
 WITH_TRUE_PILOT = estimators(TRUE_PILOT, TRUE_PILOT)
-TABULATED = {**WITH_TRUE_PILOT, "Sh2": Shrinkage(0.5, TRUE_PILOT)}
+TABULATED = {
+    **WITH_TRUE_PILOT,
+    "Sh2": Shrinkage(0.5, TRUE_PILOT),
+    "Th": Shrinkage(TrueVarianceThompson(0.01), TRUE_PILOT),
+}
 
 
 def equations() -> list[Equation]:
@@ -85,11 +88,8 @@ def equations() -> list[Equation]:
     model = Model(baseline**alpha, alpha)
     pdf = alpha * tau * (1 - baseline) * baseline ** (alpha - 1)
 
-    def series(chosen: Callable[[Any, int], Iterable[Any]]) -> sp.Expr:
-        terms = (chosen(strengths, size) for size in (1, 2, 3))
-        sums = [sum(1 / (sum(subset) + stress) for subset in subsets) for subsets in terms]
-        return 1 - stress * (sums[0] - sums[1] + sums[2])
-
+    tuples = (each for size in (1, 2, 3) for each in itertools.permutations(strengths, size))
+    series = 1 + sum((-1) ** len(each) * stress / (sum(each) + stress) for each in tuples)
     in_series = symbolic.reliability(Unlike(3, 3), powers)
     in_parallel = sp.factor(symbolic.reliability(Unlike(1, 3), powers))
     mean = (sp.digamma(alpha + 1) - sp.digamma(1)) / tau
@@ -101,29 +101,31 @@ def equations() -> list[Equation]:
         Equation("section 2", "density", pdf, model.pdf),
         Equation(
             "section 2",
-            "parallel R, for r = 3 and stress powers that sum to b",
+            "parallel R",
             sum(strengths) / sum(powers),
             in_parallel,
+            note="This is for three components, and stress powers that sum to b.",
         ),
-        Equation("section 2", "series R, over subsets", series(itertools.combinations), in_series),
         Equation(
             "section 2",
-            "series R, over ordered tuples",
-            series(itertools.permutations),
+            "series R",
+            series,
             in_series,
             copy=True,
+            note="The inner sum is printed over ordered tuples. Over subsets it is right.",
         ),
         Equation("section 3", "MLE", -n / over_sample(sp.log(baseline)), model.mle),
-        Equation("section 4", "its mean", n / (n - 1) * alpha, n * inverse_moment(1, alpha)),
+        Equation("section 4", "mean of the MLE", n / (n - 1) * alpha, n * inverse_moment(1, alpha)),
         Equation("section 4", "variance of Ub", alpha**2 / (n - 2), sp.factor(second)),
         Equation("section 5", "mean", mean, model.moment()),
         Equation("section 5", "median", median, model.quantile.subs(u, sp.Rational(1, 2))),
         Equation(
             "section 5",
-            "moment estimator, against the power whose mean is the sample's",
+            "moment estimator",
             moments,
             root,
             [{pilot: 2, tau: 3, root: 3, xbar: mean.subs({alpha: 3, tau: 3})}],
+            note=ROOT_NOTE,
         ),
         Equation(
             "section 6",
@@ -134,10 +136,11 @@ def equations() -> list[Equation]:
         ),
         Equation(
             "section 6.1",
-            "weight of Sh1, which must not be negative",
+            "weight of Sh1",
             sine,
             sp.Max(0, sine),
             [{n: 10}],
+            note="The paper requires a weight from 0 to 1.",
         ),
         Equation(
             "section 6.3",
@@ -178,6 +181,13 @@ PAPER = Paper(
             "about equally well.",
             2,
             only(TABULATED, "Sh2"),
+        ),
+        Departure(
+            "true pilot, factor 0.01",
+            "The true pilot, and Th has the factor 0.01 in place of 0.001. Single cells can hardly "
+            "tell the two apart.",
+            2,
+            only(TABULATED, "Th"),
         ),
         Departure(
             "Thompson's weight without squares",

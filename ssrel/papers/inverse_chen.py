@@ -55,21 +55,34 @@ TABULATED = {
 
 
 def equations() -> list[Equation]:
-    lam, lam2, beta, mu = sp.symbols("lambda_1 lambda_2 beta mu", positive=True)
+    lam, lam2, beta = sp.symbols("lambda_1 lambda_2 beta", positive=True)
     hat, prior = sp.symbols("lambdahat lambda_0", positive=True)
     e = sp.exp(x**-beta)
     model = Model(sp.exp(lam * (1 - e)), lam)
     pdf = lam * beta * x ** -(beta + 1) * e * sp.exp(lam * (1 - e))
     percentile = over_sample(sp.log(i / (n + 1)) * (1 - e)) / over_sample((1 - e) ** 2)
     mixed = sp.beta(1, n) * hat + (1 - sp.beta(1, m)) * prior
+    misread = "We read β where our copy has μ."
     return [
         Equation("3", "density", pdf, model.pdf),
-        Equation("5", "survival function", 1 - model.cdf.subs(beta, mu), 1 - model.cdf, copy=True),
+        Equation("5", "survival function", 1 - sp.exp(lam * (1 - e)), 1 - model.cdf, note=misread),
         Equation("6", "hazard rate", pdf / (1 - model.cdf), model.pdf / (1 - model.cdf)),
         Equation("7", "R", lam / (lam + lam2), symbolic.reliability(Like(), [lam, lam2])),
-        Equation("8", "MLE, with the sum to m", n / (over_sample(e, m) - n), model.mle, copy=True),
-        Equation("8", "MLE, with the sum to n", n / (over_sample(e) - n), model.mle),
-        Equation("11", "percentile estimator, on ordered data", percentile, model.least_squares),
+        Equation(
+            "8",
+            "MLE",
+            n / (over_sample(e, m) - n),
+            model.mle,
+            copy=True,
+            note="It is right if the sum runs to n.",
+        ),
+        Equation(
+            "11",
+            "percentile estimator",
+            percentile,
+            model.least_squares,
+            note=f"{misread} We order the data.",
+        ),
         Equation("16", "Sh2 for the strength", mixed, hat / n + (1 - 1 / n) * prior),
         Equation("17", "Sh2 for the stress", mixed, hat / m + (1 - 1 / m) * prior),
         Equation(

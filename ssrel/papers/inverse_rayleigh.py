@@ -23,7 +23,6 @@ from ssrel.families import Array, InverseRayleigh
 from ssrel.papers.devices import Altered, Formula, TrueVarianceThompson, Truth, only
 from ssrel.papers.paper import Departure, Equation, Estimators, Paper, Row
 from ssrel.parameters import POWER, list_of
-from ssrel.risk import exact_risk
 from ssrel.symbolic import Model, i, inverse_moment, n, over_sample, u, x, xbar
 from ssrel.systems import Between
 
@@ -97,33 +96,41 @@ def moved(**holds: str) -> Estimators:
 
 def equations() -> list[Equation]:
     a, b, c = powers = sp.symbols("gamma_1:4", positive=True)
-    hat, prior, variance, mean = sp.symbols(r"gammahat gamma_0 V E[\hat{R}]", positive=True)
+    hat, prior, variance = sp.symbols("gammahat gamma_0 V", positive=True)
     model, position = Model(sp.exp(-a / x**2), a), i / (n + 1)
     between = symbolic.reliability(Between(), powers)
     first = model.moment().doit()
     unbiased = (n - 1) * inverse_moment(1, a)
     second = sp.factor((n - 1) ** 2 * inverse_moment(2, a) - unbiased**2)
-    plug_in = exact_risk(Design(InverseRayleigh(1), Between(), (2, 4, 2.5), (20,) * 3), Unbiased())
     below, gap = over_sample(x**-2), hat - prior
     return [
         Equation("1", "density", 2 * a / x**3 * sp.exp(-a / x**2), model.pdf),
         Equation(
-            "after equation 2", "hazard rate", -sp.log(1 - model.cdf), model.pdf / (1 - model.cdf)
+            "after equation 2",
+            "hazard rate",
+            -sp.log(1 - model.cdf),
+            model.pdf / (1 - model.cdf),
+            note="The printed formula is right for the cumulative hazard.",
         ),
         Equation("6", "R", a * c / ((a + b) * (a + b + c)), between),
         Equation("8", "MLE", n / below, model.mle),
-        Equation("11", "R from the estimated powers", a * b / ((a + b) * (a + b + c)), between),
-        Equation("before equation 12", "mean", sp.gamma(sp.S.Half) * a, first),
-        Equation("12", "moment estimator", xbar / sp.sqrt(sp.pi), sp.solve(first - xbar, a)[0]),
-        Equation("after equation 14", "Γ(1/2)", sp.sqrt(sp.pi) / 2, sp.gamma(sp.S.Half), copy=True),
-        Equation("19", "mean of the unbiased estimator", a, unbiased),
         Equation(
-            "22",
-            "mean of the estimator called the UMVUE of R, at n = m1 = m2 = 20",
+            "11",
+            "R from the estimated powers",
+            a * b / ((a + b) * (a + b + c)),
             between,
-            mean,
-            [{a: 2, b: 4, c: 2.5, mean: plug_in.mean}],
+            note="The line above it is right.",
         ),
+        Equation(
+            "before equation 12",
+            "mean",
+            sp.gamma(sp.S.Half) * a,
+            first,
+            note="The paper gives its formula for every order, but from order 2 "
+            "the moments are infinite.",
+        ),
+        Equation("12", "moment estimator", xbar / sp.sqrt(sp.pi), sp.solve(first - xbar, a)[0]),
+        Equation("19", "mean of the unbiased estimator", a, unbiased),
         Equation(
             "29",
             "least squares",
@@ -131,7 +138,7 @@ def equations() -> list[Equation]:
             model.least_squares,
         ),
         Equation(
-            "31", "the same for Z", -over_sample(position / x**2) / below, model.least_squares
+            "31", "least squares for Z", -over_sample(position / x**2) / below, model.least_squares
         ),
         Equation(
             "before equation 33", "variance of the unbiased estimator", a**2 / (n - 2), second
@@ -164,10 +171,15 @@ PAPER = Paper(
     departures=[
         Departure(
             "one uniform for both stresses",
-            "In each replication every y and every z comes from one and the same uniform number. "
-            "LS is the correct least-squares estimator.",
+            "In each replication every y and every z comes from one and the same uniform number.",
+            1,
+            only(TABULATED, "MLE", "Ub"),
+        ),
+        Departure(
+            "one uniform, correct least squares",
+            "With those samples, LS is the correct least-squares estimator.",
             2,
-            only(TABULATED, "MLE", "Ub", "LS"),
+            only(TABULATED, "LS"),
         ),
         Departure(
             "prior 0.001 too low",
@@ -177,7 +189,7 @@ PAPER = Paper(
         ),
         Departure(
             "one uniform, prior 0.001 too low",
-            "Sh1 with both of the above.",
+            "Sh1 with those samples and that prior.",
             2,
             only(TABULATED, "Sh1"),
         ),

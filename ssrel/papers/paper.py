@@ -19,6 +19,7 @@ Estimators = Mapping[str, Estimator]
 PAPER_REPLICATIONS = 1000
 MOST_DESIGNS = 300
 MOST_SIZE = 2500
+ROOT_NOTE = "The derived value is the power whose mean equals the sample's."
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Equation:
     derived: Any
     cases: Sequence[Mapping[Any, Any]] = ({},)
     copy: bool = False
+    note: str = ""  # a reading taken, or what would mend it
 
 
 def sizes_kind(names: Sequence[str]) -> Kind:
@@ -99,7 +101,7 @@ class Paper:
     estimators: Callable[[Prior], Estimators]  # as the text states them, given the prior
     prior: Prior  # the text's prior, or the reading taken
     usable: Estimators  # with correct formulas, and with no use of the true powers
-    tabulated: Estimators  # as the departures show the tables to be made
+    tabulated: Estimators  # with the departures that fit the tables
     departures: Sequence[Departure]
     conclusion: str
     winner: Callable[[Design], str]

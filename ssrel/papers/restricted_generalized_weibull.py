@@ -10,8 +10,8 @@ from ssrel.families import Array, GeneralizedExponential
 from ssrel.papers.devices import Formula, Truth
 from ssrel.papers.paper import Departure, Equation, Estimators, Paper, Row
 from ssrel.parameters import POWER, list_of
-from ssrel.symbolic import Model, i, inverse_moment, n, over_sample, u, x
-from ssrel.systems import Between, Like
+from ssrel.symbolic import Model, i, inverse_moment, m, n, over_sample, u, x
+from ssrel.systems import Between
 
 
 def design(row: Row) -> Design:
@@ -47,13 +47,18 @@ def equations() -> list[Equation]:
     return [
         Equation("3", "density", a * sp.exp(-x) * baseline ** (a - 1), model.pdf),
         Equation("8", "R", closed_form, between),
-        Equation("8", "its middle lines, as R", middle, between),
-        Equation(
-            "8", "its middle lines, as P(Y1 < X)", middle, symbolic.reliability(Like(), [a, b])
-        ),
+        Equation("8", "the middle lines of R", middle, between, note="They give P(Y₁ < X) alone."),
         Equation("12", "MLE", -n / over_sample(log), model.mle),
-        Equation("section 2.1", "its mean", n * a / (n - 1), n * inverse_moment(1, a)),
+        Equation("section 2.1", "mean of the MLE", n * a / (n - 1), n * inverse_moment(1, a)),
         Equation("21", "least squares", least_squares, model.least_squares),
+        Equation(
+            "22",
+            "least squares for Y₂",
+            least_squares.replace(over_sample(log), over_sample(log, m)),
+            model.least_squares.subs(n, m),
+            note="With m for the size of this sample. It has the fault of equation 21, "
+            "and its upper sum runs to n.",
+        ),
         Equation("23", "R from the least-squares powers", closed_form * b, between),
         Equation("step 2", "sampling", -sp.log(1 - u ** (1 / a)), model.quantile),
     ]

@@ -5,10 +5,9 @@ import pandas as pd
 from ssrel import page
 from ssrel.audit import REPLICATIONS
 from ssrel.audit.cells import VERDICTS
-from ssrel.audit.claims import WITHOUT_TRUTH
 from ssrel.engine.summary import DECISIVE
 from ssrel.plots import papers as plots
-from ssrel.reproduction.results import AS_STATED, Reproduction, as_text
+from ssrel.reproduction.results import Reproduction, as_text
 from ssrel.reproduction.simulation import varying
 
 _NOT_PRINTED = (
@@ -26,27 +25,25 @@ def _place(number: str) -> str:
 
 def summary(chapter: Reproduction) -> None:
     """The box at the head of the chapter."""
-    equations, conclusions = chapter.equations, chapter.conclusions
-    holding, failing = (equations[equations.verdict == verdict] for verdict in ("holds", "fails"))
+    equations, verdicts = chapter.equations, chapter.conclusions.verdict
+    failing = equations[equations.verdict == "fails"]
     certain = failing[~failing.could_be_copy]
-    faults = "; ".join(
-        f"{row.subject.split(',')[0]} ({_place(row.equation)})" for row in certain.itertuples()
-    )
-    tables = (
-        f"Of {len(chapter.audit.cells)}: {_counts(chapter.audit.cells)}."
-        if chapter.printed_designs
-        else _NOT_PRINTED
-    )
+    faults = "; ".join(f"{row.subject} ({_place(row.equation)})" for row in certain.itertuples())
+    if doubtful := len(failing) - len(certain):
+        faults += f"; and {doubtful} more where the fault could be our text copy's"
+    tables = _NOT_PRINTED
+    if chapter.printed_designs:
+        tables = f"Of {len(chapter.audit.cells)}: {_counts(chapter.audit.cells)}."
+    claim = "; ".join(f"{condition}, *{verdict}*" for condition, verdict in verdicts.items())
     page.box(
         "In brief",
         f"- **The paper claims** that {chapter.paper.conclusion}.\n"
-        f"- **What holds:** {len(holding)} of the {len(equations)} formulas tested, among them "
-        f"{'; '.join(dict.fromkeys(s.split(',')[0] for s in holding.subject))}.\n"
-        f"- **What does not:** {faults or 'nothing for certain'}. Faults that could be our text "
-        f"copy's: {len(failing) - len(certain)}.\n"
+        f"- **What holds:** the closed form for $R$, derived again below, and "
+        f"{len(equations) - len(failing)} of the {len(equations)} formulas tested.\n"
+        f"- **What does not:** {faults}.\n"
         f"- **Printed results.** {tables}\n"
-        f"- **The claim**, at the designs in force, *{conclusions.verdict[AS_STATED]}* with the "
-        f"estimators {AS_STATED}, and *{conclusions.verdict[WITHOUT_TRUTH]}* {WITHOUT_TRUTH}.",
+        f"- **The claim**, at the designs in force: {claim}. The last has correct formulas, and a "
+        "prior of our choosing that is estimated from the same sample.",
     )
 
 
@@ -56,7 +53,7 @@ def ledger(chapter: Reproduction, verdict: str) -> None:
         copy = " The fault could be our text copy's." if row.could_be_copy else ""
         page.say(
             f"**{_place(row.equation).capitalize()}: {row.subject}.** It {verdict}: "
-            f"{row.evidence}.{copy}\n\n"
+            f"{row.evidence}. {row.note}{copy}\n\n"
             rf"$$\begin{{aligned}} \text{{printed}} &\quad {row.printed} \\"
             rf" \text{{derived}} &\quad {row.derived} \end{{aligned}}$$"
         )
@@ -93,7 +90,7 @@ def printed_tables(chapter: Reproduction, commentary: str) -> None:
         "The departures from the text that were tried, with the cells that each explains in the "
         "whole paper. A free choice is a number or option picked by looking at the tables.",
     )
-    page.say(commentary)
+    page.say(f"**Over the whole paper.** {commentary}")
     page.figure(
         plots.printed_against_ours(cells),
         "Printed values against ours, before (left) and after (right) the departures. Points on "

@@ -20,7 +20,7 @@ from ssrel.papers import PAPERS
 from ssrel.papers.paper import Estimators
 from ssrel.risk import exact_risk
 
-AS_STATED = "as the paper states them"
+AS_STATED = "as stated"
 
 
 def as_text(value: Any) -> str:
@@ -61,7 +61,8 @@ class Reproduction:
         # The table shows a dash where the estimator has no exact risk.
         with contextlib.suppress(InputError, ConvergenceError):
             risk = exact_risk(design, self.stated[label])
-            return risk.mean, risk.mse
+            if risk.mse > 1e-19 * design.reliability**2:  # below that, rounding takes its digits
+                return risk.mean, risk.mse
         return np.nan, np.nan
 
     @cached_property
@@ -103,13 +104,14 @@ class Reproduction:
         results = self.results
         if self.printed_designs:
             cells = self.audit.cells.assign(methods=AS_STATED)
-            printed = cells.set_index(["design", "methods", "estimator", "quantity"]).printed
-            for quantity in ("mean", "mse"):
-                keys = zip(results.design, results.methods, results.estimator, strict=True)
-                found = printed.to_dict()
-                results = results.assign(
-                    **{f"printed_{quantity}": [found.get((*key, quantity)) for key in keys]}
-                )
+            printed = cells.set_index(
+                ["design", "methods", "estimator", "quantity"]
+            ).printed.to_dict()
+            keys = list(zip(results.design, results.methods, results.estimator, strict=True))
+            results = results.assign(
+                printed_mean=[printed.get((*key, "mean")) for key in keys],
+                printed_mse=[printed.get((*key, "mse")) for key in keys],
+            )
         origin = {name: self.values[name] for name in ("replications", "seed")}
         measures = results.drop(columns=["design", "methods"]).assign(**origin, version=__version__)
         return self.describe(results.design).assign(methods=results.methods).join(measures)

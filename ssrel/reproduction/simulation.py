@@ -79,7 +79,7 @@ def check_closed_form(
     page.require(
         smallest > 1e-7 / len(in_force),
         f"Drawing every strength and stress {_TRIALS:,} times agrees with it at each setting in "
-        f"force. The smallest p-value of {len(in_force)} binomial tests is {smallest:.2g}.",
+        f"force. The smallest binomial p-value is {smallest:.2g}.",
     )
     rows = [
         (system.name, ", ".join(f"{power:g}" for power in powers))
@@ -94,6 +94,10 @@ def check_closed_form(
 def study(chapter: Reproduction) -> None:
     """Show the simulation: a figure, a summary, and the full tables folded."""
     results, first = chapter.results, chapter.first
+    if chapter.values["prior"] != "paper":
+        page.say(
+            f"In this run the left panel has the prior {chapter.values['prior']}, not the paper's."
+        )
     same = [d for d in chapter.designs if (d.system, d.powers) == (first.system, first.powers)]
     shown = same if len(same) > 1 else [d for d in chapter.designs if d.system == first.system]
     plotted = results[results.design.isin(shown[:_PLOTTED])]
@@ -121,9 +125,11 @@ def study(chapter: Reproduction) -> None:
     )
     page.table(
         summary.reset_index(),
-        f"All {len(chapter.designs)} designs, with {replications:,} replications of each. "
+        f"Over the designs in force ({len(chapter.designs)}), with {replications:,} replications "
+        "each. "
         "Efficiency is the MLE's MSE over the estimator's. A failed replication gave a power that "
-        "is not positive, and the measures leave it out.",
+        "is not positive, and the measures leave it out. An efficiency above about 1e25 "
+        "means that the estimator returns its prior, the truth, to within rounding.",
     )
     measures = ["estimator", "R", "mean", "mean_se", "bias", "mse", "mse_se", "failed"]
     for methods, rows in results.groupby("methods", sort=False):
@@ -164,27 +170,22 @@ def exact(chapter: Reproduction) -> None:
 def advice(chapter: Reproduction) -> None:
     """Say which of the usable estimators the simulation supports."""
     usable = chapter.results[chapter.results.methods == WITHOUT_TRUTH]
-    wins = usable[
-        (usable.mse_minus_mle < -DECISIVE * usable.mse_minus_mle_se) & (usable.failed == 0)
-    ]
-    text = (
-        f"Of the {len(chapter.designs)} designs in force, with no estimator given the true power, "
-    )
+    margin = DECISIVE * usable.mse_minus_mle_se
+    wins = usable[usable.mse_minus_mle < -margin]
+    losers = usable.estimator[(usable.mse_minus_mle > margin) | (usable.failed > 0)]
+    text = f"At the designs in force and {WITHOUT_TRUTH}, "
     if wins.empty:
-        page.say(text + "there is none in which another estimator beats the MLE. **Use the MLE.**")
+        page.say(text + "no other estimator is shown to beat the MLE. **Use the MLE.**")
         return
     gains = [
-        f"{label} in {len(rows)} (its MSE is at most {1 - 1 / rows.efficiency.max():.1%} lower)"
+        f"{label} at {len(rows)} of {len(chapter.designs)}, where its MSE is up to "
+        f"{1 - 1 / rows.efficiency.max():.1%} lower"
         for label, rows in wins.groupby("estimator", sort=False)
     ]
-    always = [
-        label for label, rows in wins.groupby("estimator") if len(rows) == len(chapter.designs)
-    ]
-    page.say(
-        f"{text}the MLE is beaten by {'; '.join(gains)}. "
-        + (
-            f"**At designs like these, prefer {' or '.join(map(str, always))} to the MLE.**"
-            if always
-            else "None beats it everywhere, so **the MLE is the safe choice.**"
-        )
+    safe = " or ".join(wins.estimator[~wins.estimator.isin(losers)].unique())
+    verdict = (
+        f"At designs like these **use {safe}**, which never loses to it."
+        if safe
+        else "None of them is free of losses or failures, so **the MLE is the safe choice.**"
     )
+    page.say(f"{text}the MLE is beaten by {'; '.join(gains)}. {verdict}")
