@@ -160,7 +160,7 @@ def analyse(
     if not low[0] <= point[0] <= high[0]:
         warnings.append("the estimate lies outside the interval, so go by the interval")
     method = _method(limits)
-    warnings += cautions.about_samples(samples, exact=method == "exact F")
+    warnings += cautions.about_samples(samples, method)
     summary = None
     if found:
         summary, doubts = _examine(found, roles, rng, answers=model is not None)

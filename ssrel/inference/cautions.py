@@ -12,10 +12,12 @@ _LEVEL = 0.05
 _FEW = 10
 
 
-def about_samples(samples: Sequence[Measured], exact: bool) -> Iterator[str]:
-    """Warnings that hold whatever the family."""
+def about_samples(samples: Sequence[Measured], method: str) -> Iterator[str]:
+    """Warnings that hold whatever the family, for an interval by this method."""
+    if method == "profile likelihood":
+        yield "the likelihood is irregular, so the interval is uncorrected and may be too short"
     few = [f"{each.name} has {each.failures}" for each in samples if each.failures < _FEW]
-    if few and not exact:
+    if few and method != "exact F":
         yield (
             f"the interval is approximate with fewer than {_FEW} uncensored values in a sample "
             f"({', '.join(few)}), and so few cannot show whether a family fits"

@@ -73,7 +73,10 @@ class Profile:
             },
             options={"ftol": 1e-7, "maxiter": 200},
         )
-        if not found.success or np.dot(at(*found.x)[0][1], at(*found.x)[1][1]) <= 0:
+        (_, gradient), (gap, normal) = at(*found.x)
+        cosine = gradient @ normal / (np.linalg.norm(gradient) * np.linalg.norm(normal))
+        stalled_there = abs(gap) < 1e-5 and cosine > 1 - 1e-8  # on rounding, at the solution
+        if not (found.success and cosine > 0 or stalled_there):
             raise ConvergenceError(
                 f"the search for a confidence limit under the {self.model.family} fit did not "
                 "converge; give a baseline parameter as known, or choose another family"
@@ -137,7 +140,11 @@ class Profile:
         plain = self._extreme(root, root * self.uphill)
         u = self._modified_extreme(score, root, plain)
         self.modified &= u is not None
-        return chances(self.model, self.system, self._theta(plain if u is None else u))
+        # The correction takes a test to end at a failure. One that ends at a set time needs less.
+        censored = any(flags.any() for _, flags in self.model.data)
+        if u is None or (censored and root * (self._index(plain, 0) - self._index(u, 0)) > 0):
+            u = plain
+        return chances(self.model, self.system, self._theta(u))
 
 
 def _away_from_zero(root: float) -> float:
