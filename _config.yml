@@ -46,9 +46,16 @@ sphinx:
       use_download_button: false
       use_fullscreen_button: false
     latex_domain_indices: false
+    latex_use_xindy: false
     latex_elements:
       papersize: a4paper
       extraclassoptions: oneside
       figure_align: H
+      fvset: \fvset{fontsize=\fontsize{7.4}{9.5}\selectfont}
+      tableofcontents: \renewcommand\contentsname{Contents}\sphinxtableofcontents
+      makeindex: ""
       printindex: ""
-      preamble: \usepackage{array,booktabs,longtable}
+      preamble: |
+        \usepackage{array,booktabs,longtable,newunicodechar}
+        \tracinglostchars=3  % A letter that the font lacks fails the build.
+        \newunicodechar{ₘ}{\textsubscript{m}}

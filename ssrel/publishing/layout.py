@@ -11,6 +11,7 @@ from nbformat import NotebookNode
 from ssrel.publishing.tables import html_table, latex_table
 
 _HIDDEN = {"hide-input", "parameters", "injected-parameters"}
+_MOST_ROWS = 60  # of a folded table in print: about a page
 
 
 def _fence(head: str, body: str) -> str:
@@ -43,6 +44,8 @@ def _output(output: NotebookNode, printed: bool) -> str:
             opening = f'<figure class="interactive" aria-label="{html.escape(alt)}">'
             plot = _fence("{raw} html", opening + data["text/html"])
             return f"{plot}\n\n<figcaption>\n\n{caption}\n\n</figcaption></figure>"
+        case "table" if printed and notes.folded and data["text/html"].count("<tr>") > _MOST_ROWS:
+            return f"{caption} *This long table is in the web edition.*"
         case "table" if printed:
             return f"{caption}\n\n" + _fence("{raw} latex", latex_table(data["text/html"]))
         case "table":

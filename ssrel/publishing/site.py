@@ -81,8 +81,9 @@ def _call(command: list[str], folder: Path) -> None:
         command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, errors="replace"
     )
     if done.returncode:
-        complaints = done.stderr.partition("Traceback (most")[0].strip() or done.stderr
-        said = re.sub(r"\x1b\[[\d;]*m", "", complaints or done.stdout).replace(f"{folder}/", "")
+        tex_errors = "".join(re.findall(r"^! .*\n.*\n", done.stdout, re.MULTILINE))
+        said = tex_errors or done.stderr.partition("Traceback (most")[0].strip() or done.stderr
+        said = re.sub(r"\x1b\[[\d;]*m", "", said).replace(f"{folder}/", "")
         raise ChildProcessError(f"the build failed, and the last output is untouched:\n{said}")
 
 

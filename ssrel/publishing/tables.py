@@ -5,7 +5,7 @@ from sphinx.util import texescape
 
 _WRAP_AT = 28  # characters: a column with longer cells is prose, and wraps
 _LINE_POINTS, _LETTER_WIDTH = (
-    470,
+    450,
     0.52,
 )  # the printed line, and a mean letter as a share of its font
 
