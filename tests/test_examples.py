@@ -1,0 +1,77 @@
+"""Every example in the README and the manual runs as written."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from markdown_it import MarkdownIt
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "book/manual").glob("*.md"))]
+# These install packages, build the whole book or start this very test, so .ci/run runs them.
+LEFT_TO_CI = re.compile(r"^(?:make|pip install|ssrel book)\b.*$", re.MULTILINE)
+
+
+def blocks(page):
+    """Each fenced block's language, the file that it is to be saved as, if any, and its text."""
+    for token in MarkdownIt().parse(page.read_text("utf-8")):
+        if token.type == "fence":
+            options, text = re.fullmatch(r"((?::\S+:.*\n)*)\n?((?s:.*))", token.content).groups()
+            name = re.search(r"^:caption: (\S+\.\w+)$", options, re.MULTILINE)
+            yield token.info.removeprefix("{code-block}").strip(), name and name[1], text
+
+
+def run_page(page, folder):
+    """Run the blocks in order. The Python ones share their names, as in one session."""
+    steps = []
+    for language, name, text in blocks(page):
+        if name:
+            steps.append(f"__import__('pathlib').Path({name!r}).write_text({text!r}, 'utf-8')")
+        elif language == "python":
+            steps.append(text)
+        elif language == "bash":
+            command = ["bash", "-eo", "pipefail", "-c", LEFT_TO_CI.sub("", text)]
+            steps.append(f"__import__('subprocess').run({command!r}, check=True)")
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    return subprocess.run(
+        [sys.executable, "-c", "\n".join(steps)],
+        cwd=folder,
+        env=os.environ | {"PATH": path, "MPLBACKEND": "agg"},
+        capture_output=True,
+        text=True,
+    )
+
+
+def shell_text(page):
+    return "".join(text for language, _, text in blocks(page) if language == "bash")
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if {"bash", "python"} & {block[0] for block in blocks(page)}],
+    ids=lambda page: page.name,
+)
+def test_examples_run(page, tmp_path):
+    if page.name == "README.md":  # Its reader stands in a clone.
+        (tmp_path / "book").symlink_to(ROOT / "book")
+        (tmp_path / ".venv").symlink_to(sys.prefix)
+    done = run_page(page, tmp_path)
+    assert done.returncode == 0, done.stderr
+
+
+def test_ci_runs_each_line_that_is_left_to_it():
+    script = {line.strip() for line in (ROOT / ".ci/run").read_text().splitlines()}
+    in_ci = [shlex.split(line) for line in script if LEFT_TO_CI.match(line)]
+    shown = [line for page in PAGES for line in LEFT_TO_CI.findall(shell_text(page))]
+    assert [line for line in shown if shlex.split(line, comments=True) not in in_ci] == []
+
+
+@pytest.mark.parametrize("block", ["bash\nfalse\ntrue", "bash\nfalse | cat", "python\n1 / 0"])
+def test_a_broken_example_is_caught(block, tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text(f"```{block}\n```\n")
+    assert run_page(page, tmp_path).returncode == 1
