@@ -150,7 +150,7 @@ def test_run_will_not_overwrite_the_source(toy):
         (["inverse-chen", "-p", "seed", "print(1)"], "seed must be a whole number"),
         (["inverse-chen", "-p", "seed", "1", "-p", "seed", "2"], "seed is given twice"),
         (["inverse-chen", "-f", "gone.yml"], "gone.yml"),
-        (["reliability", "-p", "s", "5", "-p", "k", "2"], "s must be"),
+        (["reliability", "-p", "s", "5", "-p", "k", "2"], "s (with k = 2) must be"),
     ],
 )
 def test_bad_values_are_refused_before_anything_is_written(cli, tmp_path, words, message):

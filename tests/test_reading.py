@@ -151,6 +151,7 @@ def test_a_clean_file_has_no_notes_and_rows_count_from_its_top(save):
         ("id,x,y\na,1,2\nTotal,1,2\nb,3,4\n", "row 3 looks like a summary"),
         ("x,y,note\n1,2,\n3,4,\n2,3,average\n", "row 4 looks like a summary"),
         ("Title\nx,why\n1,2\n", "no column 'y'; row 2 has 'x', 'why'"),
+        ("g,v\nx,1\ny,2\n", "give --group and --value"),
         ("x,y,y\n1,2,3\n", "'y' could be any of"),
         ("x,y\n1,\n", "'y' has no values"),
         ("", "empty"),

@@ -74,7 +74,7 @@ def interference(result: Estimate) -> Figure:
             axes.plot(limits, 0 * limits, ">", color=colour, clip_on=False, zorder=3)
     if any(result.censored.values()):
         axes.plot([], [], ">", color=GREY, label="run-out")
-    tallest = max(patch.get_path().vertices[:, 1].max() for patch in axes.patches)
+    tallest = max(np.asarray(patch.get_path().vertices)[:, 1].max() for patch in axes.patches)
     axes.set_ylim(0, min(axes.get_ylim()[1], 2 * tallest))  # a density may have a pole at 0
     axes.set_ylabel("density of the logarithm" if logged else "density")
     figure.legend(loc="outside upper center", ncols=3)

@@ -4,10 +4,8 @@ from bs4 import BeautifulSoup
 from sphinx.util import texescape
 
 _WRAP_AT = 28  # characters: a column with longer cells is prose, and wraps
-_LINE_POINTS, _LETTER_WIDTH = (
-    450,
-    0.52,
-)  # the printed line, and a mean letter as a share of its font
+_LINE_POINTS = 450  # the width of the printed line
+_LETTER_WIDTH = 0.52  # of a mean letter, as a share of its font size
 
 
 def html_table(source: str) -> str:

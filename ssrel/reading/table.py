@@ -103,9 +103,11 @@ def _missing(layouts: Iterable[Sequence[Row]], names: Sequence[str]) -> InputErr
     if not candidates:
         return InputError("the file is empty")
     rank, absent, row = max(candidates, key=lambda candidate: candidate[0])
+    in_data = len(absent) < len(names) and any(is_number(cell.strip()) for cell in row)
+    hint = "; if the names are values in a column, give --group and --value" if in_data else ""
     return InputError(
         f"there is no column {listing(absent)}; "
-        f"row {-rank[-1]} has {listing(cell.strip() for cell in row if cell.strip())}"
+        f"row {-rank[-1]} has {listing(cell.strip() for cell in row if cell.strip())}{hint}"
     )
 
 
