@@ -204,9 +204,13 @@ class _WeibullBaseline(Family):
 
     def from_exponential(self, t: Array) -> Array:
         shape, scale = self._shape_and_scale
-        x = np.asarray((-log1mexp(t)) ** (1 / shape))
-        underflows = t > 700
-        x[underflows] = np.exp(-np.asarray(t)[underflows] / shape)
+        with np.errstate(divide="ignore", over="ignore"):
+            x = np.asarray(np.log1p(1 / np.expm1(t)) ** (1 / shape))
+            if (extreme := (t > 700) | (t < 1e-300)).any():  # where expm1 or its inverse overflows
+                far = np.asarray(t)[extreme]
+                x[extreme] = np.where(
+                    far > 1, np.exp(-far / shape), (-np.log(np.minimum(far, 1))) ** (1 / shape)
+                )
         return scale * x
 
     def _logpdf(self, x: Array) -> Array:

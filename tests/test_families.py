@@ -62,7 +62,7 @@ def test_functions_match_mpmath_far_into_both_tails(family):
 
 @every_member
 def test_quantiles_invert_mpmath_probabilities(family):
-    for q in (1e-200, 1e-12, 0.01, 0.5, 0.99, 1 - 1e-12):
+    for q in (1e-308, 1e-200, 1e-12, 0.01, 0.5, 0.99, 1 - 1e-12):
         for inverse, forward in (("ppf", "cdf"), ("isf", "sf")):
             x = getattr(family, inverse)(q)
             if 1e-300 < x < 1e300:

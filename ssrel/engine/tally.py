@@ -80,6 +80,8 @@ class Job:
         design_code = int.from_bytes(hashlib.sha256(self.design.identity.encode()).digest()[:16])
         seeds = np.random.SeedSequence(self.seed, spawn_key=(design_code, start))
         rng = np.random.Generator(np.random.PCG64(seeds))
+        # Once glibc has freed one large array, it keeps a block's memory for the next block.
+        np.empty(7 * BLOCK_VALUES)
         stop = min(start + self.pieces.step, self.replications)
         sizes = (min(self._block, stop - first) for first in range(start, stop, self._block))
         with np.errstate(all="ignore"):  # a failed replication becomes NaN, and is counted

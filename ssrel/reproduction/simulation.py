@@ -28,12 +28,12 @@ def varying(described: pd.DataFrame) -> pd.DataFrame:
 
 
 def distributions(chapter: Reproduction) -> None:
-    """Plot the strengths and stresses of the first design."""
-    design = chapter.first
+    """Plot the strengths and stresses of the first design in which they differ most."""
+    design = max(chapter.designs, key=lambda each: len(set(each.powers)))
     pairs = zip(design.system.roles, design.sources, strict=True)
     page.figure(
         plots.curves({f"{role}, power {each.power:g}": each for role, each in pairs}, "pdf", "cdf"),
-        f"The distributions of the first design, for which R = {design.reliability:.4g}. "
+        f"The distributions of one design, for which R = {design.reliability:.4g}. "
         "A larger power moves a distribution to the right.",
         "Densities and distribution functions of the strength and the stress.",
     )
