@@ -127,12 +127,14 @@ def test_chapter_offers_its_notebook_and_results(tab, chapter):
     assert len(pd.read_csv(results)) > 0
 
 
-def test_front_page_counts_the_ledger(tab):
+def test_front_page_and_readme_count_the_ledger(tab):
     (ledger,) = SITE.glob("_downloads/*/findings.csv")
     cells = pd.read_csv(ledger).query("kind == 'cell'")
     tab.goto((SITE / "index.html").as_uri())
-    for count in len(cells), (cells.verdict == "reproduced").sum():
+    verdicts = cells.verdict.value_counts()
+    for count in len(cells), verdicts.reproduced, verdicts.explained, cells.loose.sum():
         expect(tab.locator("article")).to_contain_text(f"{count:,}")
+        assert f"{count:,}" in (ROOT / "README.md").read_text("utf-8")
 
 
 def test_reference_covers_the_public_interface(tab):

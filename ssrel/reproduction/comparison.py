@@ -54,7 +54,7 @@ def ledger(chapter: Reproduction, verdict: str) -> None:
         page.say(
             f"**{_place(row.equation).capitalize()}: {row.subject}.** It {verdict}: "
             f"{row.evidence}. {row.note}{copy}\n\n"
-            rf"$$\begin{{aligned}} \text{{printed}} &\quad {row.printed} \\"
+            rf"$$\begin{{aligned}} \text{{printed}} &\quad {row.printed} \\[1.5ex]"
             rf" \text{{derived}} &\quad {row.derived} \end{{aligned}}$$"
         )
 
