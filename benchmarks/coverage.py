@@ -1,6 +1,6 @@
 """How often each 95% interval and lower bound covers R, with 20 values in every sample.
 
-python -m benchmarks.coverage [REPLICATIONS]
+python -m benchmarks coverage, or python -m benchmarks.coverage REPLICATIONS
 """
 
 import sys

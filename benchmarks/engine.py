@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -60,9 +61,9 @@ def gammas(replications: int) -> None:
 
 
 def exponentials(replications: int) -> None:
-    buffer = np.empty(10_000)
+    buffer, generator = np.empty(10_000), np.random.default_rng(1)
     for _ in range(3 * N * replications // buffer.size):
-        rng.standard_exponential(out=buffer)
+        generator.standard_exponential(out=buffer)
 
 
 def seconds_each(*works: Work, rounds: int = 5) -> list[float]:
@@ -94,6 +95,12 @@ def two_cores(replications: int) -> None:
     get_reusable_executor(reuse=True).shutdown()  # so that every round pays to start its workers
 
 
+def two_threads(replications: int) -> None:
+    """Bare drawing on two cores, which shows whether the machine has both to spare."""
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(exponentials, [replications // 2] * 2))
+
+
 def main() -> None:
     def mle(replications: int) -> object:
         return ssrel.simulate(study(["mle"], replications))
@@ -114,9 +121,13 @@ def main() -> None:
     report("  times the cost of the exponentials", ours / drawn, "<= 3", ours / drawn <= 3)
 
     long = round(10 / ours)
-    one, two, short = seconds_each((three, long), (two_cores, long), (three, long // 10), rounds=2)
+    works = three, two_cores, exponentials, two_threads
+    one, two, bare, bare_two, short = seconds_each(
+        *((w, long) for w in works), (three, long // 10), rounds=3
+    )
     print(f"A study of {long:,} replications: {one * long:.1f} s on one core")
     report("  times faster on two cores", one / two, ">= 1.6", one / two >= 1.6)
+    print(f"  (drawing alone is {bare / bare_two:.2f} times faster on two cores)")
     report(
         "  time a replication, over that of a tenth of the study",
         one / short,

@@ -11,8 +11,8 @@ from functools import lru_cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
+import scipy  # loads scipy.special on first use, so that a worker starts sooner
 from numpy.typing import ArrayLike, NDArray
-from scipy import special
 
 from ssrel.errors import positive
 
@@ -122,7 +122,7 @@ class Family(ABC):
         def formula(x: Array) -> Array:
             u = -self.logcdf(x)
             # In the upper tail both pdf and sf vanish, so their common factor is cancelled.
-            upper = self._upper_tail(x)[1] / special.exprel(u)
+            upper = self._upper_tail(x)[1] / scipy.special.exprel(u)
             return np.where(u < 1, upper, self.pdf(x) / self.sf(x))
 
         return _on_support(formula, x, np.exp(self._logpdf_at_zero(x)), np.nan)
@@ -215,13 +215,13 @@ class _WeibullBaseline(Family):
 
     def _logpdf(self, x: Array) -> Array:
         shape, scale = self._shape_and_scale
-        weibull = special.xlogy(shape - 1, x / scale) - self._z(x)[0]
+        weibull = scipy.special.xlogy(shape - 1, x / scale) - self._z(x)[0]
         extra = (1 - self.power) * self.to_exponential(x)
         return np.log(self.power * shape / scale) + weibull + extra
 
     def _logpdf_at_zero(self, x: ArrayLike) -> Any:
         shape, scale = self._shape_and_scale
-        limit = special.xlogy(self.power * shape - 1, 0) - np.log(scale)
+        limit = scipy.special.xlogy(self.power * shape - 1, 0) - np.log(scale)
         return np.where(np.equal(x, 0), limit, -np.inf)
 
     def _upper_tail(self, x: Array) -> tuple[Array, Array]:
@@ -229,7 +229,7 @@ class _WeibullBaseline(Family):
         z, t = self._z(x)[0], self.to_exponential(x)
         far = z > -_LOG_TINY
         slope = np.where(far, shape / scale * (x / scale) ** (shape - 1), shape / x / t)
-        return np.where(far, -z, np.log(t)), slope / np.where(far, 1, special.exprel(z))
+        return np.where(far, -z, np.log(t)), slope / np.where(far, 1, scipy.special.exprel(z))
 
     def moment(self, order: float) -> float:
         reach = min(4 * positive("order", order) / self._shape_and_scale[0], 600)
@@ -304,15 +304,15 @@ class InverseChen(Family):
 
     def _upper_tail(self, x: Array) -> tuple[Array, Array]:
         w = x**-self.beta
-        log_t = np.log(special.exprel(w)) - self.beta * np.log(x)
-        return log_t, self.beta / x / special.exprel(-w)
+        log_t = np.log(scipy.special.exprel(w)) - self.beta * np.log(x)
+        return log_t, self.beta / x / scipy.special.exprel(-w)
 
     def moment(self, order: float) -> float:
         p = positive("order", order) / self.beta
         if p >= 1:
             return np.inf
         # X**order is about T**-p near T = 0: that pole is integrated exactly.
-        pole = self.power**p * special.gamma((self.beta - order) / self.beta)
+        pole = self.power**p * scipy.special.gamma((self.beta - order) / self.beta)
         return float(pole + self._expect(lambda t: np.log1p(t) ** -p - t**-p))
 
 
@@ -343,7 +343,7 @@ class InverseRayleigh(Family):
     def moment(self, order: float) -> float:
         if positive("order", order) >= 2:
             return np.inf
-        return float(self.power ** (order / 2) * special.gamma(1 - order / 2))
+        return float(self.power ** (order / 2) * scipy.special.gamma(1 - order / 2))
 
     def power_with_mean(self, mean: Array) -> Array:
         return mean**2 / np.pi

@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.polynomial import chebyshev
-from scipy.special import expit
 
 from ssrel.families import Array
 
@@ -26,7 +26,10 @@ _WEIGHTS = _TO_SERIES[:, ::2] @ (2 / (1 - np.arange(0, 25, 2) ** 2))
 
 def _quantiles(law: Any, log_odds: Array) -> Array:
     x, lower = np.empty_like(log_odds), log_odds < 0
-    x[lower], x[~lower] = law.ppf(expit(log_odds[lower])), law.isf(expit(-log_odds[~lower]))
+    x[lower], x[~lower] = (
+        law.ppf(scipy.special.expit(log_odds[lower])),
+        law.isf(scipy.special.expit(-log_odds[~lower])),
+    )
     return x
 
 
@@ -34,7 +37,7 @@ def _panels(chance: Callable[[Array], Array], law: Any, low: Array, high: Array)
     """For each panel: its ends, its integral, the rule's error, and the error of `law` itself."""
     half = (high - low) / 2
     log_odds = (low + half)[:, None] + half[:, None] * _NODES
-    x, tail, lower = _quantiles(law, log_odds), expit(-np.abs(log_odds)), log_odds < 0
+    x, tail, lower = _quantiles(law, log_odds), scipy.special.expit(-np.abs(log_odds)), log_odds < 0
     heights, reached = chance(x), np.empty_like(x)
     reached[lower], reached[~lower] = law.cdf(x[lower]), law.sf(x[~lower])
     # A quantile that misses its probability moves that much mass to another height.

@@ -26,7 +26,7 @@ def blocks(page):
 
 
 def run_page(page, folder):
-    """Run the blocks in order. The Python ones share their names, as in one session."""
+    """Run the blocks in order. The Python ones share their names."""
     steps = []
     for language, name, text in blocks(page):
         if name:

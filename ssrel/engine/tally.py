@@ -5,10 +5,11 @@ import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-from scipy import special
+import scipy  # loads scipy.special on first use, so that a worker starts sooner
 
 from ssrel.design import Design
 from ssrel.engine import sampling
@@ -120,7 +121,7 @@ class Job:
         design, truth = self.design, self._constants[1]
         if isinstance(design.system, Like):
             n, m = design.sizes
-            bounds = special.fdtri(2 * n, 2 * m, [1 - quantile, quantile])
+            bounds = scipy.special.fdtri(2 * n, 2 * m, [1 - quantile, quantile])
             low, high = bounds * design.powers[1] / design.powers[0]
             ratio = powers[1] / powers[0]
             return (low <= ratio) & (ratio <= high)
@@ -130,4 +131,4 @@ class Job:
         )
         failure = 1 - estimates
         distance = np.log(estimates / failure * ((1 - truth) / truth)) * failure
-        return distance * distance <= special.ndtri(quantile) ** 2 * variance
+        return distance * distance <= NormalDist().inv_cdf(quantile) ** 2 * variance
