@@ -126,7 +126,7 @@ def _cells(results: Sequence[tuple[float, float, int]]) -> str:
         inside = TARGET[0] <= round(percent, 1) <= TARGET[1]
         return f"{percent:.1f}" if inside else f"**{percent:.1f}**"
 
-    cells = [f"{marked(interval)} / {lower:.1f}" for interval, lower, _ in results]
+    cells = [f"{marked(interval)}/{lower:.1f}" for interval, lower, _ in results]
     return " | ".join([*cells, str(sum(result[2] for result in results))])
 
 
