@@ -24,8 +24,11 @@ _LOG_TINY = -40.0
 
 def log1mexp(u: Array) -> Array:
     """ln(1 - exp(-u)) for u >= 0, accurate at both ends."""
-    with np.errstate(divide="ignore"):
-        return np.where(u < np.log(2), np.log(-np.expm1(-u)), np.log1p(-np.exp(-u)))
+    with np.errstate(divide="ignore", over="ignore"):
+        value = -np.log1p(1 / np.expm1(u))
+        if np.any(extreme := (u < 1e-300) | (u > 700)):  # where expm1 or its inverse overflows
+            value = np.where(extreme, np.where(u < 1, np.log(u), -np.exp(-u)), value)
+    return value
 
 
 def _on_support(
@@ -204,13 +207,9 @@ class _WeibullBaseline(Family):
 
     def from_exponential(self, t: Array) -> Array:
         shape, scale = self._shape_and_scale
-        with np.errstate(divide="ignore", over="ignore"):
-            x = np.asarray(np.log1p(1 / np.expm1(t)) ** (1 / shape))
-            if (extreme := (t > 700) | (t < 1e-300)).any():  # where expm1 or its inverse overflows
-                far = np.asarray(t)[extreme]
-                x[extreme] = np.where(
-                    far > 1, np.exp(-far / shape), (-np.log(np.minimum(far, 1))) ** (1 / shape)
-                )
+        x = np.asarray((-log1mexp(t)) ** (1 / shape))
+        underflows = t > 700
+        x[underflows] = np.exp(-np.asarray(t)[underflows] / shape)
         return scale * x
 
     def _logpdf(self, x: Array) -> Array:
