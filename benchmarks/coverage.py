@@ -14,11 +14,11 @@ from joblib import Parallel, delayed
 from scipy import optimize, stats
 
 import ssrel
-from ssrel.errors import ConvergenceError, InputError
 from ssrel.inference.analysis import bounds, point_and_limits
 from ssrel.inference.fitting import Model, fit
 from ssrel.inference.samples import Measured
-from ssrel.systems import Between, Like, System, Unlike
+from ssrel.io.errors import ConvergenceError, InputError
+from ssrel.model.systems import Between, Like, System, Unlike
 
 SIZE, LEVEL, TARGET = 20, 0.95, (93.5, 96.5)
 TRUTHS = (0.5, 0.8, 0.95)

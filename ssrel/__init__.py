@@ -3,8 +3,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ssrel._aliases import ALIASES
 from ssrel._version import __version__
-from ssrel.families import (
+from ssrel.model.families import (
     ExponentiatedWeibull,
     GeneralizedExponential,
     InverseChen,
@@ -12,9 +13,9 @@ from ssrel.families import (
 )
 
 if TYPE_CHECKING:
-    from ssrel.inference import estimate
-    from ssrel.interference import failure_probability, reliability
-    from ssrel.study import simulate
+    from ssrel.inference.analysis import estimate
+    from ssrel.model.interference import failure_probability, reliability
+    from ssrel.simulation.study import simulate
 
 __all__ = [
     "ExponentiatedWeibull",
@@ -30,14 +31,16 @@ __all__ = [
 
 # Loaded on first use, so that a simulation worker starts without pandas or scipy.stats.
 _HOMES = {
-    "estimate": "inference",
-    "failure_probability": "interference",
-    "reliability": "interference",
-    "simulate": "study",
+    "estimate": "inference.analysis",
+    "failure_probability": "model.interference",
+    "reliability": "model.interference",
+    "simulate": "simulation.study",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name in ALIASES:
+        return import_module(f"ssrel.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'ssrel' has no attribute {name!r}")
     return getattr(import_module(f"ssrel.{_HOMES[name]}"), name)

@@ -7,9 +7,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ssrel.errors import one_of
-from ssrel.papers import PAPERS
-from ssrel.parameters import (
+from ssrel.io.errors import one_of
+from ssrel.io.parameters import (
     FRACTION,
     POWER,
     REPLICATIONS,
@@ -19,7 +18,8 @@ from ssrel.parameters import (
     number,
     whole_number,
 )
-from ssrel.systems import Like
+from ssrel.model.systems import Like
+from ssrel.papers import PAPERS
 
 
 @dataclass(frozen=True)

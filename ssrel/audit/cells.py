@@ -10,9 +10,9 @@ from scipy import special
 
 from ssrel.audit import REPLICATIONS, SEED
 from ssrel.audit.oddities import oddities
-from ssrel.design import Design
-from ssrel.engine import measure
-from ssrel.papers.paper import PAPER_REPLICATIONS, Departure, Estimators, Paper
+from ssrel.audit.paper import PAPER_REPLICATIONS, Departure, Estimators, Paper
+from ssrel.simulation.design import Design
+from ssrel.simulation.engine import measure
 
 VERDICTS = ("reproduced", "explained", "misprint", "unexplained")
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import pandas as pd
 
 from ssrel.audit import REPLICATIONS, SEED
-from ssrel.design import Design
-from ssrel.engine import measure
-from ssrel.engine.summary import DECISIVE
-from ssrel.papers.paper import Estimators, Paper
+from ssrel.audit.paper import Estimators, Paper
+from ssrel.simulation.design import Design
+from ssrel.simulation.engine import measure
+from ssrel.simulation.summary import DECISIVE
 
 AS_TABULATED, WITHOUT_TRUTH = "as the tables suggest", "with the data alone"
 

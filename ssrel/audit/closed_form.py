@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import mpmath
 import sympy as sp
 
-from ssrel import symbolic
 from ssrel.audit.formula import Formula
 from ssrel.audit.independent import by_integration
-from ssrel.errors import ConvergenceError, refusal
-from ssrel.families import InverseRayleigh
-from ssrel.systems import Between, parse_system
+from ssrel.io.errors import ConvergenceError, refusal
+from ssrel.model import symbolic
+from ssrel.model.families import InverseRayleigh
+from ssrel.model.systems import Between, parse_system
 
 MOST_COMPONENTS = 50
 MOST_DEGREE_TO_PROVE = {2: 120, 3: 24}  # by the number of variables: algebra is slow past these

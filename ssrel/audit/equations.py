@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 import sympy as sp
 
-from ssrel.papers.paper import Equation, Paper
-from ssrel.symbolic import m, n, u
+from ssrel.audit.paper import Equation, Paper
+from ssrel.model.symbolic import m, n, u
 
 # Sums are written out at these sizes, which differ so that a mix-up of the two shows.
 _SIZES = {n: 3, m: 4}

@@ -10,7 +10,7 @@ from typing import Any
 import mpmath
 import sympy as sp
 
-from ssrel.errors import InputError, one_of
+from ssrel.io.errors import InputError, one_of
 
 MOST_CHARACTERS = 2000
 MOST_DEPTH = 150

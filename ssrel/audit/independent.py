@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.integrate import tanhsinh
 
-from ssrel.errors import ConvergenceError
-from ssrel.families import Array, Family
-from ssrel.systems import Between, Like, System, Unlike, at_least
+from ssrel.io.errors import ConvergenceError
+from ssrel.model.families import Array, Family
+from ssrel.model.systems import Between, Like, System, Unlike, at_least
 
 _TAILS = np.array([1e-250, 1e-100, 1e-40, 1e-16, 1e-6, 0.02, 0.5])
 

@@ -9,11 +9,12 @@ import pandas as pd
 
 from ssrel.audit import REPLICATIONS
 from ssrel.audit.cells import Audit, as_stated, audit_cells
-from ssrel.design import Design
-from ssrel.errors import InputError, one_of
-from ssrel.papers.paper import Departure
-from ssrel.reading import number_texts, read_table
-from ssrel.study.declaration import read_study
+from ssrel.audit.paper import Departure
+from ssrel.io.errors import InputError, one_of
+from ssrel.io.numerals import number_texts
+from ssrel.io.table import read_table
+from ssrel.simulation.declaration import read_study
+from ssrel.simulation.design import Design
 
 MOST_CELLS = 20_000
 _REQUIRED = ("quantity", "estimator", "printed")

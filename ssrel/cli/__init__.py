@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from ssrel._version import __version__
-from ssrel.errors import ConvergenceError, InputError
+from ssrel.io.errors import ConvergenceError, InputError
 
 COMMANDS = {
     "book": "execute the chapters and build the book",

@@ -7,7 +7,7 @@ from pathlib import Path
 from ssrel.audit.cells import VERDICTS, audit_paper
 from ssrel.audit.tables import audit_table
 from ssrel.cli.output import add_format, print_frame
-from ssrel.errors import one_of
+from ssrel.io.errors import one_of
 from ssrel.papers import PAPERS
 
 

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from ssrel.cli.output import add_format, print_frame, print_json
-from ssrel.errors import InputError, refusal
 from ssrel.inference.analysis import ESTIMATORS, FAMILIES, analyse
 from ssrel.inference.result import Estimate
 from ssrel.inference.samples import Measured
-from ssrel.reading import read_samples
-from ssrel.systems import parse_system
-from ssrel.writing import write_atomically
+from ssrel.io.errors import InputError, refusal
+from ssrel.io.samples import read_samples
+from ssrel.io.writing import write_atomically
+from ssrel.model.systems import parse_system
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -110,7 +110,7 @@ def run(arguments: argparse.Namespace) -> int:
     options = a.family, known, a.separate, a.estimator, a.prior, a.confidence_level
     result = analyse(samples, system, *options)
     if a.report:
-        from ssrel.report import report  # Matplotlib is slow to load
+        from ssrel.display.report import report  # Matplotlib is slow to load
 
         write_atomically(a.report, report(result, a.file.name, read.notes))
     if a.format == "json":

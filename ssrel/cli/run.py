@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ssrel.chapters import CHAPTERS, Chapter
-from ssrel.errors import InputError, one_of
-from ssrel.parameters import parse_data, read_mapping
+from ssrel.io.errors import InputError, one_of
+from ssrel.io.parameters import parse_data, read_mapping
 from ssrel.publishing import require_tools
 from ssrel.publishing.sources import declared
 

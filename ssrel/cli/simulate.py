@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from ssrel.cli.output import add_format, print_frame
-from ssrel.study import simulate
+from ssrel.simulation.study import simulate
 
 _MEASURES = ["estimator", "R", "mean", "bias", "mse", "mse_se", "failed", "efficiency", "best"]
 

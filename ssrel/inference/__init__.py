@@ -1,5 +1,5 @@
-"""R from measurements: estimates, intervals and checks of the model."""
+"""The likelihood, estimators and intervals: R from measurements."""
 
-from ssrel.inference.analysis import estimate
+from ssrel._aliases import forwarded
 
-__all__ = ["estimate"]
+__getattr__ = forwarded(__name__)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ssrel.errors import ConvergenceError, InputError, fraction, one_of, refusal
 from ssrel.inference import cautions, exact
 from ssrel.inference.chances import Chances, chances
 from ssrel.inference.diagnostics import baseline_p_value, goodness_of_fit
@@ -17,7 +16,8 @@ from ssrel.inference.forms import FORMS
 from ssrel.inference.profile import Profile
 from ssrel.inference.result import Estimate, probability
 from ssrel.inference.samples import Measured
-from ssrel.systems import Between, Like, System, parse_system
+from ssrel.io.errors import ConvergenceError, InputError, fraction, one_of, refusal
+from ssrel.model.systems import Between, Like, System, parse_system
 
 Limits = Callable[[float], Chances]  # the limit that many normal deviates above the estimate
 

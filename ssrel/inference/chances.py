@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ssrel.families import Array
 from ssrel.inference.fitting import Model
 from ssrel.inference.forms import Law, reflect
-from ssrel.systems import Between, Like, System, Unlike, at_least
+from ssrel.model.families import Array
+from ssrel.model.systems import Between, Like, System, Unlike, at_least
 
 Chances = tuple[Any, Any]  # R and 1 - R, each to full relative precision
 

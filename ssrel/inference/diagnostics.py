@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ssrel.errors import ConvergenceError, InputError
-from ssrel.families import Array
 from ssrel.inference.fitting import Data, Fit, Model, fit
 from ssrel.inference.forms import Law
 from ssrel.inference.newton import maximise
 from ssrel.inference.samples import Flags, kaplan_meier
+from ssrel.io.errors import ConvergenceError, InputError
+from ssrel.model.families import Array
 
 RESAMPLES = 399
 _ENOUGH_FAILURES = 60  # beyond this the statistic's null distribution hardly depends on n

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from ssrel.errors import InputError
-from ssrel.families import Array
 from ssrel.inference.chances import Chances, integrands
 from ssrel.inference.samples import Measured
-from ssrel.systems import Like, System
+from ssrel.io.errors import InputError
+from ssrel.model.families import Array
+from ssrel.model.systems import Like, System
 
 _NUDGE = 1e-7
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from ssrel.errors import InputError
-from ssrel.estimators import Sample
-from ssrel.families import InverseRayleigh
 from ssrel.inference.chances import Chances, from_log_powers
+from ssrel.inference.estimators import Sample
 from ssrel.inference.fitting import Model
 from ssrel.inference.forms import NORMAL
-from ssrel.systems import Between, Like, System, Unlike
-from ssrel.umvue import UMVUE
+from ssrel.inference.umvue import UMVUE
+from ssrel.io.errors import InputError
+from ssrel.model.families import InverseRayleigh
+from ssrel.model.systems import Between, Like, System, Unlike
 
 
 def has_gamma_totals(model: Model) -> bool:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ssrel.errors import ConvergenceError, InputError, one_of, positive
-from ssrel.families import Array
 from ssrel.inference.forms import FORMS, RECIPROCALS, Law
 from ssrel.inference.newton import maximise
 from ssrel.inference.samples import Flags, Measured
+from ssrel.io.errors import ConvergenceError, InputError, one_of, positive
+from ssrel.model.families import Array
 
 Data = Sequence[tuple[Array, Flags]]  # y and the censoring flags, for each sample
 

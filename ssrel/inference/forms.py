@@ -1,7 +1,7 @@
 """Every fitted family in one form: F = G(z)**power, where z is linear in y = ln x (or in x).
 
 A fit tries thousands of parameter values at once and meets powers beyond the range of a float.
-So, unlike the classes in `ssrel.families`, these take arrays of parameters and work on ln T.
+So, unlike the classes in `ssrel.model.families`, these take arrays of parameters and work on ln T.
 """
 
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ssrel.families import Array, log1mexp
+from ssrel.model.families import Array, log1mexp
 
 
 def _log_complement(log_t: Array) -> Array:

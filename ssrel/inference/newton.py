@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ssrel.families import Array
 from ssrel.inference.samples import Flags
+from ssrel.model.families import Array
 
 STEP = 2e-3
 _STRIDES = np.array([4, 1, 1 / 4, 1 / 16, 1 / 128, 0])

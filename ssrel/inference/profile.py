@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from scipy import linalg, optimize
 
-from ssrel.errors import ConvergenceError
-from ssrel.families import Array
 from ssrel.inference.chances import Chances, chances, safety_index
 from ssrel.inference.fitting import Fit
 from ssrel.inference.newton import STEP, curvatures, slopes
-from ssrel.systems import System
+from ssrel.io.errors import ConvergenceError
+from ssrel.model.families import Array
+from ssrel.model.systems import System
 
 _LEAST_ROOT = 0.02  # the correction is 0 / 0 at r = 0
 

@@ -6,8 +6,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ssrel.errors import InputError, refusal
-from ssrel.families import Array
+from ssrel.io.errors import InputError, refusal
+from ssrel.model.families import Array
 
 Flags = NDArray[np.bool_]
 

@@ -3,7 +3,7 @@
 import pkgutil
 from importlib import import_module
 
-from ssrel.papers.paper import Paper
+from ssrel.audit.paper import Paper
 
 _MODULES = [import_module(f"{__name__}.{info.name}") for info in pkgutil.iter_modules(__path__)]
 

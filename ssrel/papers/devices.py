@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ssrel.estimators import Estimator, Need, PlugIn, Sample, Thompson
-from ssrel.families import Array
-from ssrel.systems import System
+from ssrel.inference.estimators import Estimator, Need, PlugIn, Sample, Thompson
+from ssrel.model.families import Array
+from ssrel.model.systems import System
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,15 @@ from functools import partial
 
 import sympy as sp
 
-from ssrel import symbolic
-from ssrel.design import Design
-from ssrel.estimators import MLE, Moments, Prior, Sample, Shrinkage, Thompson
-from ssrel.families import Array, ExponentiatedWeibull
+from ssrel.audit.paper import ROOT_NOTE, Departure, Equation, Estimators, Paper, Row
+from ssrel.inference.estimators import MLE, Moments, Prior, Sample, Shrinkage, Thompson
+from ssrel.io.parameters import POWER, list_of, number, whole_number
+from ssrel.model import symbolic
+from ssrel.model.families import Array, ExponentiatedWeibull
+from ssrel.model.symbolic import Model, inverse_moment, n, over_sample, u, x, xbar
+from ssrel.model.systems import Like
 from ssrel.papers.devices import Altered, Formula, TrueVarianceThompson, only
-from ssrel.papers.paper import ROOT_NOTE, Departure, Equation, Estimators, Paper, Row
-from ssrel.parameters import POWER, list_of, number, whole_number
-from ssrel.symbolic import Model, inverse_moment, n, over_sample, u, x, xbar
-from ssrel.systems import Like
+from ssrel.simulation.design import Design
 
 
 def design(row: Row) -> Design:

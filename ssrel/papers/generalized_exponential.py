@@ -7,15 +7,24 @@ import numpy as np
 import sympy as sp
 from scipy import special
 
-from ssrel import symbolic
-from ssrel.design import Design
-from ssrel.estimators import MLE, Moments, PlugIn, Prior, Sample, Shrinkage, Thompson, Unbiased
-from ssrel.families import Array, GeneralizedExponential
+from ssrel.audit.paper import ROOT_NOTE, Departure, Equation, Estimators, Paper, Row
+from ssrel.inference.estimators import (
+    MLE,
+    Moments,
+    PlugIn,
+    Prior,
+    Sample,
+    Shrinkage,
+    Thompson,
+    Unbiased,
+)
+from ssrel.io.parameters import POWER, Kind, choice, list_of, number
+from ssrel.model import symbolic
+from ssrel.model.families import Array, GeneralizedExponential
+from ssrel.model.symbolic import Model, inverse_moment, n, over_sample, u, x, xbar
+from ssrel.model.systems import Unlike
 from ssrel.papers.devices import Formula, TrueVarianceThompson, only
-from ssrel.papers.paper import ROOT_NOTE, Departure, Equation, Estimators, Paper, Row
-from ssrel.parameters import POWER, Kind, choice, list_of, number
-from ssrel.symbolic import Model, inverse_moment, n, over_sample, u, x, xbar
-from ssrel.systems import Unlike
+from ssrel.simulation.design import Design
 
 
 def design(row: Row) -> Design:

@@ -6,15 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
-from ssrel import symbolic
-from ssrel.design import Design
-from ssrel.estimators import MLE, LeastSquares, PlugIn, Prior, Sample, Shrinkage, plotting_scores
-from ssrel.families import Array, InverseChen
+from ssrel.audit.paper import Departure, Equation, Estimators, Paper, Row
+from ssrel.inference.estimators import (
+    MLE,
+    LeastSquares,
+    PlugIn,
+    Prior,
+    Sample,
+    Shrinkage,
+    plotting_scores,
+)
+from ssrel.io.parameters import POWER, list_of, number
+from ssrel.model import symbolic
+from ssrel.model.families import Array, InverseChen
+from ssrel.model.symbolic import Model, i, m, n, over_sample, u, x
+from ssrel.model.systems import Like
 from ssrel.papers.devices import Formula, Truth, only
-from ssrel.papers.paper import Departure, Equation, Estimators, Paper, Row
-from ssrel.parameters import POWER, list_of, number
-from ssrel.symbolic import Model, i, m, n, over_sample, u, x
-from ssrel.systems import Like
+from ssrel.simulation.design import Design
 
 
 def design(row: Row) -> Design:

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import sympy as sp
 
-from ssrel import symbolic
-from ssrel.design import Design
-from ssrel.estimators import (
+from ssrel.audit.paper import Departure, Equation, Estimators, Paper, Row
+from ssrel.inference.estimators import (
     MLE,
     LeastSquares,
     Moments,
@@ -19,12 +18,13 @@ from ssrel.estimators import (
     Unbiased,
     plotting_scores,
 )
-from ssrel.families import Array, InverseRayleigh
+from ssrel.io.parameters import POWER, list_of
+from ssrel.model import symbolic
+from ssrel.model.families import Array, InverseRayleigh
+from ssrel.model.symbolic import Model, i, inverse_moment, n, over_sample, u, x, xbar
+from ssrel.model.systems import Between
 from ssrel.papers.devices import Altered, Formula, TrueVarianceThompson, Truth, only
-from ssrel.papers.paper import Departure, Equation, Estimators, Paper, Row
-from ssrel.parameters import POWER, list_of
-from ssrel.symbolic import Model, i, inverse_moment, n, over_sample, u, x, xbar
-from ssrel.systems import Between
+from ssrel.simulation.design import Design
 
 
 def design(row: Row) -> Design:

@@ -3,15 +3,23 @@
 import numpy as np
 import sympy as sp
 
-from ssrel import symbolic
-from ssrel.design import Design
-from ssrel.estimators import MLE, LeastSquares, PlugIn, Prior, Sample, Shrinkage, plotting_scores
-from ssrel.families import Array, GeneralizedExponential
+from ssrel.audit.paper import Departure, Equation, Estimators, Paper, Row
+from ssrel.inference.estimators import (
+    MLE,
+    LeastSquares,
+    PlugIn,
+    Prior,
+    Sample,
+    Shrinkage,
+    plotting_scores,
+)
+from ssrel.io.parameters import POWER, list_of
+from ssrel.model import symbolic
+from ssrel.model.families import Array, GeneralizedExponential
+from ssrel.model.symbolic import Model, i, inverse_moment, m, n, over_sample, u, x
+from ssrel.model.systems import Between
 from ssrel.papers.devices import Formula, Truth
-from ssrel.papers.paper import Departure, Equation, Estimators, Paper, Row
-from ssrel.parameters import POWER, list_of
-from ssrel.symbolic import Model, i, inverse_moment, m, n, over_sample, u, x
-from ssrel.systems import Between
+from ssrel.simulation.design import Design
 
 
 def design(row: Row) -> Design:

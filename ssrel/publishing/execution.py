@@ -21,11 +21,12 @@ from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
 from ssrel.chapters import CHAPTERS, Chapter
+from ssrel.io.writing import write_atomically
 from ssrel.publishing.sources import PACKAGE, notebook_path
-from ssrel.writing import write_atomically
 
 _LIST_MODULES = """import sys
-print([each.__file__ for name, each in sys.modules.items() if name.split(".")[0] == "ssrel"])"""
+own = [each for name, each in sys.modules.items() if name.split(".")[0] == "ssrel"]
+print([each.__file__ for each in own if hasattr(each, "__file__")])"""
 _FOLDER_OF_WARNING = re.compile(r"^.*[/\\](?=[^/\\]+\.py:\d+: )", re.MULTILINE)
 
 

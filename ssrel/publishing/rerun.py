@@ -12,11 +12,11 @@ from myst_parser.parsers.docutils_ import Parser
 from pygments.formatters import HtmlFormatter
 
 from ssrel.chapters import Chapter
-from ssrel.errors import InputError
+from ssrel.io.errors import InputError
+from ssrel.io.writing import write_atomically
 from ssrel.publishing.execution import execute, results_csv
 from ssrel.publishing.layout import to_myst
 from ssrel.publishing.sources import ROOT, notebook_path
-from ssrel.writing import write_atomically
 
 _LINK_IN_BOOK = re.compile(r"\[([^\]]+)\]\([\w./-]+\.(?:ipynb|md)\)")
 _SETTINGS = {

@@ -15,7 +15,7 @@ import nbformat
 
 from ssrel.chapters import CHAPTERS
 from ssrel.cli import build_parser
-from ssrel.errors import InputError
+from ssrel.io.errors import InputError
 from ssrel.publishing.execution import execute_all, results_csv
 from ssrel.publishing.layout import to_myst
 from ssrel.publishing.sources import ROOT, notebook_path

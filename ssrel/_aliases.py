@@ -1,0 +1,79 @@
+"""The import paths of release 0.1, which its readers' notebooks and programs still use."""
+
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
+from types import ModuleType
+from typing import Any
+
+# An old module, and the modules that now hold its names. `old=module:new` marks a renamed one.
+ALIASES = {
+    "contest": "simulation.contest",
+    "design": "simulation.design",
+    "engine": "simulation.engine",
+    "engine.running": "simulation.running",
+    "engine.sampling": "simulation.sampling",
+    "engine.summary": "simulation.summary",
+    "engine.tally": "simulation.tally",
+    "errors": "io.errors",
+    "estimators": "inference.estimators",
+    "families": "model.families",
+    "inference": "inference.analysis",
+    "interference": "model.interference",
+    "page": "display.page",
+    "parameters": "io.parameters",
+    "plots": "display.style",
+    "plots.data": "display.data_plots",
+    "plots.papers": "display.audit_plots",
+    "plots.risk": "display.risk_plots",
+    "quadrature": "model.quadrature",
+    "reading": "io.numerals io.samples io.table",
+    "report": "display.report",
+    "reproduction": "display.reproduction",
+    "risk": "simulation.risk",
+    "study": "simulation.study",
+    "study.declaration": "simulation.declaration",
+    "symbolic": "model.symbolic",
+    "systems": "model.systems",
+    "umvue": "inference.umvue",
+    "writing": "io.writing",
+}
+
+
+def forwarded(module: str) -> Callable[[str], Any]:
+    """A `__getattr__` that finds the names of an old module where they now live."""
+    old = module.removeprefix("ssrel.")
+
+    def find(name: str) -> Any:
+        missing = AttributeError(f"module {module!r} has no attribute {name!r}")
+        if name.startswith("__"):
+            raise missing
+        # `from package import file` asks for the attribute first, and must load nothing else.
+        if hasattr(sys.modules[module], "__path__") and find_spec(f"{module}.{name}"):
+            return import_module(f"{module}.{name}")
+        for entry in ALIASES[old].split():
+            was, _, place = entry.rpartition("=")
+            home, _, now = place.partition(":")
+            if was in ("", name) and hasattr(found := import_module(f"ssrel.{home}"), now or name):
+                return getattr(found, now or name)
+        raise missing
+
+    return find
+
+
+class _Finder(MetaPathFinder, Loader):
+    """Asked last, so it makes only the modules that have no file."""
+
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        package, _, old = name.partition(".")
+        known = package == "ssrel" and old in ALIASES
+        return ModuleSpec(name, self, is_package=True) if known else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        module.__dict__["__getattr__"] = forwarded(module.__name__)
+
+
+sys.meta_path.append(_Finder())

@@ -1,0 +1,1 @@
+"""Figures, tables, the report, and what a chapter puts on its page."""

@@ -1,0 +1,60 @@
+"""An estimate as one HTML page that needs no other file and no network."""
+
+import base64
+import html
+import io
+import warnings
+from collections.abc import Sequence
+
+from matplotlib.figure import Figure
+
+from ssrel._version import __version__
+from ssrel.display.data_plots import interference, probability_plot
+from ssrel.inference.result import Estimate
+
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; max-width: 50rem; margin: 2rem auto; padding: 0 1rem }
+h1 { font-size: 1.5rem; overflow-wrap: anywhere }
+table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
+td, th { border-bottom: 1px solid #ddd; padding: .25rem .75rem .25rem 0; overflow-wrap: anywhere }
+td:first-child { width: 30% }
+[role=note] { border-left: 4px solid #D55E00; background: #fdf1e8; padding: .5rem .75rem }
+figure { margin: 2rem 0 } img { width: 100% } figcaption, footer { color: #555; font-size: .9rem }
+"""
+
+
+def _figure(drawing: Figure, title: str, caption: str) -> str:
+    png = io.BytesIO()
+    with warnings.catch_warnings(action="ignore"):  # the font may lack a letter of a column's name
+        drawing.savefig(png, format="png", dpi=180)
+    source = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
+    return (
+        f'<figure><img src="{source}" alt="{title}">'
+        f"<figcaption><strong>{title}.</strong> {caption}</figcaption></figure>"
+    )
+
+
+def report(result: Estimate, source: str, notes: Sequence[str]) -> str:
+    """The page for an estimate from the file `source`, with the `notes` on how that was read."""
+    title = f"Reliability from {html.escape(source)}"
+    curves = f" Curves are the {result.fit['family']} fit." if result.fit else ""
+    overlap = "Bars are the data. Failures come from the range where the samples overlap."
+    points = "Points are the uncensored values. They follow the curve of a family that fits."
+    read = "".join(f"<p>Reading the file: {html.escape(note)}</p>" for note in notes)
+    return f"""<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>{_STYLE}</style>
+</head>
+<body>
+<h1>{title}</h1>
+{result._repr_html_()}
+{_figure(interference(result), "Interference plot", overlap + curves)}
+{_figure(probability_plot(result), "Probability plot", points + curves)}
+<footer>{read}<p>Made by ssrel {__version__}.</p></footer>
+</body>
+</html>
+"""

@@ -1,0 +1,239 @@
+"""Estimators of a power from a sample, and through it of R. All work on many samples at once."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from ssrel.io.errors import InputError
+from ssrel.model.families import Array, Family
+from ssrel.model.systems import System
+
+# What an estimator reads: the sum of T, the T in rising order, or the values in any order.
+# "drawn" is the values in the order of drawing, which rules out the ordered short cut.
+Need = Literal["total", "ordered", "values", "drawn"]
+
+
+class Sample:
+    """Replications of one sample of size n, on the scale T = -ln G(x).
+
+    `t` has one row for each observation and one column for each replication. `position` is
+    the sample's place among the system's roles. `source` gives the baseline; in a simulation it
+    is the true distribution, whose power no estimator in this module reads.
+    """
+
+    t: Array
+
+    def __init__(self, source: Family, n: int, position: int = 0, **given: Array) -> None:
+        """`given` is `total`, `t`, or `t` and `ordered`. The rest follows when it is read."""
+        self.source, self.n, self.position = source, n, position
+        self.__dict__.update(given)
+
+    @cached_property
+    def total(self) -> Array:
+        """The sufficient statistic, the sum of T."""
+        return self.t.sum(axis=0)
+
+    @cached_property
+    def ordered(self) -> Array:
+        """T in rising order, which is x in falling order."""
+        return np.sort(self.t, axis=0)
+
+    @cached_property
+    def x(self) -> Array:
+        """The values on their own scale."""
+        return self.source.from_exponential(self.t)
+
+    @cached_property
+    def mean(self) -> Array:
+        """The mean of x."""
+        return self.x.mean(axis=0)
+
+
+class Estimator(ABC):
+    """An estimator of R from one sample for each of a system's roles."""
+
+    @property
+    def needs(self) -> frozenset[Need]:
+        """What it reads from a sample."""
+        return frozenset({"total"})
+
+    @property
+    def least_size(self) -> int:
+        """The smallest sample on which it is defined."""
+        return 1
+
+    def check(self, system: System, sources: Sequence[Family]) -> None:  # noqa: B027
+        """Raise InputError if it does not apply to this system or these distributions."""
+
+    @abstractmethod
+    def reliability(self, samples: Sequence[Sample], system: System) -> Array:
+        """The estimates of R, with NaN for each replication that fails."""
+
+
+class PlugIn(Estimator):
+    """Estimates each power from its own sample and puts the results into the formula for R."""
+
+    @abstractmethod
+    def power(self, sample: Sample) -> Array:
+        """The estimates of the sample's power."""
+
+    def powers(self, samples: Sequence[Sample]) -> list[Array]:
+        """The estimates of every power, with NaN where one is not positive and finite."""
+        return [_usable(self.power(sample)) for sample in samples]
+
+    def reliability(self, samples: Sequence[Sample], system: System) -> Array:
+        return system.reliability(self.powers(samples))
+
+
+def _usable(power: Array) -> Array:
+    if power.min() > 0 and power.max() < np.inf:
+        return power
+    return np.where((power > 0) & (power < np.inf), power, np.nan)
+
+
+@dataclass(frozen=True)
+class MLE(PlugIn):
+    """Maximum likelihood: n / sum(T)."""
+
+    def power(self, sample: Sample) -> Array:
+        return sample.n / sample.total
+
+
+@dataclass(frozen=True)
+class Unbiased(PlugIn):
+    """(n - 1) / sum(T). It is unbiased for the power, and its plug-in is not unbiased for R."""
+
+    least_size = 2
+
+    def power(self, sample: Sample) -> Array:
+        return (sample.n - 1) / sample.total
+
+
+@dataclass(frozen=True)
+class Moments(PlugIn):
+    """The power at which the distribution's mean equals the sample's."""
+
+    needs = frozenset({"values"})
+
+    def check(self, system: System, sources: Sequence[Family]) -> None:
+        if sources[0].mean() == np.inf:
+            known = ", ".join(f"{name} = {value:g}" for name, value in sources[0].known.items())
+            raise InputError(
+                f"the moment estimator needs a finite mean, and {sources[0].name} with {known} "
+                "has none"
+            )
+
+    def power(self, sample: Sample) -> Array:
+        return sample.source.power_with_mean(sample.mean)
+
+
+def plotting_scores(n: int) -> Array:
+    """-ln(i / (n + 1)) in rising order, to pair with the ordered T."""
+    return -np.log(np.arange(n, 0, -1) / (n + 1))
+
+
+@dataclass(frozen=True)
+class LeastSquares(PlugIn):
+    """Least squares of ln(i / (n + 1)) on ln G of the ordered sample: the percentile estimator."""
+
+    needs = frozenset({"ordered"})
+
+    def power(self, sample: Sample) -> Array:
+        # einsum, not BLAS, whose rounding depends on the number of threads.
+        t = sample.ordered
+        return np.einsum("i,i...", plotting_scores(sample.n), t) / np.einsum("i...,i...", t, t)
+
+
+@dataclass(frozen=True)
+class Thompson:
+    """The weight `factor` d^2 / (d^2 + variance), for an estimate at distance d from the prior.
+
+    The variance of the unbiased estimator, power^2 / (n - 2), is taken at the estimate.
+    """
+
+    factor: float = 1.0
+
+    def __call__(self, sample: Sample, estimate: Array, prior: Any) -> Array:
+        squared = (estimate - prior) ** 2
+        return self.factor * squared / (squared + estimate**2 / (sample.n - 2))
+
+
+SIZE_WEIGHTS: dict[str, Callable[[int], float]] = {
+    "exp(-n)": lambda n: np.exp(-n),
+    "exp(-n)/n": lambda n: np.exp(-n) / n,
+    "sin(n)/n": lambda n: np.sin(n) / n,
+    "|sin(n)/n|": lambda n: abs(np.sin(n) / n),
+    "|sin(n)/n|^(1/3)": lambda n: abs(np.sin(n) / n) ** (1 / 3),
+    "B(1,n)": lambda n: 1 / n,
+    "B(n+1,1)/B(n,1)": lambda n: n / (n + 1),
+}
+
+Weight = float | str | Callable[[Sample, Array, Any], Any]
+Prior = float | tuple[float, ...] | PlugIn
+
+
+@dataclass(frozen=True)
+class Shrinkage(PlugIn):
+    """weight * base + (1 - weight) * prior.
+
+    `weight` is a constant, a name in `SIZE_WEIGHTS` or a `Thompson`. `prior` is one number for
+    all samples, a number for each, or another estimator.
+
+    >>> from ssrel import InverseRayleigh
+    >>> sample = Sample(InverseRayleigh(1), 5, total=np.array([1.0]))
+    >>> Shrinkage(0.25, prior=2.0).power(sample)
+    array([2.5])
+    """
+
+    weight: Weight
+    prior: Prior
+    base: PlugIn = Unbiased()
+
+    @property
+    def _parts(self) -> list[PlugIn]:
+        return [part for part in (self.base, self.prior) if isinstance(part, PlugIn)]
+
+    @property
+    def needs(self) -> frozenset[Need]:
+        return frozenset(need for part in self._parts for need in part.needs)
+
+    @property
+    def least_size(self) -> int:
+        own = 3 if isinstance(self.weight, Thompson) else 1
+        return max(own, *(part.least_size for part in self._parts))
+
+    def check(self, system: System, sources: Sequence[Family]) -> None:
+        if isinstance(self.prior, tuple) and len(self.prior) != len(sources):
+            raise InputError(
+                f"prior must hold one number for each sample ({', '.join(system.roles)}); "
+                f"got {len(self.prior)}"
+            )
+        for part in self._parts:
+            part.check(system, sources)
+
+    def power(self, sample: Sample) -> Array:
+        prior: Any = self.prior
+        if isinstance(prior, PlugIn):
+            prior = prior.power(sample)
+        elif isinstance(prior, tuple):
+            prior = prior[sample.position]
+        estimate = self.base.power(sample)
+        weight: Any = self.weight
+        if isinstance(weight, str):
+            weight = SIZE_WEIGHTS[weight](sample.n)
+        elif callable(weight):
+            weight = weight(sample, estimate, prior)
+        return weight * estimate + (1 - weight) * prior
+
+
+ESTIMATORS: dict[str, PlugIn] = {
+    "mle": MLE(),
+    "unbiased": Unbiased(),
+    "moments": Moments(),
+    "least-squares": LeastSquares(),
+    "percentile": LeastSquares(),
+}

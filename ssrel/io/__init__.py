@@ -1,0 +1,1 @@
+"""Checked values and files, in and out."""

@@ -1,0 +1,154 @@
+"""Parameters as data: reading them from YAML text, and the kinds of value they may take."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from ssrel.io.errors import InputError, fraction, one_of, positive, refusal, whole
+
+MOST_CHARACTERS = 1_000_000
+MOST_VALUES = 200_000
+
+
+class _Loader(yaml.SafeLoader):
+    """YAML whose numbers mean what they say: 1e5 is a number, 010 is ten and 1:30 is text."""
+
+    yaml_implicit_resolvers = {
+        first: [entry for entry in entries if not entry[0].endswith((":int", ":float", "stamp"))]
+        for first, entries in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+
+    def construct_number(self, node: yaml.ScalarNode) -> float:
+        return float(node.value) if re.search("[.eE]", node.value) else int(node.value)
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    raise InputError(f"line {key.start_mark.line + 1}: {key.value} is given twice")
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+_Loader.add_constructor("!number", _Loader.construct_number)
+_Loader.add_implicit_resolver(
+    "!number", re.compile(r"[-+]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][-+]?\d+)?$"), list("-+.0123456789")
+)
+
+
+def _refuse_expansion(root: yaml.Node) -> None:
+    """Aliases let a short text stand for an enormous value."""
+    waiting = [root]
+    for _ in range(MOST_VALUES):
+        if not waiting:
+            return
+        node = waiting.pop()
+        if isinstance(node, yaml.SequenceNode):
+            waiting.extend(node.value)
+        elif isinstance(node, yaml.MappingNode):
+            waiting.extend(part for pair in node.value for part in pair)
+        if len(waiting) > MOST_VALUES:
+            break
+    raise InputError(f"it holds more than {MOST_VALUES:,} values")
+
+
+def parse_data(name: str, text: str) -> Any:
+    """Numbers, words, lists and mappings from YAML text. Nothing in it is ever run.
+
+    >>> parse_data("sizes", "[[10, 20], 1e3]")
+    [[10, 20], 1000.0]
+    """
+    try:
+        loader = _Loader(text)
+        if (root := loader.get_single_node()) is None:
+            return None
+        _refuse_expansion(root)
+        return loader.construct_document(root)
+    except yaml.MarkedYAMLError as error:
+        where = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
+        raise InputError(f"{name} is not valid YAML: {where}{error.problem}") from None
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        raise InputError(f"{name} cannot be read: {error}") from None
+
+
+def read_mapping(path: Path) -> dict[str, Any]:
+    """The keys and values in a YAML file."""
+    with path.open("rb") as file:
+        raw = file.read(MOST_CHARACTERS + 1)
+    if len(raw) > MOST_CHARACTERS:
+        raise InputError(f"{path} is larger than the limit of {MOST_CHARACTERS:,} bytes")
+    wide = raw.startswith((b"\xff\xfe", b"\xfe\xff"))
+    try:
+        text = raw.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError:
+        # Keys and numbers are ASCII, so a wrong guess can spoil only comments and labels.
+        text = raw.decode("cp1252", errors="replace")
+    data = parse_data(str(path), re.sub(r"[\t\xa0]", " ", text))
+    if not isinstance(data, dict):
+        raise refusal(str(path), "a YAML mapping, with one 'name: value' a line", data)
+    return data
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What a parameter accepts, in words, and the function that checks and converts it."""
+
+    accepts: str
+    convert: Callable[[str, Any], Any]
+
+    def __call__(self, name: str, value: Any) -> Any:
+        """The checked value. Text is read as data, since papermill passes a list as text."""
+        try:
+            if isinstance(value, str):
+                value = parse_data(name, value)
+            elif isinstance(value, np.ndarray):
+                value = value.tolist()
+            return self.convert(name, value)
+        except InputError:
+            raise refusal(name, self.accepts, value) from None
+
+
+def whole_number(least: int, most: int) -> Kind:
+    """A whole number in a range."""
+    accepts = f"a whole number from {least} to {most:,}"
+    return Kind(accepts, lambda name, value: whole(name, value, least, most))
+
+
+def number(least: float, most: float) -> Kind:
+    """A positive number in a range."""
+
+    def convert(name: str, value: Any) -> float:
+        if not least <= positive(name, value) <= most:
+            raise InputError(name)
+        return float(value)
+
+    return Kind(f"a positive number from {least:g} to {most:g}", convert)
+
+
+def choice(choices: Iterable[str]) -> Kind:
+    """One of a few words."""
+    options = list(choices)
+    return Kind(" or ".join(options), lambda name, value: one_of(name, value, options))
+
+
+def list_of(item: Kind, most: int = 24) -> Kind:
+    """A list. A single value counts as a list of one."""
+
+    def convert(name: str, value: Any) -> list[Any]:
+        values = value if isinstance(value, list | tuple | range) else [value]
+        whole(name, len(values), 1, most)
+        return [item.convert(name, each) for each in values]
+
+    return Kind(f"{item.accepts}, or a list of up to {most} of them", convert)
+
+
+FRACTION = Kind("a number between 0 and 1", fraction)
+POWER = number(0.01, 1000)
+REPLICATIONS = whole_number(100, 10**7)
+SEED = Kind("a whole number of at least 0", lambda name, value: whole(name, value, 0))

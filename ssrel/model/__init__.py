@@ -1,0 +1,1 @@
+"""Families, systems, and R from them."""

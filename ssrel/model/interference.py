@@ -1,0 +1,192 @@
+"""R for any continuous distributions: a closed form where there is one, or else an integral."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from math import prod
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ssrel.io.errors import ConvergenceError, InputError, refusal
+from ssrel.model.families import Array, Family
+from ssrel.model.quadrature import expectation
+from ssrel.model.systems import Between, Like, Unlike, at_least
+
+_ACCURACY = 1e-9
+_NEGLIGIBLE = 1e-300
+
+
+def reliability(
+    strength: Any, stress: Any, *, upper: Any = None, s: int | None = None, k: int | None = None
+) -> float:
+    """The chance that a strength X withstands a stress Y, all variables being independent.
+
+    Parameters
+    ----------
+    strength : distribution or list of distributions
+        One of the book's families, or a continuous SciPy distribution. A list gives unlike
+        components, and needs `s`.
+    stress : distribution or list of distributions
+        Of several stresses the largest acts, on every component alike.
+    upper : distribution, optional
+        An upper stress Z, for P(Y < X < Z).
+    s : int, optional
+        How many components must hold: 1 for a parallel system, all for a series one.
+    k : int, optional
+        The number of like components, each with the distribution `strength`.
+
+    Returns
+    -------
+    float
+        R, with a relative error of at most 1e-9.
+
+    Raises
+    ------
+    ValueError
+        If a distribution is not continuous, or the arguments describe no single system.
+    RuntimeError
+        If the integral cannot be found to that accuracy.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from ssrel import InverseChen
+    >>> x, y = InverseChen(2, beta=2.5), InverseChen(3, beta=2.5)
+    >>> reliability(x, y)
+    0.4
+    >>> round(reliability([x, x, y], y, s=1), 9)
+    0.7
+    >>> round(reliability(stats.norm(10, 3), stats.norm(5, 4)), 9)
+    0.841344746
+    """
+    return _chance(strength, stress, upper, s, k, works=True)
+
+
+def failure_probability(
+    strength: Any, stress: Any, *, upper: Any = None, s: int | None = None, k: int | None = None
+) -> float:
+    """1 - R, found directly so that a small value keeps its digits.
+
+    The arguments, accuracy and errors are those of `reliability`.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> print(f"{failure_probability(stats.norm(50, 3), stats.norm(0, 4)):.8e}")
+    7.61985302e-24
+    """
+    return _chance(strength, stress, upper, s, k, works=False)
+
+
+def integrate(
+    strengths: Sequence[Any],
+    stresses: Sequence[Any],
+    *,
+    upper: Any = None,
+    s: int = 1,
+    k: int | None = None,
+) -> float:
+    """R by numerical integration, even where there is a closed form to compare it with."""
+    like = k is not None and len(strengths) == 1
+    arranged = _arrange(strengths[0] if like else strengths, stresses, upper, s, k)
+    return _integral(*arranged, works=True)
+
+
+def _continuous(name: str, law: Any) -> Any:
+    """`law` with the methods of a frozen SciPy distribution."""
+    discrete = any(kind.__name__ == "DiscreteDistribution" for kind in type(law).__mro__)
+    if discrete or not hasattr(law, "pdf") or isinstance(law, type):
+        raise refusal(name, "a continuous distribution, such as scipy.stats.norm(500, 30)", law)
+    if hasattr(law, "iccdf"):
+        law = SimpleNamespace(
+            cdf=law.cdf, sf=law.ccdf, ppf=law.icdf, isf=law.iccdf, support=law.support
+        )
+    if lacking := [m for m in ("cdf", "sf", "ppf", "isf", "support") if not hasattr(law, m)]:
+        raise InputError(f"{name} lacks the methods {', '.join(lacking)} of a distribution")
+    try:
+        low, high = law.support()
+    except TypeError:
+        raise InputError(f"{name} needs its parameters, as in scipy.stats.gamma(2)") from None
+    if np.ndim(low) or np.ndim(high):
+        raise InputError(f"{name} has arrays as parameters; give one number for each")
+    if not low < high:
+        raise InputError(f"{name} has invalid parameters, such as a scale that is not positive")
+    return law
+
+
+def _laws(name: str, given: Any) -> list[Any]:
+    if not isinstance(given, list | tuple):
+        return [_continuous(name, given)]
+    if not given:
+        raise refusal(name, "a distribution or a list of at least one", given)
+    return [_continuous(f"{name}[{i}]", law) for i, law in enumerate(given)]
+
+
+def _arrange(
+    strength: Any, stress: Any, upper: Any, s: int | None, k: int | None
+) -> tuple[list[Any], list[Any], list[Any], Like]:
+    """The strengths, stresses and upper stresses, and how many of how many must hold."""
+    strengths, stresses = _laws("strength", strength), _laws("stress", stress)
+    if isinstance(strength, list | tuple):
+        if k not in (None, len(strengths)):
+            raise refusal("k", f"{len(strengths)}, the number of strengths, or left out", k)
+        k = len(strengths)
+    if k is None and s not in (None, 1):
+        raise InputError(f"s = {s!r} needs k, the number of like components")
+    if s is None and k not in (None, 1):
+        raise InputError(f"give s, how many of the {k} must hold: 1 in parallel, {k} in series")
+    rule = Like(1 if s is None else s, 1 if k is None else k)
+    if upper is not None and (rule.k > 1 or len(stresses) > 1):
+        raise InputError("upper is for P(Y < X < Z), with one component and one lower stress")
+    return strengths, stresses, [] if upper is None else [_continuous("upper", upper)], rule
+
+
+def _chance(
+    strength: Any, stress: Any, upper: Any, s: int | None, k: int | None, works: bool
+) -> float:
+    strengths, stresses, uppers, rule = _arrange(strength, stress, upper, s, k)
+    laws = strengths + stresses + uppers
+    if not all(isinstance(x, Family) and x.with_power(1) == laws[0].with_power(1) for x in laws):
+        return _integral(strengths, stresses, uppers, rule, works)
+    system = Between() if uppers else Unlike(rule.s, rule.k) if len(strengths) > 1 else rule
+    largest = sum(y.power for y in stresses)
+    powers = [*(x.power for x in strengths), largest, *(z.power for z in uppers)]
+    return float(system.reliability(powers) if works else system.failure_probability(powers))
+
+
+def _integral(
+    strengths: list[Any], stresses: list[Any], uppers: list[Any], rule: Like, works: bool
+) -> float:
+    """R or 1 - R. Every integrand is a sum of positive terms, so neither loses digits."""
+
+    def given_strength(x: Array) -> Array:
+        y, z = stresses[0], uppers[0]
+        return y.cdf(x) * z.sf(x) if works else y.sf(x) + y.cdf(x) * z.cdf(x)
+
+    def given_largest(others: list[Any], y: Array) -> Array:
+        s, spare = rule.s, rule.k - rule.s
+        if len(strengths) > 1:
+            chance = at_least(s, ((x.sf(y), x.cdf(y)) for x in strengths))[not works]
+        elif works:
+            chance = special.betainc(s, spare + 1, strengths[0].sf(y))
+        else:
+            chance = special.betainc(spare + 1, s, strengths[0].cdf(y))
+        return chance * prod(other.cdf(y) for other in others)
+
+    terms: list[tuple[Callable[[Array], Array], Any, list[Any]]] = []
+    if uppers:
+        terms.append((given_strength, strengths[0], stresses + uppers))
+    else:
+        for i, stress in enumerate(stresses):
+            others = stresses[:i] + stresses[i + 1 :]
+            terms.append((partial(given_largest, others), stress, strengths + others))
+    value, error = np.sum([expectation(*term) for term in terms], axis=0)
+    if not error <= _ACCURACY * value + _NEGLIGIBLE:
+        raise ConvergenceError(
+            f"the integral did not converge to a relative error of {_ACCURACY:g} (it stands at "
+            f"{value:.3g}, give or take {error:.1g}): the distributions' own functions are too "
+            "coarse where they overlap"
+        )
+    return min(float(value), 1.0)

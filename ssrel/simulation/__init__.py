@@ -1,0 +1,1 @@
+"""Designs, the engine that simulates them, and exact risk."""

@@ -1,0 +1,91 @@
+"""Simulation studies: `simulate`."""
+
+import operator
+import os
+from collections.abc import Mapping
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from tqdm import tqdm
+
+from ssrel._version import __version__
+from ssrel.io.errors import InputError, whole
+from ssrel.io.writing import csv_text, write_atomically
+from ssrel.simulation import store, workers
+from ssrel.simulation.declaration import read_study
+from ssrel.simulation.summary import summarise
+
+MOST_JOBS = 256
+
+
+def simulate(
+    study: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> pd.DataFrame:
+    """Run a simulation study of estimators of R.
+
+    Parameters
+    ----------
+    study
+        A study file, or a mapping with the same keys. In a mapping, an estimator may be a
+        function: of one sample, returning its power, or of all the samples, returning R. If it
+        has an `axis` argument it is called on many replications at once.
+    jobs
+        The number of processes. The results do not depend on it.
+    scheduler
+        The address of a Dask scheduler to run on.
+    out
+        A folder for `results.csv` and each finished design. A second run reuses those designs.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each design and estimator: every measure with its Monte Carlo standard
+        error, the number of failed replications, the seed and the version of ssrel.
+
+    Examples
+    --------
+    >>> study = {
+    ...     "family": "inverse-rayleigh", "system": "single",
+    ...     "powers": [{"strength": 3, "stress": 1}], "sizes": [20],
+    ...     "estimators": ["mle", "moments"], "replications": 10_000, "seed": 1,
+    ... }
+    >>> simulate(study)[["estimator", "R", "failed", "best"]]
+      estimator     R  failed   best
+    0       mle  0.75       0   True
+    1   moments  0.75       0  False
+    """
+    processes = whole("jobs", jobs, 1, MOST_JOBS)
+    if scheduler is not None and processes > 1:
+        raise InputError("give jobs or a scheduler, not both: the cluster's workers do the work")
+    planned = read_study(study)
+    folder = None if out is None else Path(out)
+    if folder:
+        (folder / "designs").mkdir(parents=True, exist_ok=True)
+    done = {job.design: store.load(folder, job) if folder else None for job in planned}
+    waiting = [job for job in planned if done[job.design] is None]
+
+    pieces = sum(len(job.pieces) for job in waiting)
+    with (
+        workers.tallies(waiting, processes, scheduler) as tallies,
+        tqdm(tallies, total=pieces, unit="piece", disable=None, leave=False) as bar,
+    ):
+        arriving = iter(bar)
+        for job in waiting:
+            tally = reduce(operator.add, (next(arriving) for _ in job.pieces))
+            origin = {"replications": job.replications, "seed": job.seed, "version": __version__}
+            rows = [job.design.columns | row | origin for row in summarise(job, tally)]
+            done[job.design] = rows
+            if folder:
+                store.save(folder, job, rows)
+        next(arriving, None)  # lets the pool finish
+
+    results = pd.DataFrame([row for rows in done.values() for row in rows or []])
+    if folder:
+        write_atomically(folder / "results.csv", csv_text(results))
+    return results
