@@ -31,6 +31,8 @@ parts:
       - file: book/manual/limits
       - file: book/manual/benchmarks
       - file: book/manual/architecture
-  - caption: Sources
+  - caption: Look it up
     chapters:
+      - file: book/glossary
+      - file: book/notation
       - file: book/bibliography

@@ -13,6 +13,7 @@ from ssrel.model.families import (
 )
 
 if TYPE_CHECKING:
+    from ssrel.display import style as plots
     from ssrel.inference.analysis import estimate
     from ssrel.model.interference import failure_probability, reliability
     from ssrel.simulation.study import simulate
@@ -25,6 +26,7 @@ __all__ = [
     "__version__",
     "estimate",
     "failure_probability",
+    "plots",
     "reliability",
     "simulate",
 ]
@@ -36,9 +38,12 @@ _HOMES = {
     "reliability": "model.interference",
     "simulate": "simulation.study",
 }
+_MODULES = {"plots": "display.style"}
 
 
 def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"ssrel.{_MODULES[name]}")
     if name in ALIASES:
         return import_module(f"ssrel.{name}")
     if name not in _HOMES:

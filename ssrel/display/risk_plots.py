@@ -10,11 +10,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from ssrel.display.style import ESTIMATOR_COLOURS, GREY
+from ssrel.display.style import ESTIMATOR_COLOURS, GREY, ratio_axis, ratio_ticks
 
 _DASHES = {"-": "solid", "--": "dash", ":": "dot", "-.": "dashdot"}  # Matplotlib's and Plotly's
 _WINDOW = np.array([1 / 20, 10])  # the MSEs in view, over the MLE's
@@ -36,25 +34,6 @@ const menus = choices.map(([name, values]) => {
 bar.onchange = () => Plotly.update(plot, ...structuredClone(views[menus[0].value][menus[1].value]));
 plot.parentElement.before(bar);
 """
-
-
-def ratio_ticks(widest: float) -> list[float]:
-    """Round ratios for a log axis that runs from 1 / widest to widest.
-
-    >>> ratio_ticks(3)
-    [0.5, 1.0, 2.0]
-    """
-    steps = MaxNLocator(2, steps=[1, 2, 5]).tick_values(0, widest**0.8 - 1)
-    ratio = 1 + float(steps[1]) if widest < 2.5 else float(f"{widest**0.7:.1g}")
-    return [float(f"{1 / ratio:.2g}"), 1.0, ratio]
-
-
-def ratio_axis(ax: Axes, widest: float) -> None:
-    """Make the horizontal axis such a log axis."""
-    ticks = ratio_ticks(widest)
-    ax.set(xscale="log", xlim=(1 / widest, widest))
-    ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
-    ax.set_xticks([], minor=True)
 
 
 def _styles(curves: pd.DataFrame) -> dict[Any, tuple[str, str]]:

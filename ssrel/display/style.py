@@ -1,8 +1,10 @@
-"""The look of every figure: one style, and one colour for each estimator."""
+"""`ssrel.plots`: the look of every figure, with one colour for each role and each estimator."""
 
 from typing import Any
 
 from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 # Okabe and Ito's palette, then three from Paul Tol's: both are safe for colour-blind readers.
 BLACK, ORANGE, SKY, GREEN = "#000000", "#E69F00", "#56B4E9", "#009E73"
@@ -39,3 +41,22 @@ STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=[BLUE, VERMILION, GREEN, ORANGE, PINK, SKY, BLACK]),
     "legend.frameon": False,
 }
+
+
+def ratio_ticks(widest: float) -> list[float]:
+    """Round ratios for a log axis that runs from 1 / widest to widest.
+
+    >>> ratio_ticks(3)
+    [0.5, 1.0, 2.0]
+    """
+    steps = MaxNLocator(2, steps=[1, 2, 5]).tick_values(0, widest**0.8 - 1)
+    ratio = 1 + float(steps[1]) if widest < 2.5 else float(f"{widest**0.7:.1g}")
+    return [float(f"{1 / ratio:.2g}"), 1.0, ratio]
+
+
+def ratio_axis(ax: Axes, widest: float) -> None:
+    """Make the horizontal axis a log axis of ratios, from 1 / widest to widest."""
+    ticks = ratio_ticks(widest)
+    ax.set(xscale="log", xlim=(1 / widest, widest))
+    ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+    ax.set_xticks([], minor=True)

@@ -4,7 +4,8 @@ import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
 
-from ssrel.display.risk_plots import ratio_ticks, risk_curves, risk_explorer
+from ssrel.display.risk_plots import risk_curves, risk_explorer
+from ssrel.display.style import ratio_ticks
 
 
 @pytest.fixture
