@@ -34,12 +34,13 @@ def _figure(drawing: Figure, title: str, caption: str) -> str:
     )
 
 
-def report(result: Estimate, source: str, notes: Sequence[str]) -> str:
+def report(result: Estimate, source: str, notes: Sequence[str] = ()) -> str:
     """The page for an estimate from the file `source`, with the `notes` on how that was read."""
     title = f"Reliability from {html.escape(source)}"
     curves = f" Curves are the {result.fit['family']} fit." if result.fit else ""
     overlap = "Bars are the data. Failures come from the range where the samples overlap."
     points = "Points are the uncensored values. They follow the curve of a family that fits."
+    notes = [*result._reading.notes, *notes]
     read = "".join(f"<p>Reading the file: {html.escape(note)}</p>" for note in notes)
     return f"""<!doctype html>
 <html lang="en">

@@ -14,7 +14,7 @@ from ssrel.inference.empirical import Empirical
 from ssrel.inference.fitting import Fit, Model, fit
 from ssrel.inference.forms import FORMS
 from ssrel.inference.profile import Profile
-from ssrel.inference.result import Estimate, probability
+from ssrel.inference.result import Estimate, Reading, probability
 from ssrel.inference.samples import Measured
 from ssrel.io.errors import ConvergenceError, InputError, fraction, one_of, refusal
 from ssrel.model.systems import Between, Like, System, parse_system
@@ -127,15 +127,28 @@ def _labels(roles: Sequence[str]) -> list[str]:
 def analyse(
     samples: Sequence[Measured],
     system: System,
-    family: str | None,
-    known: Mapping[str, float] | None,
-    separate: bool,
-    estimator: str,
-    prior: float | None,
-    confidence_level: float,
+    family: str | Sequence[str] | None = None,
+    known: Mapping[str, float] | None = None,
+    separate: bool = False,
+    estimator: str = "mle",
+    prior: float | None = None,
+    confidence_level: float = 0.95,
     rng: Any = 0,
+    *,
+    load: Any = None,
+    allowable: float | str | None = None,
+    checks: bool = True,
+    reading: Reading | None = None,
 ) -> Estimate:
     """`estimate`, for checked samples in the order of the system's roles."""
+    reading = reading or Reading()
+    if not isinstance(family, str | None):
+        family = family[0] if len(set(family)) == 1 else _not_yet("a family for each sample")
+    if load is not None or allowable is not None:
+        _not_yet("a known load")
+    for s in samples:
+        if s.records or s.summary or (s.counts != 1).any() or not (s.exact | s.censored).all():
+            _not_yet("such a sample")
     _check(samples, system, family, known, separate, estimator, confidence_level)
     prior = None if prior is None else fraction("prior", prior)
     rng, roles = np.random.default_rng(rng), _labels(system.roles)
@@ -180,10 +193,15 @@ def analyse(
         censored={role: each.n - each.failures for role, each in zip(roles, samples, strict=True)},
         fit=summary,
         ranking=ranking,
-        warnings=warnings,
+        warnings=[*reading.warnings, *warnings],
+        _reading=reading,
         _samples=samples,
         _fit=found,
     )
+
+
+def _not_yet(what: str) -> Any:
+    raise InputError(f"{what} cannot be fitted yet")
 
 
 def _check(

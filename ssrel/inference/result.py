@@ -3,7 +3,7 @@
 import html
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -23,6 +23,15 @@ def probability(value: float) -> str:
         return f"{value:.3g}"
     nines = -math.floor(math.log10(1 - value)) if 0 < value < 1 else 0
     return f"{value:.{min(max(4, nines + 2), 16)}f}"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How the samples were read from files."""
+
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    first_rows: Mapping[str, Sequence[Sequence[str]]] = field(default_factory=dict)  # by title
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,10 +55,20 @@ class Estimate:
     warnings: list[str]
     _samples: Sequence[Measured] = field(compare=False)
     _fit: Fit | None = field(compare=False)
+    _reading: Reading = field(compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields, as `ssrel estimate --format json` prints them."""
         return {f.name: getattr(self, f.name) for f in fields(self) if not f.name.startswith("_")}
+
+    def _row(self) -> dict[str, Any]:
+        """The answer as one row of a table, as `ssrel estimate --format csv` prints it."""
+        row = {k: value for k, value in self.to_dict().items() if isinstance(value, float | str)}
+        row["interval_low"], row["interval_high"] = self.interval
+        for (role, n), sample in zip(self.n.items(), self._samples, strict=True):
+            key = role.replace(" ", "_")
+            row |= {key: sample.name, f"{key}_n": n, f"{key}_censored": self.censored[role]}
+        return row | {"warnings": ". ".join(self.warnings)}
 
     def _summary(self) -> dict[str, str]:
         level, (low, high) = f"{100 * self.confidence_level:.10g}%", map(probability, self.interval)
