@@ -38,7 +38,8 @@ _HOMES = {
     "reliability": "model.interference",
     "simulate": "simulation.study",
 }
-_MODULES = {"plots": "display.style"}
+# The modules that chapters use.
+_MODULES = {"accept": "io.parameters", "page": "display.page", "plots": "display.style"}
 
 
 def __getattr__(name: str) -> Any:

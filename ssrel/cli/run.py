@@ -5,16 +5,17 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
-from ssrel.chapters import CHAPTERS, Chapter
-from ssrel.io.errors import InputError, one_of
+from ssrel.io.errors import InputError
+from ssrel.io.notebooks import CHAPTERS, Chapter, find_chapter
 from ssrel.io.parameters import parse_data, read_mapping
 from ssrel.publishing import require_tools
-from ssrel.publishing.sources import declared
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "ssrel run ID [-p NAME VALUE]... [-f PARAMS.yml] --out DIR"
-    parser.add_argument("id", metavar="ID", nargs="?", help=f"one of {', '.join(CHAPTERS)}")
+    parser.add_argument(
+        "id", metavar="ID", nargs="?", help=f"a notebook's path, or one of {', '.join(CHAPTERS)}"
+    )
     parser.add_argument(
         "-h", "--help", action="store_true", help="show this help, or with an ID its parameters"
     )
@@ -38,9 +39,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _list_parameters(chapter: Chapter) -> None:
     print(f"usage: ssrel run {chapter.id} [-p NAME VALUE]... [-f PARAMS.yml] --out DIR")
-    for name, (default, meaning) in declared(chapter).items():
+    for name, (default, meaning) in chapter.declared.items():
         print(f"\n{name}")
-        for line in meaning, f"accepts: {chapter.kinds[name].accepts}", f"default: {default}":
+        accepts = f"accepts: {chapter.kinds[name].accepts}" if name in chapter.kinds else ""
+        for line in filter(None, (meaning, accepts, f"default: {default}")):
             print(textwrap.fill(line, 80, initial_indent="  ", subsequent_indent="    "))
 
 
@@ -60,12 +62,12 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.help and arguments.id is None:
         arguments.parser.print_help()
         return 0
-    chapter = CHAPTERS[one_of("ID", arguments.id, CHAPTERS)]
+    chapter = find_chapter(arguments.id)
     if arguments.help:
         _list_parameters(chapter)
         return 0
     given = _given(arguments)
-    chapter.settle({name: each.default for name, each in declared(chapter).items()} | given)
+    chapter.settle(given)
     if arguments.out is None:
         raise InputError("--out DIR is required")
     require_tools()

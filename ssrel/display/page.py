@@ -12,17 +12,19 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
-from IPython.display import display
 from matplotlib.figure import Figure
 
-from ssrel.chapters import CHAPTERS
 from ssrel.display.style import STYLE
+from ssrel.io.notebooks import CHAPTERS, OFF_PAGE, Settings
+from ssrel.io.parameters import Kind
 from ssrel.io.writing import csv_text
-from ssrel.publishing.sources import declared
 
 
 def _show(kind: str, bundle: dict[str, str], **notes: Any) -> None:
-    display(bundle, raw=True, metadata={"ssrel": {"kind": kind, **notes}})
+    if not OFF_PAGE.get():
+        from IPython.display import display  # here, since an audit runs without Jupyter
+
+        display(bundle, raw=True, metadata={"ssrel": {"kind": kind, **notes}})
 
 
 def _caption(text: str) -> None:
@@ -31,12 +33,20 @@ def _caption(text: str) -> None:
         _show("caption", {"text/markdown": text})
 
 
-def parameters(chapter: str, namespace: Mapping[str, Any]) -> SimpleNamespace:
-    """Check the chapter's parameters, show them, and return them as attributes."""
+def parameters(
+    chapter: str = "", namespace: Mapping[str, Any] | None = None, /, **given: tuple[Any, Kind]
+) -> SimpleNamespace:
+    """Check a chapter's parameters, and return them as attributes.
+
+    Each keyword takes a pair: the value, and its kind from `ssrel.accept`. A notebook of release
+    0.1 gives its chapter's id and its names in their place.
+    """
     plt.rcParams.update(STYLE)
-    checker = CHAPTERS[chapter]
-    values = checker.settle({name: namespace[name] for name in checker.kinds})
-    rows = [(name, str(values[name]), each.meaning) for name, each in declared(checker).items()]
+    if not chapter:
+        return Settings(**given)
+    book = CHAPTERS[chapter]
+    values = book.settle(book.values_in(namespace or {}))
+    rows = [(name, str(values[name]), each.meaning) for name, each in book.declared.items()]
     table(pd.DataFrame(rows, columns=["parameter", "value", "meaning"]))
     return SimpleNamespace(**values)
 

@@ -20,9 +20,8 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
-from ssrel.chapters import CHAPTERS, Chapter
+from ssrel.io.notebooks import CHAPTERS, PACKAGE, Chapter
 from ssrel.io.writing import write_atomically
-from ssrel.publishing.sources import PACKAGE, notebook_path
 
 _LIST_MODULES = """import sys
 own = [each for name, each in sys.modules.items() if name.split(".")[0] == "ssrel"]
@@ -32,7 +31,7 @@ _FOLDER_OF_WARNING = re.compile(r"^.*[/\\](?=[^/\\]+\.py:\d+: )", re.MULTILINE)
 
 def _execute(chapter: Chapter, values: Mapping[str, Any]) -> tuple[NotebookNode, list[str]]:
     """The executed notebook, with no trace of this machine, and the modules that it loaded."""
-    notebook = nbformat.read(notebook_path(chapter), as_version=4)
+    notebook = nbformat.read(chapter.path, as_version=4)
     notebook.cells.append(nbformat.v4.new_code_cell(_LIST_MODULES))
     with tempfile.TemporaryDirectory() as folder:
 
@@ -91,7 +90,7 @@ def _package_digests() -> dict[str, str]:
 
 
 def _cached(chapter: Chapter, cache: Path, digests: dict[str, str], tools: list[str]) -> Any:
-    source, entry = notebook_path(chapter).read_text("utf-8"), cache / f"{chapter.id}.json"
+    source, entry = chapter.path.read_text("utf-8"), cache / f"{chapter.id}.json"
 
     def key(loaded: list[str]) -> str:
         # Every file's name counts, since the package finds its papers by listing their folder.

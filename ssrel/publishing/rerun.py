@@ -11,12 +11,11 @@ from docutils.core import publish_parts
 from myst_parser.parsers.docutils_ import Parser
 from pygments.formatters import HtmlFormatter
 
-from ssrel.chapters import Chapter
 from ssrel.io.errors import InputError
+from ssrel.io.notebooks import ROOT, Chapter
 from ssrel.io.writing import write_atomically
 from ssrel.publishing.execution import execute, results_csv
 from ssrel.publishing.layout import to_myst
-from ssrel.publishing.sources import ROOT, notebook_path
 
 _LINK_IN_BOOK = re.compile(r"\[([^\]]+)\]\([\w./-]+\.(?:ipynb|md)\)")
 _SETTINGS = {
@@ -54,7 +53,7 @@ def _page(chapter: Chapter, notebook: nbformat.NotebookNode) -> str:
 def rerun(chapter: Chapter, values: Mapping[str, Any], out: Path) -> list[Path]:
     """Write the chapter's three files in `out`, once all three have been made."""
     paths = [out / f"{chapter.id}.{suffix}" for suffix in ("ipynb", "html", "csv")]
-    if paths[0].resolve() == notebook_path(chapter):
+    if paths[0].resolve() == chapter.path:
         raise InputError(f"--out {out} would overwrite the chapter's source: name another folder")
     out.mkdir(parents=True, exist_ok=True)
     notebook = execute(chapter, values)

@@ -13,12 +13,11 @@ from pathlib import Path
 
 import nbformat
 
-from ssrel.chapters import CHAPTERS
 from ssrel.cli import build_parser
 from ssrel.io.errors import InputError
+from ssrel.io.notebooks import CHAPTERS, ROOT
 from ssrel.publishing.execution import execute_all, results_csv
 from ssrel.publishing.layout import to_myst
-from ssrel.publishing.sources import ROOT, notebook_path
 
 _MANIFEST = ".ssrel-files"  # lists the site's own files, so that a rebuild spares any others
 # MyST-NB takes the key in `path::key` for a format, unless a format follows it.
@@ -68,7 +67,7 @@ def _built(out: Path, builder: str) -> Iterator[Path]:
             )
             printed = builder != "html"
             text = to_myst(notebook, "" if printed else links, printed=printed)
-            nbformat.write(_page(notebook, text), notebook_path(CHAPTERS[id], stage))
+            nbformat.write(_page(notebook, text), stage / CHAPTERS[id].path.relative_to(ROOT))
         print(f"building with Jupyter Book ({builder})", file=sys.stderr)
         command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
         _call([*command, "build", ".", "--builder", builder, "-W", "-n", "--keep-going"], stage)

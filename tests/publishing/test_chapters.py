@@ -2,15 +2,14 @@
 
 import pytest
 
-from ssrel.chapters import CHAPTERS
 from ssrel.display.reproduction import Reproduction, check_closed_form
 from ssrel.io.errors import InputError
+from ssrel.io.notebooks import CHAPTERS
 from ssrel.papers import PAPERS
-from ssrel.publishing.sources import declared
 
 
 def values(chapter, **changes):
-    return {name: each.default for name, each in declared(CHAPTERS[chapter]).items()} | changes
+    return {name: each.default for name, each in CHAPTERS[chapter].declared.items()} | changes
 
 
 @pytest.mark.parametrize("paper", PAPERS)

@@ -1,5 +1,6 @@
 """`ssrel run` and `ssrel book`, on a book of one small chapter."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -11,12 +12,11 @@ import yaml
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from ssrel.chapters import CHAPTERS
-from ssrel.publishing.sources import ROOT, declared, notebook_path
+from ssrel.io.notebooks import CHAPTERS, ROOT
 
-CATALOGUE = """
-CHAPTERS = {"toy": Chapter("papers", "toy", {"sizes": list_of(whole_number(1, 99))})}
-"""
+SETUP = """from ssrel import accept, page
+p = page.parameters(sizes=(sizes, accept.list_of(accept.whole_number(1, 99))),
+    replications=(replications, accept.REPLICATIONS), seed=(seed, accept.SEED))"""
 PARAMETERS = """sizes = [
     1,
     2,
@@ -45,16 +45,15 @@ def toy(tmp_path):
     shutil.copy(ROOT / "_config.yml", root)
     for folder in "papers", "manual":
         (root / "book" / folder).mkdir()
-    with (root / "ssrel/chapters.py").open("a") as file:
-        file.write(CATALOGUE)
     cells = [
         new_markdown_cell("# Toy\n\nSee the [front page](../intro.md)."),
         new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]}),
+        new_code_cell(SETUP, metadata={"tags": ["setup", "hide-input"]}),
         new_code_cell(WORK, metadata={"tags": ["hide-input"]}),
         new_markdown_cell("Add them.", metadata={"tags": ["solution"]}),
         new_code_cell("sum(p.sizes)", metadata={"tags": ["solution"]}),
     ]
-    metadata = nbformat.read(notebook_path(CHAPTERS["findings"]), as_version=4).metadata
+    metadata = nbformat.read(CHAPTERS["findings"].path, as_version=4).metadata
     nbformat.write(new_notebook(cells=cells, metadata=metadata), root / "book/papers/toy.ipynb")
     (root / "book/intro.md").write_text("# Front\n\n{glue:text}`papers/toy.ipynb::total`\n")
     (root / "book/manual/rerunning.md").write_text("# Again\n")
@@ -64,7 +63,8 @@ def toy(tmp_path):
 
     def run(*words):
         command = [sys.executable, "-m", "ssrel", *words]
-        return subprocess.run(command, cwd=root, capture_output=True, text=True)
+        here = os.environ | {"PYTHONPATH": str(root)}
+        return subprocess.run(command, cwd=root, env=here, capture_output=True, text=True)
 
     run.root = root
     return run
@@ -168,14 +168,14 @@ def test_text_reaches_the_notebook_as_text(toy):
 
 @pytest.mark.parametrize("chapter", CHAPTERS.values(), ids=CHAPTERS)
 def test_notebook_declares_its_parameters_and_holds_no_output(cli, chapter):
-    parameters = declared(chapter)
+    parameters = chapter.declared
     assert set(parameters) == set(chapter.kinds)
     assert all(each.meaning and "=" not in each.meaning for each in parameters.values())
     chapter.settle({name: each.default for name, each in parameters.items()})
     status, shown, _ = cli("run", chapter.id, "--help")
     assert status == 0
     assert set(parameters) <= set(shown.splitlines())
-    assert not any(cell.get("outputs") for cell in nbformat.read(notebook_path(chapter), 4).cells)
+    assert not any(cell.get("outputs") for cell in nbformat.read(chapter.path, 4).cells)
 
 
 @pytest.mark.parametrize("words", [["book"], ["run", "findings"]])

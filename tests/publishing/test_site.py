@@ -13,10 +13,9 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import ssrel
-from ssrel.chapters import CHAPTERS
 from ssrel.cli import COMMANDS
+from ssrel.io.notebooks import CHAPTERS, ROOT
 from ssrel.papers import PAPERS
-from ssrel.publishing.sources import ROOT, notebook_path
 
 pytestmark = pytest.mark.site
 
@@ -184,7 +183,7 @@ def other_values(chapter):
     """For a paper, those of the command that its chapter shows."""
     if chapter.id not in PAPERS:
         return shlex.split(OTHER_VALUES[chapter.id])
-    cells = json.loads(notebook_path(chapter).read_bytes())["cells"]
+    cells = json.loads(chapter.path.read_bytes())["cells"]
     text = "".join(line for cell in cells for line in cell["source"]).replace("\\\n", "")
     return shlex.split(re.search(rf"^ssrel run {chapter.id} (.*) --out \S+$", text, re.M)[1])
 

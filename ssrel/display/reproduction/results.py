@@ -14,8 +14,8 @@ from ssrel.audit.cells import Audit, audit_paper
 from ssrel.audit.claims import AS_TABULATED, WITHOUT_TRUTH, judge_conclusion, simulate_all
 from ssrel.audit.equations import audit_equations
 from ssrel.audit.paper import Estimators
-from ssrel.chapters import CHAPTERS
 from ssrel.io.errors import ConvergenceError, InputError
+from ssrel.io.notebooks import CHAPTERS
 from ssrel.papers import PAPERS
 from ssrel.simulation.design import Design
 from ssrel.simulation.risk import exact_risk
@@ -35,7 +35,7 @@ class Reproduction:
 
     def __init__(self, paper: str, namespace: Mapping[str, Any]) -> None:
         self.paper, chapter = PAPERS[paper], CHAPTERS[paper]
-        self.values = chapter.settle({name: namespace[name] for name in chapter.kinds})
+        self.values = chapter.settle(chapter.values_in(namespace))
         self.designs = self.paper.designs(self.values)
         self.stated = self.paper.stated(self.values["prior"])
         self._cell_designs = pd.Series(self.paper.table()[1])
