@@ -15,7 +15,9 @@ from ssrel.model.families import (
 if TYPE_CHECKING:
     from ssrel.display import style as plots
     from ssrel.inference.analysis import estimate
+    from ssrel.inference.estimators import Sample
     from ssrel.model.interference import failure_probability, reliability
+    from ssrel.simulation.functions import estimator
     from ssrel.simulation.study import simulate
 
 __all__ = [
@@ -23,8 +25,10 @@ __all__ = [
     "GeneralizedExponential",
     "InverseChen",
     "InverseRayleigh",
+    "Sample",
     "__version__",
     "estimate",
+    "estimator",
     "failure_probability",
     "plots",
     "reliability",
@@ -33,7 +37,9 @@ __all__ = [
 
 # Loaded on first use, so that a simulation worker starts without pandas or scipy.stats.
 _HOMES = {
+    "Sample": "inference.estimators",
     "estimate": "inference.analysis",
+    "estimator": "simulation.functions",
     "failure_probability": "model.interference",
     "reliability": "model.interference",
     "simulate": "simulation.study",

@@ -15,21 +15,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--jobs", metavar="N", type=int, default=1, help="processes (default: 1)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     parser.add_argument("--out", metavar="DIR", type=Path, help="save here, and resume from here")
+    parser.add_argument("--exact", action="store_true", help="add the exact mean and MSE")
     add_format(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     results = simulate(
-        arguments.study, jobs=arguments.jobs, scheduler=arguments.scheduler, out=arguments.out
+        arguments.study,
+        jobs=arguments.jobs,
+        scheduler=arguments.scheduler,
+        out=arguments.out,
+        exact=arguments.exact,
     )
     if arguments.format == "table":
-        first = results.iloc[0]
+        first, systems = results.iloc[0], ", ".join(results.system.unique())
         print(
-            f"{first.family}, {first.system}: {first.replications:,} replications, "
+            f"{first.family}, {systems}: {first.replications:,} replications, "
             f"seed {first.seed}, ssrel {first.version}"
         )
         design = [name for name in results if name.endswith(("_power", "_size"))]
-        results = results[design + _MEASURES]
+        design = ["system"] * (results.system.nunique() > 1) + design
+        results = results[design + _MEASURES + ["exact_mean", "exact_mse"] * arguments.exact]
     print_frame(results, arguments.format)
     if arguments.format == "table":
         print("--format csv or json gives every measure with its standard error.", file=sys.stderr)

@@ -2,9 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -18,24 +18,43 @@ Need = Literal["total", "ordered", "values", "drawn"]
 
 
 class Sample:
-    """Replications of one sample of size n, on the scale T = -ln G(x).
+    """Many replications of one sample, as an estimator sees them.
 
-    `t` has one row for each observation and one column for each replication. `position` is
-    the sample's place among the system's roles. `source` gives the baseline; in a simulation it
-    is the true distribution, whose power no estimator in this module reads.
+    The arrays `t`, `ordered` and `x` have a row for each observation and a column for each
+    replication. `total` and `mean` have one entry for each replication.
+
+    Attributes
+    ----------
+    n : int
+        The size of the sample.
+    position : int
+        Its place among the system's roles: the strengths, then the stresses.
+    source
+        The distribution that it was drawn from. `source.power` is the truth, which an estimator
+        cannot know: only an audit reads it.
     """
 
-    t: Array
-
     def __init__(self, source: Family, n: int, position: int = 0, **given: Array) -> None:
-        """`given` is `total`, `t`, or `t` and `ordered`. The rest follows when it is read."""
+        """`given` is `total`, `t` or `ordered`. The rest follows when it is read."""
         self.source, self.n, self.position = source, n, position
         self.__dict__.update(given)
 
     @cached_property
+    def t(self) -> Array:
+        """The values T = -ln G(x), in the order drawn."""
+        raise InputError(
+            "an estimator read values that were not drawn. Only what it reads in a trial call is "
+            "drawn, so it must read the same parts of a sample whatever the data"
+        )
+
+    @property
+    def _in_any_order(self) -> Array:
+        return self.ordered if "ordered" in vars(self) and "t" not in vars(self) else self.t
+
+    @cached_property
     def total(self) -> Array:
         """The sufficient statistic, the sum of T."""
-        return self.t.sum(axis=0)
+        return self._in_any_order.sum(axis=0)
 
     @cached_property
     def ordered(self) -> Array:
@@ -44,13 +63,21 @@ class Sample:
 
     @cached_property
     def x(self) -> Array:
-        """The values on their own scale."""
+        """The values on their own scale, in the order drawn."""
         return self.source.from_exponential(self.t)
 
     @cached_property
     def mean(self) -> Array:
         """The mean of x."""
-        return self.x.mean(axis=0)
+        x = self.x if "t" in vars(self) else self.source.from_exponential(self._in_any_order)
+        return x.mean(axis=0)
+
+    @cached_property
+    def lost(self) -> Any:
+        """The replications in which x overflowed, underflowed or was rounded beyond use."""
+        ends = np.array([self.t.min(axis=0), self.t.max(axis=0)])
+        back = self.source.to_exponential(self.source.from_exponential(ends))
+        return ~(abs(back - ends) <= 1e-4 * ends).all(axis=0)
 
 
 class Estimator(ABC):
@@ -69,9 +96,17 @@ class Estimator(ABC):
     def check(self, system: System, sources: Sequence[Family]) -> None:  # noqa: B027
         """Raise InputError if it does not apply to this system or these distributions."""
 
+    def prepared(self, sources: Sequence[Family], sizes: Sequence[int]) -> Self:
+        """The same estimator, knowing what it `needs` of these samples."""
+        return self
+
     @abstractmethod
     def reliability(self, samples: Sequence[Sample], system: System) -> Array:
         """The estimates of R, with NaN for each replication that fails."""
+
+    def estimate(self, samples: Sequence[Sample], system: System) -> Array | list[Array]:
+        """A list of the estimated powers if it has them, else the estimates of R."""
+        return self.reliability(samples, system)
 
 
 class PlugIn(Estimator):
@@ -83,13 +118,17 @@ class PlugIn(Estimator):
 
     def powers(self, samples: Sequence[Sample]) -> list[Array]:
         """The estimates of every power, with NaN where one is not positive and finite."""
-        return [_usable(self.power(sample)) for sample in samples]
+        return [usable(self.power(sample)) for sample in samples]
 
     def reliability(self, samples: Sequence[Sample], system: System) -> Array:
         return system.reliability(self.powers(samples))
 
+    def estimate(self, samples: Sequence[Sample], system: System) -> Array | list[Array]:
+        return self.powers(samples)
 
-def _usable(power: Array) -> Array:
+
+def usable(power: Array) -> Array:
+    """The powers, with NaN where one is not positive and finite."""
     if power.min() > 0 and power.max() < np.inf:
         return power
     return np.where((power > 0) & (power < np.inf), power, np.nan)
@@ -214,6 +253,11 @@ class Shrinkage(PlugIn):
             )
         for part in self._parts:
             part.check(system, sources)
+
+    def prepared(self, sources: Sequence[Family], sizes: Sequence[int]) -> Self:
+        prior = self.prior
+        prior = prior.prepared(sources, sizes) if isinstance(prior, PlugIn) else prior
+        return replace(self, prior=prior, base=self.base.prepared(sources, sizes))
 
     def power(self, sample: Sample) -> Array:
         prior: Any = self.prior

@@ -14,6 +14,7 @@ from ssrel.inference.estimators import (
     ESTIMATORS,
     SIZE_WEIGHTS,
     Estimator,
+    PlugIn,
     Prior,
     Shrinkage,
     Thompson,
@@ -38,6 +39,7 @@ MOST_RANDOM_NUMBERS = 10**12
 
 _POWER = number(1e-6, 1e6)
 _REQUIRED = ("family", "system", "powers", "sizes", "estimators", "replications", "seed")
+_ENTRY_KEYS = {"name", "function", "weight", "prior", "base"}
 _NAMED: dict[str, Estimator] = {**ESTIMATORS, "umvue": UMVUE()}
 
 
@@ -111,19 +113,21 @@ def _system(name: Any, powers: Mapping[str, Any]) -> System:
 
 def _designs(study: Mapping[str, Any]) -> list[Design]:
     family = _family(study["family"], study.get("known"))
-    between = str(study["system"]).strip().lower() == "between"
-    roles = ("strength", "stress", "upper") if between else ("strength", "stress")
-    all_powers, all_sizes = (_entries(key, study[key], roles) for key in ("powers", "sizes"))
-    whole("the number of designs", len(all_powers) * len(all_sizes), 1, MOST_DESIGNS)
-    designs = []
-    for entry in all_powers:
-        if not isinstance(entry, Mapping) or set(entry) != set(roles):
-            parse_system(study["system"])  # a misspelt system would explain the keys
-        system = _system(study["system"], _mapping("powers", entry, roles))
-        powers = tuple(_POWER(*item) for item in _per_sample("powers", entry, system))
-        for sizes in all_sizes:
-            counts = (whole(*item, 1, MOST_SIZE) for item in _per_sample("sizes", sizes, system))
-            designs.append(Design(family, system, powers, tuple(counts)))
+    designs: list[Design] = []
+    for name in _listed("system", study["system"], MOST_DESIGNS):
+        between = str(name).strip().lower() == "between"
+        roles = ("strength", "stress", "upper") if between else ("strength", "stress")
+        all_powers, all_sizes = (_entries(key, study[key], roles) for key in ("powers", "sizes"))
+        count = len(designs) + len(all_powers) * len(all_sizes)
+        whole("the number of designs", count, 1, MOST_DESIGNS)
+        for entry in all_powers:
+            if not isinstance(entry, Mapping) or set(entry) != set(roles):
+                parse_system(name)  # a misspelt system would explain the keys
+            system = _system(name, _mapping("powers", entry, roles))
+            powers = tuple(_POWER(*item) for item in _per_sample("powers", entry, system))
+            for sizes in all_sizes:
+                counts = (whole(*n, 1, MOST_SIZE) for n in _per_sample("sizes", sizes, system))
+                designs.append(Design(family, system, powers, tuple(counts)))
     return list(dict.fromkeys(designs))
 
 
@@ -143,6 +147,10 @@ def _weight(value: Any) -> Weight:
 def _prior(value: Any, system: System) -> Prior:
     if isinstance(value, str):
         return ESTIMATORS[one_of("estimators.prior, if no number,", value, ESTIMATORS)]
+    if callable(value) or isinstance(value, Estimator):
+        if isinstance(prior := _estimator(value, system)[1], PlugIn):
+            return prior
+        raise refusal("estimators.prior, if a function,", "a function of one sample", value)
     if not isinstance(value, Mapping):
         return positive("estimators.prior", value)
     return tuple(positive(*item) for item in _per_sample("estimators.prior", value, system))
@@ -151,11 +159,14 @@ def _prior(value: Any, system: System) -> Prior:
 def _estimator(entry: Any, system: System) -> tuple[str, Estimator]:
     if callable(entry):
         return getattr(entry, "__name__", "function"), as_estimator(entry)
+    if isinstance(entry, Estimator):
+        return type(entry).__name__, entry
     if not isinstance(entry, Mapping):
         return entry, _NAMED[one_of("estimators", entry, _NAMED)]
     if callable(entry.get("function")):
-        _mapping("an estimator function", entry, ["name", "function"])
-        return str(entry["name"]), as_estimator(entry["function"])
+        _mapping("an estimator function", entry, ["function"], ["name"])
+        function = as_estimator(entry["function"])
+        return str(entry.get("name", function.__name__)), function
     _mapping("a shrinkage estimator", entry, ["weight", "prior"], ["base", "name"])
     base = ESTIMATORS[one_of("estimators.base", entry.get("base", "unbiased"), ESTIMATORS)]
     shrinkage = Shrinkage(_weight(entry["weight"]), _prior(entry["prior"], system), base)
@@ -164,8 +175,11 @@ def _estimator(entry: Any, system: System) -> tuple[str, Estimator]:
 
 def _estimators(entries: Any, system: System) -> dict[str, Estimator]:
     estimators: dict[str, Estimator] = {}
-    for entry in _listed("estimators", entries, MOST_ESTIMATORS):
-        label, estimator = _estimator(entry, system)
+    labelled = isinstance(entries, Mapping) and not (entries and set(entries) <= _ENTRY_KEYS)
+    listed = _listed("estimators", list(entries) if labelled else entries, MOST_ESTIMATORS)
+    for entry in listed:
+        label, estimator = _estimator(entries[entry] if labelled else entry, system)
+        label = str(entry) if labelled else label
         if label in estimators:
             raise InputError(f"estimators has two called {label!r}; give each its own name")
         estimators[label] = estimator

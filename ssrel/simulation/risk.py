@@ -5,6 +5,7 @@ variable of integration is u = ln(power * total / n), in which every tail is at 
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from itertools import chain, count
@@ -67,11 +68,12 @@ def exact_risk(design: Design, estimator: Estimator) -> Risk:
     """
     if not isinstance(design.system, Like | Between):
         raise refusal("the system for an exact risk", "between or of like parts", design.system)
+    design.check({type(estimator).__name__: estimator})
+    estimator = estimator.prepared(design.sources, design.sizes)
     if estimator.needs != {"total"}:
         raise InputError(f"an exact risk needs an estimator that reads only totals: {estimator}")
     if design.reliability < 1e-100:
         raise refusal("R for an exact risk", "at least 1e-100", design.reliability)
-    design.check({type(estimator).__name__: estimator})
 
     rules = _joint_rules(design, estimator)
     if isinstance(estimator, PlugIn) and _is_separable(estimator):
@@ -89,6 +91,15 @@ def exact_risk(design: Design, estimator: Estimator) -> Risk:
             if agreements == 2:  # one agreement can be luck
                 return Risk(float(mean), float(bias), float(mse))
     raise ConvergenceError(f"the risk of {estimator} did not converge at sizes {design.sizes}")
+
+
+def exact_columns(design: Design, estimator: Estimator) -> dict[str, float]:
+    """The exact mean and MSE for a study's table, or NaN where there are none."""
+    with suppress(InputError, ConvergenceError):
+        risk = exact_risk(design, estimator)
+        if risk.mse > 1e-19 * design.reliability**2:  # below that, rounding takes its digits
+            return {"exact_mean": risk.mean, "exact_mse": risk.mse}
+    return {"exact_mean": np.nan, "exact_mse": np.nan}
 
 
 def _is_separable(estimator: PlugIn) -> bool:

@@ -49,7 +49,7 @@ def ordered(
     else:  # the same sums, but adding whole rows is vectorised and cumsum is not
         for previous, row in zip(t[:-1], t[1:], strict=True):
             row += previous
-    return Sample(source, n, position, t=t, ordered=t)
+    return Sample(source, n, position, ordered=t)
 
 
 def cheapest(needs: Collection[Need]) -> Draw:

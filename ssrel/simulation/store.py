@@ -4,12 +4,12 @@ import hashlib
 import json
 import math
 import warnings
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
 from ssrel.io.errors import InputError
 from ssrel.io.writing import write_atomically
-from ssrel.simulation.functions import OwnFunction
 from ssrel.simulation.tally import Job
 
 FORMAT = 1  # the layout of a file
@@ -38,6 +38,13 @@ def _checksum(rows: Rows) -> str:
     return hashlib.sha256(json.dumps(rows).encode()).hexdigest()
 
 
+def _is_ours(part: Any) -> bool:
+    """Whether its text says all that it does. Nothing shows whether a user's code has changed."""
+    if is_dataclass(part) and type(part).__module__.startswith("ssrel."):
+        return all(_is_ours(getattr(part, field.name)) for field in fields(part))
+    return isinstance(part, str | float | int | tuple | None)
+
+
 def save(folder: Path, job: Job, rows: Rows) -> None:
     """Save a finished design."""
     plain = [
@@ -51,8 +58,7 @@ def save(folder: Path, job: Job, rows: Rows) -> None:
 def load(folder: Path, job: Job) -> Rows | None:
     """The saved rows of exactly this job, or None if it has to be run."""
     path = _path(folder, job)
-    # Nothing shows whether a function, or something that it calls, has changed.
-    if any(isinstance(e, OwnFunction) for e in job.estimators.values()) or not path.exists():
+    if not all(map(_is_ours, job.estimators.values())) or not path.exists():
         return None
     try:
         saved = json.loads(path.read_bytes())

@@ -15,6 +15,7 @@ from ssrel.io.errors import InputError, whole
 from ssrel.io.writing import csv_text, write_atomically
 from ssrel.simulation import store, workers
 from ssrel.simulation.declaration import read_study
+from ssrel.simulation.risk import exact_columns
 from ssrel.simulation.summary import summarise
 
 MOST_JOBS = 256
@@ -26,6 +27,7 @@ def simulate(
     jobs: int = 1,
     scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
+    exact: bool = False,
 ) -> pd.DataFrame:
     """Run a simulation study of estimators of R.
 
@@ -33,14 +35,18 @@ def simulate(
     ----------
     study
         A study file, or a mapping with the same keys. In a mapping, an estimator may be a
-        function: of one sample, returning its power, or of all the samples, returning R. If it
-        has an `axis` argument it is called on many replications at once.
+        function: see `estimator`. A plain function is given the values themselves: of one sample,
+        to return its power, or of all the samples, to return R. If it has an `axis` argument it
+        is called on many replications at once.
     jobs
         The number of processes. The results do not depend on it.
     scheduler
         The address of a Dask scheduler to run on.
     out
         A folder for `results.csv` and each finished design. A second run reuses those designs.
+    exact
+        Add `exact_mean` and `exact_mse`, which are found by integration and have no Monte Carlo
+        error. They are NaN unless the estimator reads only sizes and totals.
 
     Returns
     -------
@@ -86,6 +92,9 @@ def simulate(
         next(arriving, None)  # lets the pool finish
 
     results = pd.DataFrame([row for rows in done.values() for row in rows or []])
+    if exact:
+        risks = (exact_columns(j.design, each) for j in planned for each in j.estimators.values())
+        results = results.join(pd.DataFrame(risks))
     if folder:
         write_atomically(folder / "results.csv", csv_text(results))
     return results

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from ssrel.inference.estimators import MLE
 from ssrel.model.families import Array
 from ssrel.simulation.tally import Job, Tally
 
@@ -32,7 +31,7 @@ def summarise(job: Job, tally: Tally) -> list[dict[str, Any]]:
     gap[np.abs(gap) < 1e-12 * np.maximum.outer(mse, mse)] = 0  # equal but for rounding
     gap_se = _square_matrix(size, np.sqrt(pairs.variance / pairs.count), 1)
 
-    mle = job.compared.index(MLE())
+    mle = job.yardstick
     efficiency = 1 - gap[:, mle] / mse
     ratio_variance = (1 - efficiency) * (
         square_variance[mle] - efficiency * square_variance

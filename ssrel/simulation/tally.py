@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 import scipy  # loads scipy.special on first use, so that a worker starts sooner
 
-from ssrel.inference.estimators import MLE, Estimator, PlugIn
+from ssrel.inference.estimators import MLE, Estimator
 from ssrel.model.families import Array
 from ssrel.model.systems import Like
 from ssrel.simulation import sampling
 from ssrel.simulation.design import Design
+from ssrel.simulation.functions import OwnFunction
 from ssrel.simulation.running import RunningMoments
 
 # These fix the random numbers that a seed gives: a change needs a new `study.store.STREAM`.
@@ -52,10 +53,19 @@ class Job:
     draw: sampling.Draw | None = None
 
     @cached_property
+    def yardstick(self) -> int:
+        """The place of the MLE, which efficiency is measured by. The user's own comes first."""
+        for place, (label, each) in enumerate(self.estimators.items()):
+            if label.lower() == "mle" and isinstance(each, OwnFunction) and not each.of_arrays:
+                return place
+        return [*self.estimators.values(), MLE()].index(MLE())
+
+    @cached_property
     def compared(self) -> list[Estimator]:
-        """The estimators, with the MLE added if it is missing: efficiency is measured by it."""
-        listed = list(self.estimators.values())
-        return listed if MLE() in listed else [*listed, MLE()]
+        """The estimators, with the MLE added if it is missing."""
+        sources, sizes = self.design.sources, self.design.sizes
+        listed = [each.prepared(sources, sizes) for each in self.estimators.values()]
+        return listed if self.yardstick < len(listed) else [*listed, MLE()]
 
     @cached_property
     def _draw(self) -> sampling.Draw:
@@ -102,13 +112,12 @@ class Job:
         errors = np.empty((len(self.compared), size))
         covered = np.full(len(self.compared), np.nan)
         for row, estimator in enumerate(self.compared):
-            if isinstance(estimator, PlugIn) and self.confidence_level:
-                powers = estimator.powers(samples)
-                estimates = system.reliability(powers)
-                holds = self._interval_holds(powers, estimates, (1 + self.confidence_level) / 2)
-                covered[row] = np.count_nonzero(holds)
-            else:
-                estimates = estimator.reliability(samples, system)
+            estimates = estimator.estimate(samples, system)
+            if isinstance(estimates, list):
+                powers, estimates = estimates, system.reliability(estimates)
+                if level := self.confidence_level:
+                    holds = self._interval_holds(powers, estimates, (1 + level) / 2)
+                    covered[row] = np.count_nonzero(holds)
             np.subtract(estimates, truth, out=errors[row])
         differences = errors[first] ** 2 - errors[second] ** 2
         return Tally(RunningMoments.of(errors), RunningMoments.of(differences), covered)
