@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: html pdf test test-site bench
+.PHONY: html pdf test test-slow test-site bench
 
 html: $(READY)
 	$(BIN)/ssrel book
@@ -15,6 +15,9 @@ test: $(READY)
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/python -m pytest -n auto
+
+test-slow: $(READY)
+	$(BIN)/python -m pytest -n auto -m 'slow and not site'
 
 # Visits every page in Chromium, and re-runs every chapter with other parameters.
 test-site: html

@@ -12,6 +12,7 @@ from markdown_it import MarkdownIt
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "book/manual").glob("*.md"))]
+RELEASED_PAGES = sorted((ROOT / "tests/release/manual").glob("*.md"))
 # These install packages, build the whole book or start this very test, so .ci/run runs them.
 LEFT_TO_CI = re.compile(r"^(?:make|pip install|ssrel book)\b.*$", re.MULTILINE)
 
@@ -52,8 +53,17 @@ def shell_text(page):
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if {"bash", "python"} & {block[0] for block in blocks(page)}],
-    ids=lambda page: page.name,
+    [
+        *(
+            pytest.param(page, id=page.name)
+            for page in PAGES
+            if {"bash", "python"} & {block[0] for block in blocks(page)}
+        ),
+        *(
+            pytest.param(page, id=f"release-{page.name}", marks=pytest.mark.slow)
+            for page in RELEASED_PAGES
+        ),
+    ],
 )
 def test_examples_run(page, tmp_path):
     if page.name == "README.md":  # Its reader stands in a clone.
