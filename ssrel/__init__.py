@@ -14,6 +14,7 @@ from ssrel.model.families import (
 
 if TYPE_CHECKING:
     from ssrel.display import style as plots
+    from ssrel.display.data_plots import interference_plot, probability_plot
     from ssrel.inference.analysis import estimate
     from ssrel.inference.estimators import Sample
     from ssrel.model.interference import failure_probability, reliability
@@ -30,7 +31,9 @@ __all__ = [
     "estimate",
     "estimator",
     "failure_probability",
+    "interference_plot",
     "plots",
+    "probability_plot",
     "reliability",
     "simulate",
 ]
@@ -41,6 +44,8 @@ _HOMES = {
     "estimate": "inference.analysis",
     "estimator": "simulation.functions",
     "failure_probability": "model.interference",
+    "interference_plot": "display.data_plots",
+    "probability_plot": "display.data_plots",
     "reliability": "model.interference",
     "simulate": "simulation.study",
 }

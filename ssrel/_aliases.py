@@ -27,7 +27,7 @@ ALIASES = {
     "page": "display.page",
     "parameters": "io.parameters",
     "plots": "display.style",
-    "plots.data": "display.data_plots",
+    "plots.data": "interference=display.data_plots:interference_plot display.data_plots",
     "plots.papers": "display.audit_plots",
     "plots.risk": "display.risk_plots",
     "quadrature": "model.quadrature",

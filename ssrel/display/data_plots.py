@@ -57,7 +57,7 @@ def _steps(sample: Measured) -> tuple[Array, Array, Array]:
 
 
 @mpl.rc_context(STYLE)
-def interference(result: Estimate) -> Figure:
+def interference_plot(result: Estimate) -> Figure:
     """Histograms of the samples under their fitted densities. Run-outs are arrowheads."""
     figure, axes, x, logged = _frame(result)
     fitted, scale = _fitted(result, x), np.log if logged else np.asarray

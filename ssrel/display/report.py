@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from ssrel._version import __version__
-from ssrel.display.data_plots import interference, probability_plot
+from ssrel.display.data_plots import interference_plot, probability_plot
 from ssrel.inference.result import Estimate
 
 _STYLE = """
@@ -53,7 +53,7 @@ def report(result: Estimate, source: str, notes: Sequence[str] = ()) -> str:
 <body>
 <h1>{title}</h1>
 {result._repr_html_()}
-{_figure(interference(result), "Interference plot", overlap + curves)}
+{_figure(interference_plot(result), "Interference plot", overlap + curves)}
 {_figure(probability_plot(result), "Probability plot", points + curves)}
 <footer>{read}<p>Made by ssrel {__version__}.</p></footer>
 </body>

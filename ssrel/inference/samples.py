@@ -79,9 +79,10 @@ class Measured:
             )
         if records is not None:
             sample = sample._as_records(one_of("records", records, ("upper", "lower")))
+        if sample.exact.all():
+            return sample._only(sample.values.argsort())
         # A run-out outlasts a failure at the same value.
-        keys = (~sample.left_censored, sample.censored, sample.values)
-        return sample._only(sample.values.argsort() if sample.exact.all() else np.lexsort(keys))
+        return sample._only(np.lexsort((sample.low, sample.censored, sample.values)))
 
     @classmethod
     def summarised(cls, name: str, mean: Any, sd: Any, n: Any) -> Self:
@@ -122,7 +123,8 @@ class Measured:
     def _only(self, kept: NDArray[Any]) -> Self:
         low = self.low[kept]
         high = low if self.high is self.low else self.high[kept]
-        return replace(self, low=low, high=high, counts=self.counts[kept], places=self.places[kept])
+        counts = np.ones(low.size) if (self.counts == 1).all() else self.counts[kept]  # for speed
+        return replace(self, low=low, high=high, counts=counts, places=self.places[kept])
 
     @cached_property
     def values(self) -> Array:
@@ -211,10 +213,11 @@ def _beside(values: Any, column: Any, what: str, accepts: str) -> Array:
     return numbers
 
 
-def kaplan_meier(events: Flags) -> Array:
+def kaplan_meier(events: Flags, counts: Array | None = None) -> Array:
     """The estimated chance of outlasting each of the values, which rise along the last axis.
 
     >>> kaplan_meier(np.array([True, False, True, True]))
     array([0.75 , 0.75 , 0.375, 0.   ])
     """
-    return np.cumprod(1 - events / np.arange(events.shape[-1], 0, -1), axis=-1, dtype=float)
+    counts = np.ones(events.shape[-1]) if counts is None else counts
+    return np.cumprod(1 - events * counts / counts[::-1].cumsum()[::-1], axis=-1, dtype=float)
