@@ -1,17 +1,85 @@
 """R with no family assumed: the Mann-Whitney estimate, extended to every system."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from ssrel.inference.chances import Chances, integrands
-from ssrel.inference.samples import Measured
+from ssrel.inference.samples import Flags, Measured
 from ssrel.io.errors import InputError
 from ssrel.model.families import Array
 from ssrel.model.systems import Like, System
 
 _NUDGE = 1e-7
+
+
+def _points(sample: Measured) -> Array:
+    """The values, with each that is not exact placed just inside its limit."""
+    if sample.exact.all():
+        return sample.values
+    inside = np.nextafter(sample.values, np.where(sample.censored, np.inf, -np.inf))
+    return np.where(sample.exact, sample.values, inside)
+
+
+def _reaches_into(other: Any, low: Array, high: Array) -> Flags:
+    """Whether a sample or a known load may have a value strictly inside each range."""
+    if isinstance(other, Measured):
+        return np.sort(other.low).searchsorted(high) > np.sort(other.high).searchsorted(
+            low, "right"
+        )
+    if other.fixed is not None:
+        return (low < other.fixed) & (other.fixed < high)
+    return other.at({}).logsf(low) > other.at({}).logsf(high)
+
+
+def obstacle(sources: Sequence[Any]) -> str | None:
+    """Why R cannot be estimated without a family, if it cannot."""
+    for sample in (each for each in sources if isinstance(each, Measured)):
+        if sample.records or sample.summary:
+            return f"{sample.name} holds {'records' if sample.records else 'only a mean and an SD'}"
+        low, high = sample.low[~sample.exact], sample.high[~sample.exact]
+        others = (each for each in sources if each is not sample)
+        if low.size and any(_reaches_into(other, low, high).any() for other in others):
+            return f"{sample.name} has censored values, whose order among the others is unknown"
+    return None
+
+
+def _masses(sources: Sequence[Any]) -> list[tuple[Array, Array]]:
+    """Each source as points and their weights. A known distribution fills the gaps between them."""
+    masses = {}
+    for i, each in enumerate(sources):
+        if isinstance(each, Measured):
+            masses[i] = _points(each), each.counts
+        elif each.fixed is not None:
+            masses[i] = np.array([each.fixed]), np.ones(1)
+    if spread := [i for i in range(len(sources)) if i not in masses]:
+        cuts = np.append(np.unique(np.concatenate([x for x, _ in masses.values()])), np.inf)
+        for i in spread:
+            below = sources[i].at({}).cdf(cuts[:-1])
+            masses[i] = np.nextafter(cuts, -np.inf), np.diff(below, prepend=0, append=1)
+    return [masses[i] for i in range(len(sources))]
+
+
+def _cells(sources: Sequence[Any]) -> tuple[Array, bool]:
+    """Each source's weight in each cell, in rising order, and whether any cell is shared.
+
+    Only the order of the values matters, so a run of values from one source is one cell.
+    """
+    points, weights = zip(*_masses(sources), strict=True)
+    order = (values := np.concatenate(points)).argsort(kind="stable")
+    owners = np.repeat(np.arange(len(points), dtype=np.int8), list(map(len, points)))[order]
+    rises, changes = np.diff(values[order]) > 0, np.diff(owners) != 0
+    level = np.append(0, rises.cumsum())
+    shared = np.zeros(level[-1] + 1, bool)
+    shared[level[1:][changes & ~rises]] = True
+    tied = shared[level]
+    cell = np.append(0, (rises & (changes | tied[1:] | tied[:-1])).cumsum())
+    size = cell[-1] + 1
+    places = owners * size + cell
+    counts = np.bincount(places, np.concatenate(weights)[order], len(points) * size)
+    return counts.reshape(len(points), size), bool(shared.any())
 
 
 class Empirical:
@@ -21,24 +89,25 @@ class Empirical:
     end each distinct value is a cell, over which every sample's share is spread evenly.
     """
 
-    def __init__(self, samples: Sequence[Measured], system: System) -> None:
-        for sample in samples:
-            if sample.censored.any():
-                raise InputError(
-                    f"{sample.name} has censored values, whose order among the others is unknown, "
-                    "so the family empirical cannot be used; choose a fitted family"
-                )
-        self.system, self.sizes = system, [sample.n for sample in samples]
-        cells = np.unique(np.concatenate([sample.values for sample in samples]))
-        counts = [np.diff(s.values.searchsorted(cells, "right"), prepend=0) for s in samples]
-        shares = [count / n for count, n in zip(counts, self.sizes, strict=True)]
-        tied = sum(map(np.count_nonzero, counts)) > cells.size
+    def __init__(self, samples: Sequence[Any], system: System) -> None:
+        if reason := obstacle(samples):
+            raise InputError(
+                f"{reason}, so the family empirical cannot be used; choose a fitted family"
+            )
+        self.system = system
+        self.sizes = [each.n if isinstance(each, Measured) else np.inf for each in samples]
+        counts, tied = _cells(samples)
+        totals = counts.sum(axis=1, keepdims=True)
+        shares = list(counts / totals)
+        self.method, self.held = "distribution-free score", None
+        if isinstance(system, Like) and getattr(samples[1], "fixed", None) is not None:
+            self.method = "exact binomial"
+            self.held = (totals[0] - counts[0].cumsum() + counts[0] / 2) @ counts[1]
         degree = len(samples) + getattr(system, "k", 1) - 2
         nodes, weights = special.roots_sh_legendre(min(degree // 2 + 1, 64) if tied else 1)
-        total, influences = np.zeros(2), np.zeros((len(samples), cells.size))
+        total, influences = np.zeros(2), np.zeros(counts.shape)
         for node, weight in zip(nodes, weights, strict=True):
-            below = [count.cumsum() - (1 - node) * count for count in counts]
-            cdf = [each / n for each, n in zip(below, self.sizes, strict=True)]
+            cdf = list(np.clip((counts.cumsum(axis=1) - (1 - node) * counts) / totals, 0, 1))
             works, fails = integrands(system, shares, cdf, [1 - each for each in cdf])
             total += weight * np.array([works.sum(), fails.sum()])
             for i, influence in enumerate(influences):
@@ -73,6 +142,15 @@ class Empirical:
         chance = special.betainc(s, k - s + 1, tail ** (1 / n))
         return min(m, np.log(tail) / np.log(np.clip(chance, 1e-300, 1 - 1e-16)))
 
+    def _binomial(self, held: float, tail: float, side: int) -> Chances:
+        """Clopper and Pearson's limit, from the number of specimens that held a fixed load."""
+        assert isinstance(self.system, Like)
+        n, k = self.sizes[0], self.system.k
+        count, s = (held, self.system.s) if side == 1 else (n - held, k - self.system.s + 1)
+        chance = special.betaincinv(count, n - count + 1, tail) if count else 0.0
+        limit = special.betainc(s, k - s + 1, chance)
+        return (limit, 1 - limit)[::side]
+
     def __call__(self, score: float) -> Chances:
         """The limit that lies `score` normal deviates above the estimate.
 
@@ -84,6 +162,8 @@ class Empirical:
         side = 1 if score <= 0 else -1  # an upper limit for R is a lower one for 1 - R
         chance, rest = self.chances[::side]
         tail = special.ndtr(-abs(score))
+        if self.held is not None:
+            return self._binomial(self.held, tail, side)
         limit = chance * tail ** (1 / self._trials(tail, success=side == 1))
         if spread := chance * rest:
             pull = score**2 * self.variance / spread
