@@ -75,9 +75,9 @@ class Sample:
     @cached_property
     def lost(self) -> Any:
         """The replications in which x overflowed, underflowed or was rounded beyond use."""
-        ends = np.array([self.t.min(axis=0), self.t.max(axis=0)])
-        back = self.source.to_exponential(self.source.from_exponential(ends))
-        return ~(abs(back - ends) <= 1e-4 * ends).all(axis=0)
+        ends = np.array([self.x.min(axis=0), self.x.max(axis=0)])
+        below, above = (self.source.cdf(np.nextafter(ends, way)) for way in (-np.inf, np.inf))
+        return ~(np.isfinite(ends) & (above - below < 1e-6)).all(axis=0)
 
 
 class Estimator(ABC):
@@ -103,6 +103,10 @@ class Estimator(ABC):
     @abstractmethod
     def reliability(self, samples: Sequence[Sample], system: System) -> Array:
         """The estimates of R, with NaN for each replication that fails."""
+
+    def failure_probability(self, samples: Sequence[Sample], system: System) -> Array:
+        """The estimates of 1 - R."""
+        return 1 - self.reliability(samples, system)
 
     def estimate(self, samples: Sequence[Sample], system: System) -> Array | list[Array]:
         """A list of the estimated powers if it has them, else the estimates of R."""

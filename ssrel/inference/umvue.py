@@ -44,28 +44,41 @@ class UMVUE(Estimator):
             _partial_fractions(system)
 
     def reliability(self, samples: Sequence[Sample], system: System) -> Array:
-        totals = np.broadcast_arrays(*(sample.total for sample in samples))
-        clocks = [
-            (sample.n, np.where((total > 0) & (total < np.inf), total, np.nan))
-            for sample, total in zip(samples, totals, strict=True)
-        ]
-        # A large value has a small T, so the largest stress is the first to arrive.
-        if isinstance(system, Between):
-            chance = _race(clocks[0], later=[clocks[1]], earlier=[clocks[2]])
-        elif isinstance(system, Unlike):
-            strengths, stresses = clocks[: system.k], clocks[system.k :]
-            chance = sum(
-                _race(stress, stresses[:i] + stresses[i + 1 :], strengths, system.s)
-                for i, stress in enumerate(stresses)
-            )
+        return _chance(samples, system, works=True)
+
+    def failure_probability(self, samples: Sequence[Sample], system: System) -> Array:
+        return _chance(samples, system, works=False)
+
+
+def _chance(samples: Sequence[Sample], system: System, works: bool) -> Array:
+    totals = np.broadcast_arrays(*(sample.total for sample in samples))
+    clocks = [
+        (sample.n, np.where((total > 0) & (total < np.inf), total, np.nan))
+        for sample, total in zip(samples, totals, strict=True)
+    ]
+    # A large value has a small T, so the largest stress is the first to arrive.
+    if isinstance(system, Between):
+        strength, stress, upper = clocks
+        if works:
+            chance = _race(strength, later=[stress], earlier=[upper])
         else:
-            assert isinstance(system, Like)
-            (n, total), stress = clocks
-            terms = _partial_fractions(system).items()
-            chance = sum(weight * _race((n, total / j), [stress]) for j, weight in terms)
-            if n < system.s:
-                return np.asarray(chance)
-        return np.clip(chance, 0, 1)  # a probability, but for rounding
+            chance = _race(stress, later=[strength]) + _race(strength, later=[stress, upper])
+    elif isinstance(system, Unlike):
+        strengths, stresses = clocks[: system.k], clocks[system.k :]
+        chance = sum(
+            _race(stress, stresses[:i] + stresses[i + 1 :], strengths, system.s, works)
+            for i, stress in enumerate(stresses)
+        )
+    else:
+        assert isinstance(system, Like)
+        (n, total), stress = clocks
+        chance = 0
+        for j, weight in _partial_fractions(system).items():
+            first, second = ((n, total / j), stress) if works else (stress, (n, total / j))
+            chance = chance + weight * _race(first, [second])
+        if n < system.s:
+            return np.asarray(chance)
+    return np.clip(chance, 0, 1)  # a probability, but for rounding
 
 
 def _partial_fractions(system: Like) -> dict[int, int]:
@@ -85,9 +98,16 @@ def _log_survival(n: int, total: Array, t: Array) -> Array:
     return (n - 1) * np.log1p(-np.minimum(t / total, 1 - 2.0**-53))
 
 
-def _race(clock: Clock, later: Sequence[Clock], earlier: Sequence[Clock] = (), s: int = 1) -> Any:
+def _race(
+    clock: Clock,
+    later: Sequence[Clock],
+    earlier: Sequence[Clock] = (),
+    s: int = 1,
+    enough: bool = True,
+) -> Any:
     """The chance that `clock` arrives before all of `later`, and after at least s of `earlier`.
 
+    Without `enough` it is after fewer than s of them.
     The integrand is a polynomial between the points where a clock runs out, so each such piece
     gets its own Gauss-Legendre rule.
     """
@@ -107,6 +127,7 @@ def _race(clock: Clock, later: Sequence[Clock], earlier: Sequence[Clock] = (), s
             term = np.exp(log_density + sum(_log_survival(*each, t) for each in later))
             if earlier:
                 logs = (_log_survival(*each, t) for each in earlier)
-                term = term * at_least(s, ((-np.expm1(log), np.exp(log)) for log in logs))[0]
+                arrived = ((-np.expm1(log), np.exp(log)) for log in logs)
+                term = term * at_least(s, arrived)[not enough]
             chance = chance + weight * (stop - start) * term
     return chance * (n - 1) / total

@@ -3,8 +3,9 @@
 import itertools
 import math
 import os
+import re
 from collections.abc import Iterable, Mapping
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -37,10 +38,22 @@ MOST_VALUES_IN_REPLICATION = 3 * 10**6
 MOST_REPLICATIONS = 10**9
 MOST_RANDOM_NUMBERS = 10**12
 
+_NUMBER = re.compile(r"\s*[-+]?(\d{1,400}(\.\d*)?|\.\d+)([eE][-+]?\d+)?\s*")
 _POWER = number(1e-6, 1e6)
 _REQUIRED = ("family", "system", "powers", "sizes", "estimators", "replications", "seed")
 _ENTRY_KEYS = {"name", "function", "weight", "prior", "base"}
 _NAMED: dict[str, Estimator] = {**ESTIMATORS, "umvue": UMVUE()}
+
+
+def _unquoted(value: Any) -> Any:
+    """The same data, with numbers in place of quoted numbers. A label stays as it is."""
+    if isinstance(value, Mapping):
+        return {key: each if key == "name" else _unquoted(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_unquoted(each) for each in value]
+    if isinstance(value, str) and _NUMBER.fullmatch(value):
+        return float(value) if re.search("[.eE]", value) else int(value)
+    return value
 
 
 def _mapping(name: str, value: Any, required: Iterable[str], optional: Iterable[str] = ()) -> Any:
@@ -189,20 +202,26 @@ def _estimators(entries: Any, system: System) -> dict[str, Estimator]:
 def read_study(study: str | os.PathLike[str] | Mapping[str, Any]) -> list[Job]:
     """One job for each design of a study, or an InputError that names the faulty key."""
     keys = read_mapping(Path(study)) if isinstance(study, str | os.PathLike) else study
+    keys = _unquoted(keys)
     _mapping("the study", keys, _REQUIRED, ["known", "confidence_level"])
     replications = whole("replications", keys["replications"], 2, MOST_REPLICATIONS)
     seed = whole("seed", keys["seed"], 0)
     level = fraction("confidence_level", keys.get("confidence_level", 0.95))
-    jobs = []
-    for design in _designs(keys):
-        estimators = _estimators(keys["estimators"], design.system)
-        design.check(estimators)
-        jobs.append(Job(design, estimators, replications, seed, level))
-    drawn = [job.values_per_replication for job in jobs]
+    designs = _designs(keys)
+    firsts: dict[System, Job] = {}
+    for design in designs:
+        if design.system not in firsts:
+            estimators = _estimators(keys["estimators"], design.system)
+            design.check(estimators)
+            firsts[design.system] = Job(design, estimators, replications, seed, level)
+    # Before the designs are checked one by one, which takes a while.
+    drawn = [firsts[design.system].values_drawn(design.sizes) for design in designs]
     whole("the sum of the sizes in one design", max(drawn), 1, MOST_VALUES_IN_REPLICATION)
     if replications * sum(drawn) > MOST_RANDOM_NUMBERS:
         raise InputError(
             f"the study would draw {replications * sum(drawn):.1e} random numbers and the limit "
             f"is {MOST_RANDOM_NUMBERS:.0e}; lower replications or sizes, or split it"
         )
-    return jobs
+    for design in designs:
+        design.check(firsts[design.system].estimators)
+    return [replace(firsts[design.system], design=design) for design in designs]

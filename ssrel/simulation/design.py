@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ssrel.inference.estimators import Estimator
@@ -27,22 +28,28 @@ class Design:
 
     def __post_init__(self) -> None:
         # One spelling for equal designs: their identity seeds their random numbers.
-        object.__setattr__(self, "family", self.family.with_power(1))
+        if self.family.power != 1:
+            object.__setattr__(self, "family", self.family.with_power(1))
         object.__setattr__(self, "powers", tuple(float(power) for power in self.powers))
         object.__setattr__(self, "sizes", tuple(int(size) for size in self.sizes))
         if not len(self.powers) == len(self.sizes) == len(self.system.roles):
             roles = ", ".join(self.system.roles)
             raise InputError(f"{self.system.name} needs a power and a size for each of: {roles}")
 
-    @property
+    @cached_property
     def sources(self) -> list[Family]:
         """The true distribution of each sample."""
         return [self.family.with_power(power) for power in self.powers]
 
-    @property
+    @cached_property
     def reliability(self) -> float:
         """The true R."""
         return float(self.system.reliability(self.powers))
+
+    @cached_property
+    def failure_probability(self) -> float:
+        """The true 1 - R."""
+        return float(self.system.failure_probability(self.powers))
 
     @property
     def identity(self) -> str:

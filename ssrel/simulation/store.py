@@ -1,8 +1,11 @@
 """Finished designs on disk: one JSON file each, named after all that decides its numbers."""
 
+import csv
 import hashlib
 import json
 import math
+import os
+import re
 import warnings
 from dataclasses import fields, is_dataclass
 from pathlib import Path
@@ -14,6 +17,12 @@ from ssrel.simulation.tally import Job
 
 FORMAT = 1  # the layout of a file
 STREAM = 1  # rises whenever the same job and seed would give other numbers
+
+_HEADER = re.compile(
+    r"(family|strength),.*_(size|sampling),estimator,R,mean,bias,mse,mse_se,failed,"
+    r"((mean|bias|empirical|efficiency|coverage|mse|best|width|failed)\w*,)+"
+    r"replications,seed,version(,exact_mean,exact_mse)?"
+)
 
 Rows = list[dict[str, Any]]
 
@@ -43,6 +52,39 @@ def _is_ours(part: Any) -> bool:
     if is_dataclass(part) and type(part).__module__.startswith("ssrel."):
         return all(_is_ours(getattr(part, field.name)) for field in fields(part))
     return isinstance(part, str | float | int | tuple | None)
+
+
+def claim(folder: Path) -> Path:
+    """Make the folder ready, and give the path of its table unless another's file lies there."""
+    path = folder / "results.csv"
+    if os.path.lexists(path) and not _is_our_table(path):
+        raise InputError(
+            f"{path} is not a table as ssrel writes it, and would be overwritten; "
+            "move it, or choose another folder"
+        )
+    try:
+        (folder / "designs").mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError):
+        raise InputError(
+            f"{folder / 'designs'} must be a folder, but a file is in the way"
+        ) from None
+    return path
+
+
+def _is_our_table(path: Path) -> bool:
+    """Whether it has a study's columns and no others, and nothing but a study's rows."""
+    if not path.is_file():
+        return False
+    try:
+        with path.open(encoding="utf-8", newline="") as file:
+            rows = csv.reader(file)
+            if (header := next(rows, None)) is None:
+                return True  # there is nothing to lose
+            return bool(_HEADER.fullmatch(",".join(header))) and all(
+                len(row) == len(header) and row[header.index("seed")].isdigit() for row in rows
+            )
+    except (UnicodeError, csv.Error):
+        return False
 
 
 def save(folder: Path, job: Job, rows: Rows) -> None:

@@ -72,7 +72,7 @@ def simulate(
     planned = read_study(study)
     folder = None if out is None else Path(out)
     if folder:
-        (folder / "designs").mkdir(parents=True, exist_ok=True)
+        store.claim(folder)
     done = {job.design: store.load(folder, job) if folder else None for job in planned}
     waiting = [job for job in planned if done[job.design] is None]
 
@@ -96,5 +96,5 @@ def simulate(
         risks = (exact_columns(j.design, each) for j in planned for each in j.estimators.values())
         results = results.join(pd.DataFrame(risks))
     if folder:
-        write_atomically(folder / "results.csv", csv_text(results))
+        write_atomically(store.claim(folder), csv_text(results))
     return results

@@ -2,19 +2,17 @@
 
 import hashlib
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-import scipy  # loads scipy.special on first use, so that a worker starts sooner
 
 from ssrel.inference.estimators import MLE, Estimator
 from ssrel.model.families import Array
-from ssrel.model.systems import Like
 from ssrel.simulation import sampling
+from ssrel.simulation.coverage import NEAR_ONE, interval_holds
 from ssrel.simulation.design import Design
 from ssrel.simulation.functions import OwnFunction
 from ssrel.simulation.running import RunningMoments
@@ -71,14 +69,13 @@ class Job:
     def _draw(self) -> sampling.Draw:
         return self.draw or sampling.cheapest({need for e in self.compared for need in e.needs})
 
-    @property
-    def values_per_replication(self) -> int:
-        """How many random numbers one replication draws."""
-        return len(self.design.sizes) if self._draw is sampling.totals else sum(self.design.sizes)
+    def values_drawn(self, sizes: tuple[int, ...]) -> int:
+        """How many random numbers one replication draws at these sizes."""
+        return len(sizes) if self._draw is sampling.totals else sum(sizes)
 
     @property
     def _block(self) -> int:
-        held = self.values_per_replication + len(self.compared) ** 2 // 2
+        held = self.values_drawn(self.design.sizes) + len(self.compared) ** 2 // 2
         return max(1, min(BLOCK_REPLICATIONS, BLOCK_VALUES // held))
 
     @property
@@ -98,46 +95,34 @@ class Job:
         with np.errstate(all="ignore"):  # a failed replication becomes NaN, and is counted
             return reduce(operator.add, (self._run_block(rng, size) for size in sizes))
 
-    @cached_property
-    def _constants(self) -> tuple[Any, float, Any]:
-        return self.design.sources, self.design.reliability, np.triu_indices(len(self.compared), 1)
-
     def _run_block(self, rng: np.random.Generator, size: int) -> Tally:
-        sources, truth, (first, second) = self._constants
-        system = self.design.system
+        design, system = self.design, self.design.system
         samples = [
             self._draw(rng, source, n, position, size)
-            for position, (source, n) in enumerate(zip(sources, self.design.sizes, strict=True))
+            for position, (source, n) in enumerate(zip(design.sources, design.sizes, strict=True))
         ]
         errors = np.empty((len(self.compared), size))
         covered = np.full(len(self.compared), np.nan)
         for row, estimator in enumerate(self.compared):
-            estimates = estimator.estimate(samples, system)
-            if isinstance(estimates, list):
-                powers, estimates = estimates, system.reliability(estimates)
-                if level := self.confidence_level:
-                    holds = self._interval_holds(powers, estimates, (1 + level) / 2)
-                    covered[row] = np.count_nonzero(holds)
-            np.subtract(estimates, truth, out=errors[row])
+            result = estimator.estimate(samples, system)
+            powers = result if isinstance(result, list) else None
+            if design.failure_probability < NEAR_ONE:
+                estimates = (
+                    system.failure_probability(powers)
+                    if powers
+                    else estimator.failure_probability(samples, system)
+                )
+                np.subtract(design.failure_probability, estimates, out=errors[row])
+            else:
+                estimates = system.reliability(powers) if powers else result
+                np.subtract(estimates, design.reliability, out=errors[row])
+            if powers and self.confidence_level:
+                holds = interval_holds(design, powers, estimates, self.confidence_level)
+                covered[row] = np.count_nonzero(holds)
+        first, second = self._pairs
         differences = errors[first] ** 2 - errors[second] ** 2
         return Tally(RunningMoments.of(errors), RunningMoments.of(differences), covered)
 
-    def _interval_holds(self, powers: Sequence[Array], estimates: Array, quantile: float) -> Any:
-        """Whether the MLE's kind of interval, built round these estimates, contains R.
-
-        That is the exact F interval for two samples, and the delta method on logit R for more.
-        """
-        design, truth = self.design, self._constants[1]
-        if isinstance(design.system, Like):
-            n, m = design.sizes
-            bounds = scipy.special.fdtri(2 * n, 2 * m, [1 - quantile, quantile])
-            low, high = bounds * design.powers[1] / design.powers[0]
-            ratio = powers[1] / powers[0]
-            return (low <= ratio) & (ratio <= high)
-        slopes = design.system.elasticities(powers)
-        variance = reduce(
-            operator.iadd, (e * e * (1 / n) for e, n in zip(slopes, design.sizes, strict=True))
-        )
-        failure = 1 - estimates
-        distance = np.log(estimates / failure * ((1 - truth) / truth)) * failure
-        return distance * distance <= NormalDist().inv_cdf(quantile) ** 2 * variance
+    @cached_property
+    def _pairs(self) -> Any:
+        return np.triu_indices(len(self.compared), 1)
