@@ -1,6 +1,7 @@
 """`ssrel simulate`."""
 
 import argparse
+import signal
 import sys
 from pathlib import Path
 
@@ -20,13 +21,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    results = simulate(
-        arguments.study,
-        jobs=arguments.jobs,
-        scheduler=arguments.scheduler,
-        out=arguments.out,
-        exact=arguments.exact,
-    )
+    # Leaving by an exception lets the workers be stopped in good order.
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        results = simulate(
+            arguments.study,
+            jobs=arguments.jobs,
+            scheduler=arguments.scheduler,
+            out=arguments.out,
+            exact=arguments.exact,
+        )
+    finally:
+        signal.signal(signal.SIGTERM, before)
     if arguments.format == "table":
         first, systems = results.iloc[0], ", ".join(results.system.unique())
         print(

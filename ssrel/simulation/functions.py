@@ -62,7 +62,7 @@ class OwnFunction(Estimator):
 
     @property
     def __name__(self) -> str:
-        return getattr(self.function, "__name__", "function")
+        return getattr(getattr(self.function, "func", self.function), "__name__", "function")
 
     def check(self, system: System, sources: Sequence[Family]) -> None:
         if _sample_arguments(self.function) not in (None, 1, len(sources)):
@@ -157,12 +157,13 @@ def as_estimator(function: Callable[..., Any], of_arrays: bool = True) -> OwnFun
     return kind(function, of_arrays)
 
 
-def estimator(function: Callable[..., Any]) -> OwnFunction:
+def estimator(function: Callable[..., Any], /, **fixed: Any) -> OwnFunction:
     """Make a function of `Sample` objects an estimator for `simulate`.
 
     A function of one sample returns its power. A function of all the samples, or of
-    `*samples`, returns a tuple of powers or R. Arguments with defaults are not samples. It is
-    called on many replications at once, and returns NaN for one that fails.
+    `*samples`, returns a tuple of powers or R. Arguments with defaults are not samples, nor
+    are those given here as keywords. It is called on many replications at once, and returns NaN
+    for one that fails.
 
     A trial call shows what the function reads, and no more is drawn. So a function of sizes and
     totals is as quick as the built-in MLE, and has an exact risk. The result can still be called
@@ -179,5 +180,11 @@ def estimator(function: Callable[..., Any]) -> OwnFunction:
     >>> from ssrel import InverseRayleigh
     >>> halfway(Sample(InverseRayleigh(1), 10, total=np.array([2.5, 5.0])))
     array([3., 2.])
+    >>> estimator(halfway, guess=4.0)(Sample(InverseRayleigh(1), 10, total=np.array([2.5])))
+    array([4.])
     """
+    if isinstance(function, OwnFunction):
+        function = function.function
+    if fixed:
+        function = partial(function, **fixed)
     return as_estimator(function, of_arrays=False)
