@@ -3,11 +3,13 @@
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from typing import Any
 
 from ssrel._version import __version__
-from ssrel.io.errors import ConvergenceError, InputError
+from ssrel.io.errors import ConvergenceError, InputError, Note
 
 COMMANDS = {
     "book": "execute the chapters and build the book",
@@ -17,6 +19,33 @@ COMMANDS = {
     "simulate": "run the simulation study in a study file",
     "estimate": "estimate R from measurements in a file",
 }
+
+
+class _Once(argparse.Action):
+    """Store an option's value, and refuse a second one where argparse would drop the first."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
+        given = vars(namespace).setdefault("_given", {})
+        if given.setdefault(self.dest, repr(values)) != repr(values):
+            parser.error(f"{option} is given twice, and takes one value")
+        setattr(namespace, self.dest, values)
+
+
+def _prepare_output() -> None:
+    """Escape what the terminal's encoding lacks, and print notes without a line of source."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    show = warnings.showwarning
+
+    def show_note(message: Any, category: Any, *place: Any) -> None:
+        if category is Note:
+            print(f"note: {message}", file=sys.stderr)
+        else:
+            show(message, category, *place)
+
+    warnings.showwarning = show_note  # type: ignore[assignment]
+    warnings.simplefilter("default", Note)
 
 
 def build_parser(commands: Sequence[str] = tuple(COMMANDS)) -> argparse.ArgumentParser:
@@ -31,6 +60,7 @@ def build_parser(commands: Sequence[str] = tuple(COMMANDS)) -> argparse.Argument
         subparser = subparsers.add_parser(
             name, help=summary, description=summary, add_help=name != "run", allow_abbrev=False
         )
+        subparser.register("action", None, _Once)
         if name in commands:
             module = import_module(f"ssrel.cli.{name}")
             module.add_arguments(subparser)
@@ -41,7 +71,12 @@ def build_parser(commands: Sequence[str] = tuple(COMMANDS)) -> argparse.Argument
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
-    arguments = build_parser(words[:1]).parse_args(words)
+    with warnings.catch_warnings():
+        _prepare_output()
+        return _run(build_parser(words[:1]).parse_args(words))
+
+
+def _run(arguments: argparse.Namespace) -> int:
     try:
         status: int = arguments.handler(arguments)
         sys.stdout.flush()

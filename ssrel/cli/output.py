@@ -1,4 +1,4 @@
-"""Printing results as a table, CSV or JSON."""
+"""The options that commands share, and printing results as a table, CSV or JSON."""
 
 import argparse
 import json
@@ -15,6 +15,14 @@ def add_format(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--format", choices=["table", "csv", "json"], default="table", help="default: table"
     )
+
+
+def add_file_options(parser: Any, sheets: bool = False) -> None:
+    """Give a command that reads a table the options that the reader's messages name."""
+    add = parser.add_argument
+    add("--decimal", metavar="MARK", help="the decimal mark, . or , (default: detected)")
+    add("--encoding", metavar="NAME", help="such as cp1252 (default: detected)")
+    add("--sheet", metavar="NAME", action="append" if sheets else None, help="a workbook's sheet")
 
 
 def _plain(value: Any) -> Any:

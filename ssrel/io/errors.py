@@ -16,6 +16,10 @@ class ConvergenceError(RuntimeError):
     """An integral or a fit that did not converge."""
 
 
+class Note(UserWarning):
+    """Something that was assumed about the input. A command prints it as a note."""
+
+
 def refusal(name: str, accepts: str, value: Any) -> InputError:
     """The error for a value that `name` does not accept."""
     return InputError(f"{name} must be {accepts}; got {reprlib.repr(value)}")

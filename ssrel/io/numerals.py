@@ -115,7 +115,7 @@ def number_texts(column: pd.Series, decimal: str | None = None) -> pd.Series:
         lambda index: f"row {column.index[index]}, column {column.name!r}",
         decimal,
         ",",
-        "write it with a decimal point and no separator",
+        "name the decimal mark with --decimal",
         [],
     )
     return pd.Series(texts, index=column.index, name=column.name, dtype=str)

@@ -1,6 +1,7 @@
 """Parameters as data: reading them from YAML text, and the kinds of value they may take."""
 
 import re
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,13 +10,16 @@ from typing import Any
 import numpy as np
 import yaml
 
-from ssrel.io.errors import InputError, fraction, one_of, positive, refusal, whole
+from ssrel.io.errors import InputError, Note, fraction, one_of, positive, refusal, whole
 
 MOST_CHARACTERS = 1_000_000
 MOST_VALUES = 200_000
+MOST_DEPTH = 100
+
+_SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # in C where PyYAML has it
 
 
-class _Loader(yaml.SafeLoader):
+class _Loader(_SafeLoader):
     """YAML whose numbers mean what they say: 1e5 is a number, 010 is ten and 1:30 is text."""
 
     yaml_implicit_resolvers = {
@@ -38,8 +42,21 @@ class _Loader(yaml.SafeLoader):
 
 _Loader.add_constructor("!number", _Loader.construct_number)
 _Loader.add_implicit_resolver(
-    "!number", re.compile(r"[-+]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][-+]?\d+)?$"), list("-+.0123456789")
+    "!number", re.compile(r"[-+]?(\d++(_\d++)*\.?\d*|\.\d+)([eE][-+]?\d+)?$"), list("-+.0123456789")
 )
+
+
+def _refuse_bulk(text: str) -> None:
+    """Stop at too many values before building any, and at a depth that would overflow the stack."""
+    depth = values = 0
+    for event in yaml.parse(text, _SafeLoader):
+        values += isinstance(event, yaml.NodeEvent)
+        depth += isinstance(event, yaml.CollectionStartEvent)
+        depth -= isinstance(event, yaml.CollectionEndEvent)
+        if values > MOST_VALUES:
+            raise InputError(f"it holds more than {MOST_VALUES:,} values")
+        if depth > MOST_DEPTH:
+            raise InputError(f"it is nested more than {MOST_DEPTH} deep")
 
 
 def _refuse_expansion(root: yaml.Node) -> None:
@@ -65,6 +82,7 @@ def parse_data(name: str, text: str) -> Any:
     [[10, 20], 1000.0]
     """
     try:
+        _refuse_bulk(text)
         loader = _Loader(text)
         if (root := loader.get_single_node()) is None:
             return None
@@ -89,6 +107,8 @@ def read_mapping(path: Path) -> dict[str, Any]:
     except UnicodeDecodeError:
         # Keys and numbers are ASCII, so a wrong guess can spoil only comments and labels.
         text = raw.decode("cp1252", errors="replace")
+        advice = "if a label looks wrong, save the file as UTF-8"
+        warnings.warn(f"{path} is not UTF-8 and is read as cp1252; {advice}", Note, stacklevel=2)
     data = parse_data(str(path), re.sub(r"[\t\xa0]", " ", text))
     if not isinstance(data, dict):
         raise refusal(str(path), "a YAML mapping, with one 'name: value' a line", data)

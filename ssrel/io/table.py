@@ -178,10 +178,19 @@ def find_table(
     return table
 
 
-def read_table(path: str | Path, required: Sequence[str]) -> pd.DataFrame:
+def read_table(
+    path: str | Path,
+    required: Sequence[str],
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    notes: list[str] | None = None,
+) -> pd.DataFrame:
     """The table with the `required` columns, as trimmed text, indexed by the file's row numbers."""
-    table = find_table(path, required)
+    table = find_table(path, required, (), encoding, sheet)
     table.check_lengths()
+    if notes is not None:
+        notes += table.notes
     header = list(table.header)
     for name in required:
         if plain(header[at := table.column(name)]) != plain(name):

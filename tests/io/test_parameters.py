@@ -1,6 +1,6 @@
 import pytest
 
-from ssrel.io.errors import InputError
+from ssrel.io.errors import InputError, Note
 from ssrel.io.parameters import POWER, list_of, parse_data, read_mapping
 
 LAUGHS = "a0: &a0 [1, 1]\n" + "".join(f"a{j + 1}: &a{j + 1} [*a{j}, *a{j}]\n" for j in range(40))
@@ -28,19 +28,26 @@ def test_numbers_mean_what_they_say(text, value):
         ("a: [1, 2", "not valid YAML"),
         ("!!python/name:builtins.print", "not valid YAML"),
         (LAUGHS, "more than 200,000 values"),
-        ("[" * 2000, "cannot be read"),
+        ("[" * 10**6, "nest"),
+        ("[" + "1," * 499_000 + "oops", "more than 200,000 values"),
     ],
-    ids=["twice", "unclosed", "code", "aliases", "deep"],
+    ids=["twice", "unclosed", "code", "aliases", "deep", "long"],
 )
 def test_unusable_yaml_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         parse_data("study.yml", text)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_file_reads_the_same_in_any_encoding(tmp_path, encoding):
     (tmp_path / "p.yml").write_text("# Größe\r\nname:\tGröße\r\n", encoding=encoding)
     assert read_mapping(tmp_path / "p.yml") == {"name": "Größe"}
+
+
+def test_an_assumed_code_page_is_named(tmp_path):
+    (tmp_path / "p.yml").write_text("name: Größe", encoding="cp1252")
+    with pytest.warns(Note, match="read as cp1252"):
+        assert read_mapping(tmp_path / "p.yml") == {"name": "Größe"}
 
 
 def test_list_arrives_as_text_from_papermill():

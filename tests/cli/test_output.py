@@ -1,0 +1,67 @@
+import csv
+import io
+import sys
+
+import pandas as pd
+import pytest
+
+from ssrel.cli import main
+from ssrel.io.writing import csv_text
+
+STUDY = """family: inverse-rayleigh
+system: single
+powers: [{strength: 2, stress: 3}]
+sizes: [10]
+estimators: [mle, {name: Сжатие, weight: 0.3, prior: 2}]
+replications: 100
+seed: 1
+"""
+
+
+@pytest.mark.parametrize("label", ["a\r=1+1", "a\n=1+1", "a\r\n=1+1", 'a"\r=1+1', "a,=1+1"])
+def test_a_label_stays_one_cell(label):
+    text = csv_text(pd.DataFrame({label: [label, "b"], "x": [1, 2]}))
+    assert list(csv.reader(io.StringIO(text, newline=""))) == [
+        [label, "x"],
+        [label, "1"],
+        ["b", "2"],
+    ]
+    assert text.endswith(",1\nb,2\n")
+
+
+def test_a_formula_is_marked_wherever_a_cell_may_start():
+    text = csv_text(pd.DataFrame({"x": ["=1", "a;=1", "a\t@b", "-1.5", "a; -1"]}))
+    assert text.splitlines()[1:] == ["'=1", "a;'=1", "a\t'@b", "-1.5", "a; -1"]
+
+
+@pytest.mark.parametrize(("name", "status"), [("σ", 0), ("σ2", 2)])
+def test_letters_that_the_terminal_lacks_are_escaped(tmp_path, monkeypatch, name, status):
+    (tmp_path / "a.csv").write_text("σ,y\n5,1\n7,6\n8,2\n", "utf-8")
+    stream = io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)
+    monkeypatch.setattr(sys, "stdout", stream)
+    monkeypatch.setattr(sys, "stderr", stream)
+    words = ["--strength", name, "--stress", "y", "--family", "empirical"]
+    assert main(["estimate", str(tmp_path / "a.csv"), *words]) == status
+    assert rb"\u03c3" in stream.buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "simulate s.yml --out a --out b",
+        "check a --system single --system between",
+        "estimate a.csv --strength x --stress y --prior 0.5 --prior 0.9",
+        "audit inverse-chen --format table --format csv",
+    ],
+)
+def test_no_option_drops_a_value(cli, words):
+    status, _, err = cli(*words.split())
+    assert status == 2
+    assert f"{words.split()[-2]} is given twice" in err
+
+
+def test_a_study_in_a_code_page_draws_a_note(cli, tmp_path):
+    (tmp_path / "study.yml").write_text(STUDY, "cp1251")
+    status, _, err = cli("simulate", tmp_path / "study.yml")
+    assert status == 0
+    assert "note: " in err and "read as cp1252" in err
