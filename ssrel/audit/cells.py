@@ -1,84 +1,49 @@
-"""A verdict on each printed mean and MSE."""
+"""A verdict on each printed result."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from numpy.typing import ArrayLike
 
 from ssrel.audit import REPLICATIONS, SEED
-from ssrel.audit.oddities import oddities
+from ssrel.audit.accounts import NONE, STATED, Accounts
+from ssrel.audit.expectations import Expectations
+from ssrel.audit.oddities import copies, oddities
 from ssrel.audit.paper import PAPER_REPLICATIONS, Departure, Estimators, Paper
+from ssrel.io.errors import one_of
 from ssrel.simulation.design import Design
-from ssrel.simulation.engine import measure
 
 VERDICTS = ("reproduced", "explained", "misprint", "unexplained")
 
-FALSE_ALARM = 0.05  # the chance that a correct table has any cell flagged
-COLUMN_SHARE = 0.75  # a departure must fit this much of a column to explain any of it
 FAR_OFF = 2.0  # tolerances
-LOOSE = 0.5  # a tolerance above this share of the value tests little
+WRONG_SCALES = (0.8, 1.2)  # a table that is 20% off
 
 
 @dataclass(frozen=True)
 class Audit:
-    """The verdicts, and for each departure the number of cells that it explains."""
+    """The verdict on each cell, and how well each departure and the stated method did."""
 
     cells: pd.DataFrame
     departures: pd.DataFrame
     threshold: float
+    stated: Mapping[str, object] = field(default_factory=dict)  # like a row of `departures`
+    _values: Mapping[str, pd.DataFrame] = field(default_factory=dict, repr=False)
 
+    def under(self, departure: str) -> pd.DataFrame:
+        """The cells that a departure covers, with its `value`, `value_se` and whether it `fits`."""
+        values = self._values[one_of("departure", departure, self._values)]
+        return self.cells.join(values.dropna(subset="value"), how="inner", lsuffix=" (given)")
 
-def _simulate(
-    cells: pd.DataFrame, procedures: Sequence[Departure], replications: int, seed: int
-) -> list[pd.DataFrame]:
-    """For each procedure, each cell's expected value and the spread of one replication."""
-    distinct = dict.fromkeys(e for procedure in procedures for e in procedure.estimators.values())
-    labels = {estimator: str(place) for place, estimator in enumerate(distinct)}
-    estimators = {label: estimator for estimator, label in labels.items()}
-    found = {}
-    for design in dict.fromkeys(cells.design):
-        rows = measure(design, estimators, replications, seed, confidence_level=None)
-        for row in rows.itertuples():
-            root, failed = np.sqrt(replications - row.failed), row.failed / replications
-            found[design, row.estimator, "mean"] = row.mean, row.mean_se * root, failed
-            found[design, row.estimator, "mse"] = row.mse, row.mse_se * root, failed
-    keys = list(zip(cells.design, cells.estimator, cells.quantity, strict=True))
-    return [
-        pd.DataFrame(
-            [
-                found[design, labels[procedure.estimators[label]], quantity]
-                if label in procedure.estimators
-                else (np.nan,) * 3
-                for design, label, quantity in keys
-            ],
-            columns=["value", "spread", "failed"],
-        )
-        for procedure in procedures
-    ]
-
-
-def _compare(
-    cells: pd.DataFrame, expected: pd.DataFrame, procedure: Departure, ours: int, threshold: float
-) -> pd.DataFrame:
-    """How many tolerances each printed value lies from what the procedure gives."""
-    theirs = procedure.replications or PAPER_REPLICATIONS
-    value, se = expected.value, expected.spread / np.sqrt(theirs)
-    noise = threshold * se * np.sqrt(1 + theirs / ours)
-    loose = pd.Series(theirs == 1, cells.index)
-    if procedure.mse_divisor:
-        derived = (cells.quantity == "mse") & value.notna()
-        error, unit = (cells.printed_mean - cells.truth).abs(), cells.mean_unit
-        value = value.mask(derived, error**2 / procedure.mse_divisor)
-        noise = noise.mask(derived, (2 * error + unit) * unit / procedure.mse_divisor)
-        loose &= ~derived
-    # A printed value may be rounded or cut short, so the true one may be a whole unit above it.
-    tolerance = noise + cells.unit * np.where(value > cells.number, 1, 0.5)
-    distance = (cells.number - value).abs() / tolerance
-    loose |= tolerance > LOOSE * value.abs()
-    return pd.DataFrame({"value": value, "se": se, "distance": distance, "loose": loose})
+    @property
+    def headline(self) -> str:
+        """The count of each verdict, with the cells that may fit by chance counted apart."""
+        counts = [f"{(self.cells.verdict == name).sum():,} {name}" for name in VERDICTS]
+        if chance := self.cells.by_chance.sum():
+            counts[0] += f" ({chance:,} of them perhaps by chance)"
+        return f"{len(self.cells):,} cells: {', '.join(counts)}"
 
 
 def _prepare(table: pd.DataFrame, designs: Sequence[Design]) -> pd.DataFrame:
@@ -89,10 +54,40 @@ def _prepare(table: pd.DataFrame, designs: Sequence[Design]) -> pd.DataFrame:
     cells["unit"] = [10.0 ** int(Decimal(text).as_tuple().exponent) for text in cells.printed]
     cells["row"] = cells.groupby(["table", "quantity", "design"], sort=False).ngroup()
     cells["column"] = cells.groupby(["table", "quantity", "estimator"], sort=False).ngroup()
+    cells["run"] = cells.groupby(["design", "estimator"], sort=False).ngroup()
     # An MSE has a partner only where one mean is printed for its design and estimator.
     means = cells[cells.quantity == "mean"].drop_duplicates(["design", "estimator"], keep=False)
     partners = cells.merge(means, "left", ["design", "estimator"], suffixes=("", "_of_mean"))
     return cells.assign(printed_mean=partners.number_of_mean, mean_unit=partners.unit_of_mean)
+
+
+def _plainest(procedure: np.ndarray, expected: Expectations) -> np.ndarray:
+    """For each cell, the first procedure that is the same there, as "n for m" is where n = m."""
+    own = expected.value[procedure, np.arange(len(procedure))]
+    same = np.isclose(expected.value, own, rtol=1e-9, atol=0)
+    same &= expected.theirs[:, None] == expected.theirs[procedure]
+    return np.where(same.any(axis=0), same.argmax(axis=0), procedure)
+
+
+def _alone(open_cells: pd.Series, line: pd.Series, others: int) -> pd.Series:
+    """Whether there is just one open cell in the row or column, beside at least `others`."""
+    lines = open_cells.groupby(line)
+    return (lines.transform("sum") == 1) & (lines.transform("size") > others)
+
+
+def _still_fitting(expected: Expectations, accounts: Accounts, credited: np.ndarray) -> np.ndarray:
+    """For each wrong scale, whether each cell would still fit its procedure."""
+    place = np.arange(len(credited))
+    still = np.array([expected.distance(scale)[credited, place] <= 1 for scale in WRONG_SCALES])
+    for which, cell in np.argwhere(still & (credited != STATED)):
+        gap = accounts.gap(credited[cell], cell, accounts.companion[cell], WRONG_SCALES[which])
+        still[which, cell] = not gap > 1
+    return still
+
+
+def _most(marks: ArrayLike, among: np.ndarray) -> int:
+    """How many of these cells are marked, in the row of marks that has the most."""
+    return int(np.atleast_2d(marks)[:, among].sum(axis=1).max())
 
 
 def audit_cells(
@@ -101,71 +96,73 @@ def audit_cells(
     procedures: Sequence[Departure],
     replications: int = REPLICATIONS,
     seed: int = SEED,
+    *,
+    shared_samples: bool = True,
 ) -> Audit:
     """Judge a table with the columns table, quantity, estimator and printed (as text).
 
-    The first procedure is the method as stated, and the others are departures from it.
+    The first procedure is the method as stated, and the others are departures from it. Unless
+    `shared_samples` is false, the estimators of one row are taken to have seen the same samples.
     """
     cells = _prepare(table, designs)
-    threshold = float(-special.ndtri(FALSE_ALARM / 2 / len(cells)))
-    simulated = _simulate(cells, procedures, replications, seed)
-    compared = [
-        _compare(cells, expected, procedure, replications, threshold)
-        for expected, procedure in zip(simulated, procedures, strict=True)
-    ]
-    fits = pd.concat([each.distance <= 1 for each in compared], axis=1, ignore_index=True)
-    shares = fits.groupby(cells.column).transform("mean")
-    accepted = fits & (shares >= COLUMN_SHARE)
-    accepted[0] = fits[0]
-    accounted = accepted.any(axis=1)
-    # An open cell is measured against the procedure that fits most of its column.
-    chosen = accepted.idxmax(axis=1).where(accounted, shares.idxmax(axis=1))
-    nearest = pd.concat([each[chosen == j] for j, each in enumerate(compared)]).sort_index()
+    expected = Expectations(cells, procedures, replications, seed)
+    accounts = Accounts(cells, procedures, expected, shared_samples)
+    place, nearest = cells.index.to_numpy(), _plainest(accounts.nearest, expected)
+    distance = expected.distance()[nearest, place]
+    copied = copies(cells, (distance > 1) & (accounts.account != NONE), sound=distance <= 1)
+    reproduced = accounts.fits[STATED] & (copied == "")
+    accounted = reproduced | accounts.passes
+    isolated = _alone(~accounted, cells.row, 1) & _alone(~accounted, cells.column, 2)
+    misprint = (copied != "") | ((distance > FAR_OFF) & isolated)
+    otherwise = pd.Series((nearest != STATED) | (accounts.account == NONE))
+    credited = np.where(reproduced, STATED, nearest)
 
-    def alone_in(line: str, others: int) -> pd.Series:
-        open_cells = (~accounted).groupby(cells[line])
-        return (open_cells.transform("sum") == 1) & (open_cells.transform("size") > others)
-
-    misprint = (nearest.distance > FAR_OFF) & alone_in("row", 1) & alone_in("column", 2)
-    verdict = np.select([fits[0], accounted, misprint], VERDICTS[:3], VERDICTS[3])
-    explanation = [
-        _explanation(*parts)
-        for parts in zip(
-            verdict, (procedures[j] for j in chosen), cells.printed, nearest.value, strict=True
-        )
-    ]
+    pairs = zip(nearest, place, accounts.companion, strict=True)
+    gap = np.array([accounts.gap(*each) for each in pairs])
     verdicts = table.reset_index(drop=True).assign(
-        recomputed=compared[0].value,
-        se=compared[0].se,
-        verdict=verdict,
-        explanation=explanation,
-        expected=nearest.value,
-        loose=nearest.loose & accounted,
-        failed_share=simulated[0].failed,
-        oddities=oddities(cells, reproduced=fits[0]),
+        recomputed=expected.value[STATED],
+        se=expected.se[STATED],
+        verdict=np.select([reproduced, accounted, misprint], VERDICTS[:3], VERDICTS[3]),
+        explanation=[procedures[j].name if j != STATED else "" for j in credited],
+        expected=expected.value[credited, place],
+        loose=expected.loose[credited, place] & accounted,
+        failed_share=expected.failed[STATED],
+        oddities=oddities(cells, reproduced, copied),
+        by_chance=reproduced & otherwise.groupby(cells.run).transform("any"),
+        compared_with=np.where(
+            reproduced | np.isnan(gap), "", cells.estimator.to_numpy()[accounts.companion]
+        ),
+        difference_off=np.where(reproduced, np.nan, gap),
     )
-    departures = pd.DataFrame(
-        [
-            (
-                procedure.name,
-                procedure.description,
-                procedure.free_choices,
-                accounted[chosen == j].sum(),
-                verdicts.loose[chosen == j].sum(),
-            )
-            for j, procedure in enumerate(procedures)
-        ][1:],
-        columns=["departure", "description", "free choices", "cells explained", "loosely"],
+    only_alone = ~accounted & accounts.fits[nearest, place] & (gap > 1)
+    for cell in np.flatnonzero(~accounted):
+        verdicts.loc[cell, "explanation"] = (
+            f"printed {cells.printed[cell]}; the nearest procedure "
+            f"({procedures[nearest[cell]].name}) gives {verdicts.expected[cell]:.6g}"
+        ) + f", which fits, but not its difference from {verdicts.compared_with[cell]}" * int(
+            only_alone[cell]
+        )
+
+    counted = {
+        "cells explained": accounted,
+        "loosely": verdicts.loose,
+        "fit if 20% off": accounted.to_numpy() & _still_fitting(expected, accounts, credited),
+        "differences tested": accounted & (verdicts.compared_with != ""),
+        "lost on differences": only_alone,
+    }
+    stated, *departures = (
+        {"departure": each.name, "description": each.description, "free choices": each.free_choices}
+        | {name: _most(marked, credited == j) for name, marked in counted.items()}
+        for j, each in enumerate(procedures)
     )
-    return Audit(verdicts, departures, threshold)
-
-
-def _explanation(verdict: str, procedure: Departure, printed: str, expected: float) -> str:
-    if verdict == "reproduced":
-        return ""
-    if verdict == "explained":
-        return procedure.name
-    return f"printed {printed}; the nearest procedure ({procedure.name}) gives {expected:.6g}"
+    values = {
+        each.name: pd.DataFrame(
+            {"value": expected.value[j], "value_se": expected.se[j], "fits": accounts.fits[j]}
+        )
+        for j, each in enumerate(procedures)
+    }
+    by_departure = pd.DataFrame(departures, columns=list(stated))
+    return Audit(verdicts, by_departure, expected.threshold, stated, values)
 
 
 def as_stated(estimators: Estimators, replications: int = PAPER_REPLICATIONS) -> Departure:

@@ -1,12 +1,14 @@
 """Faults that a table shows by itself, with no simulation."""
 
 import itertools
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
 
 # Doubling every sample about halves an MSE, so keeping this share of it is no fall.
 NO_FALL = 0.9
+COPY_DIGITS = 4  # fewer significant digits often agree by chance
 
 
 def _below_squared_bias(cells: pd.DataFrame) -> pd.Series:
@@ -40,7 +42,23 @@ def _repeated(cells: pd.DataFrame) -> pd.Series:
     return twin
 
 
-def oddities(cells: pd.DataFrame, reproduced: pd.Series) -> list[str]:
+def copies(cells: pd.DataFrame, suspect: np.ndarray, sound: np.ndarray) -> pd.Series:
+    """For each suspect cell, a sound one of the same design or column that has its very digits."""
+    original = pd.Series("", cells.index)
+    for cell in cells[suspect].itertuples():
+        near = (cells.design == cell.design) | (cells.column == cell.column)
+        twins = cells[sound & near & (cells.number == cell.number)]
+        if len(twins) and len(Decimal(cell.printed).as_tuple().digits) >= COPY_DIGITS:
+            twin = twins.loc[(twins.row == cell.row).idxmax()]
+            if twin.column == cell.column:
+                original[cell.Index] = "another row of its column"
+            else:
+                where = f" in table {twin.table}" if twin.table != cell.table else ""
+                original[cell.Index] = f"the {twin.quantity} of {twin.estimator}{where}"
+    return original
+
+
+def oddities(cells: pd.DataFrame, reproduced: pd.Series, copied: pd.Series) -> list[str]:
     """What is odd about each cell.
 
     A correct run can give a flat MSE (a wrong prior) or equal columns (the MLE and the unbiased
@@ -51,6 +69,7 @@ def oddities(cells: pd.DataFrame, reproduced: pd.Series) -> list[str]:
         np.where(_below_squared_bias(cells), "MSE below the squared bias", ""),
         np.where(_not_falling(cells) & ~reproduced, "MSE does not fall with n", ""),
         np.where((twin != "") & ~reproduced, "column repeats " + twin, ""),
+        np.where(copied != "", "repeats " + copied, ""),
         strict=True,
     )
     return ["; ".join(filter(None, each)) for each in notes]

@@ -28,7 +28,8 @@ class Departure:
 
     `estimators` says what each affected column then holds. `free_choices` counts the numbers
     and options that were chosen by looking at the tables. With `mse_divisor`, a printed MSE is
-    the squared error of the printed mean over that number.
+    the squared error of the printed mean over that number. `design` turns the design that a row
+    states into the one that is run.
     """
 
     name: str
@@ -37,6 +38,7 @@ class Departure:
     estimators: Estimators
     replications: int | None = None
     mse_divisor: float | None = None
+    design: Callable[[Design], Design] | None = None
 
 
 @dataclass(frozen=True)

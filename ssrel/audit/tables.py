@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -109,4 +110,4 @@ def audit_table(study: Path, table_file: Path) -> Audit:
     kept = original.reset_index(drop=True).rename(
         columns={name: f"{name} (given)" for name in added}
     )
-    return Audit(kept.join(added), audit.departures, audit.threshold)
+    return replace(audit, cells=kept.join(added))

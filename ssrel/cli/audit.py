@@ -4,11 +4,17 @@ import argparse
 import sys
 from pathlib import Path
 
-from ssrel.audit.cells import VERDICTS, audit_paper
+from ssrel.audit.cells import audit_paper
 from ssrel.audit.tables import audit_table
 from ssrel.cli.output import add_format, print_frame
 from ssrel.io.errors import one_of
 from ssrel.papers import PAPERS
+
+_RECORD = (
+    "  {departure}: {cells explained} cells, {loosely} of them loosely; "
+    "{fit if 20% off} would still fit if 20% off; {lost on differences} more lost on differences; "
+    "free choices: {free choices}"
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,10 +35,8 @@ def run(arguments: argparse.Namespace) -> int:
             PAPERS[one_of("ID, with no TABLE.csv after it,", arguments.source, PAPERS)]
         )
     print_frame(audit.cells, arguments.format)
-    counts = ", ".join(f"{(audit.cells.verdict == name).sum()} {name}" for name in VERDICTS)
-    print(f"{len(audit.cells)} cells: {counts}", file=sys.stderr)
-    for name, _, choices, cells, loosely in audit.departures.itertuples(index=False):
-        if cells:
-            note = f"{cells} cells, {loosely} of them loosely; free choices: {choices}"
-            print(f"  {name}: {note}", file=sys.stderr)
+    print(audit.headline, file=sys.stderr)
+    for row in [audit.stated, *audit.departures.to_dict("records")]:
+        if row["cells explained"] or row["lost on differences"]:
+            print(_RECORD.format_map(row), file=sys.stderr)
     return 0

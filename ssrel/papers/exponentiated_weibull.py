@@ -36,14 +36,17 @@ def estimators(prior: Prior, thompson: type[Thompson] = TrueVarianceThompson) ->
     }
 
 
-def n_for_m(samples: Sequence[Sample]) -> list[Sample]:
+def n_for_m(samples: Sequence[Sample], less: int) -> list[Sample]:
+    """The stress estimate becomes (n - less) / total. Weights and variances keep their m."""
     strength, stress = samples
-    return [strength, Sample(stress.source, strength.n, 1, total=stress.total, mean=stress.mean)]
+    total = stress.total * (stress.n - less) / (strength.n - less)
+    return [strength, Sample(stress.source, stress.n, 1, total=total, mean=stress.mean)]
 
 
 PRIOR = Formula(printed_moments, "values")
 TABULATED = {
-    label: Altered(estimator, n_for_m, "values") for label, estimator in estimators(PRIOR).items()
+    label: Altered(estimator, partial(n_for_m, less=int(label != "MLE")), "values")
+    for label, estimator in estimators(PRIOR, Thompson).items()
 }
 
 
@@ -95,14 +98,12 @@ def equations() -> list[Equation]:
         Equation("section 2.3", "mean of the unbiased estimator", alpha, unbiased),
         Equation("section 2.3", "variance of the unbiased estimator", alpha**2 / (n - 2), variance),
         Equation(
-            "step 3", "sampling x", (-sp.log(1 - u ** (1 / alpha))) ** (1 / theta), model.quantile
-        ),
-        Equation(
             "step 3",
-            "sampling y",
+            "sampling",
             (-sp.log(1 - u**alpha2)) ** (1 / theta),
             stress_quantile,
             copy=True,
+            note="This is the formula for y. The one for x is right.",
         ),
     ]
 
@@ -127,9 +128,16 @@ PAPER = Paper(
     departures=[
         Departure(
             "n in place of m",
-            "The stress estimates have n where equation 5 and section 2.3 have m.",
+            "The stress estimates have n above the line, where equation 5 and section 2.3 have m.",
             1,
-            only(TABULATED, "MLE", "Sh2", "Th"),
+            only(TABULATED, "MLE", "Sh2"),
+        ),
+        Departure(
+            "n in place of m, variance at the estimate",
+            "The same for Th. The variance in its weight keeps its m, and is taken at the "
+            "estimate, where the text has the true power.",
+            2,
+            only(TABULATED, "Th"),
         ),
     ],
     conclusion="Sh1 is best",

@@ -1,13 +1,14 @@
 """Ahmed, Taha and Salman (2024): series and parallel systems of generalized exponential parts."""
 
 import itertools
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import sympy as sp
 from scipy import special
 
-from ssrel.audit.paper import ROOT_NOTE, Departure, Equation, Estimators, Paper, Row
+from ssrel.audit.paper import Departure, Equation, Estimators, Paper, Row
 from ssrel.inference.estimators import (
     MLE,
     Moments,
@@ -89,23 +90,31 @@ TABULATED = {
 }
 
 
+def twenty_stresses(design: Design) -> Design:
+    """Stress samples of 20 in the first row of the tables for four components."""
+    if design.powers != (3, 3.1, 3.2, 3.3, 3.5, 4):
+        return design
+    return replace(design, sizes=(*design.sizes[:4], 20, 20))
+
+
 def equations() -> list[Equation]:
-    alpha, tau, pilot, root = sp.symbols("alpha tau alpha_0 alpha_xbar", positive=True)
+    alpha, tau, pilot = sp.symbols("alpha tau alpha_0", positive=True)
     weight, hat, prior, variance = sp.symbols("phi alphahat_ub alphahat_mom V", positive=True)
     *strengths, stress = powers = sp.symbols("alpha_1:4 b", positive=True)
     baseline = 1 - sp.exp(-tau * x)
     model = Model(baseline**alpha, alpha)
     pdf = alpha * tau * (1 - baseline) * baseline ** (alpha - 1)
 
-    tuples = (each for size in (1, 2, 3) for each in itertools.permutations(strengths, size))
-    series = 1 + sum((-1) ** len(each) * stress / (sum(each) + stress) for each in tuples)
+    subsets = (each for size in (1, 2, 3) for each in itertools.combinations(strengths, size))
+    series = 1 + sum((-1) ** len(each) * stress / (sum(each) + stress) for each in subsets)
     in_series = symbolic.reliability(Unlike(3, 3), powers)
     in_parallel = sp.factor(symbolic.reliability(Unlike(1, 3), powers))
     mean = (sp.digamma(alpha + 1) - sp.digamma(1)) / tau
-    moments = pilot * sp.digamma(pilot + 1) / (tau * xbar + sp.digamma(1))
     second = (n - 1) ** 2 * (inverse_moment(2, alpha) - inverse_moment(1, alpha) ** 2)
     median = -sp.log(1 - sp.Rational(1, 2) ** (1 / alpha)) / tau
-    gap, sine = hat - prior, sp.sin(n) / n
+    median_pilot = -sp.log(2) / sp.expand_log(sp.log(baseline.subs(x, median)), force=True)
+    moments = pilot * sp.digamma(pilot + 1) / (tau * xbar + sp.digamma(1))
+    gap = hat - prior
     return [
         Equation("section 2", "density", pdf, model.pdf),
         Equation(
@@ -120,8 +129,8 @@ def equations() -> list[Equation]:
             "series R",
             series,
             in_series,
-            copy=True,
-            note="The inner sum is printed over ordered tuples. Over subsets it is right.",
+            note="The inner sum is written loosely, over unequal indices. We read it over subsets, "
+            "which gives the values of R that the paper prints.",
         ),
         Equation("section 3", "MLE", -n / over_sample(sp.log(baseline)), model.mle),
         Equation("section 4", "mean of the MLE", n / (n - 1) * alpha, n * inverse_moment(1, alpha)),
@@ -132,9 +141,10 @@ def equations() -> list[Equation]:
             "section 5",
             "moment estimator",
             moments,
-            root,
-            [{pilot: 2, tau: 3, root: 3, xbar: mean.subs({alpha: 3, tau: 3})}],
-            note=ROOT_NOTE,
+            alpha,
+            [{pilot: median_pilot, xbar: mean}],
+            note="It takes one step from a pilot value, which comes from the median, and does not "
+            "solve the moment equation. Given the true mean and median, it returns the true power.",
         ),
         Equation(
             "section 6",
@@ -142,14 +152,6 @@ def equations() -> list[Equation]:
             weight * hat + (1 - weight * prior),
             weight * hat + (1 - weight) * prior,
             copy=True,
-        ),
-        Equation(
-            "section 6.1",
-            "weight of Sh1",
-            sine,
-            sp.Max(0, sine),
-            [{n: 10}],
-            note="The paper requires a weight from 0 to 1.",
         ),
         Equation(
             "section 6.3",
@@ -197,6 +199,13 @@ PAPER = Paper(
             "tell the two apart.",
             2,
             only(TABULATED, "Th"),
+        ),
+        Departure(
+            "20 stresses in the first row",
+            "The first row of Tables 1 to 4 has stress samples of 20, where the heading has 15.",
+            2,
+            only(TABULATED, "MLE", "Ub"),
+            design=twenty_stresses,
         ),
         Departure(
             "Thompson's weight without squares",

@@ -82,7 +82,7 @@ def equations() -> list[Equation]:
             n / (over_sample(e, m) - n),
             model.mle,
             copy=True,
-            note="It is right if the sum runs to n.",
+            note="It is right if the sum runs to n. Equation 9, for the stress, is right.",
         ),
         Equation(
             "11",
@@ -91,8 +91,15 @@ def equations() -> list[Equation]:
             model.least_squares,
             note=f"{misread} We order the data.",
         ),
-        Equation("16", "Sh2 for the strength", mixed, hat / n + (1 - 1 / n) * prior),
-        Equation("17", "Sh2 for the stress", mixed, hat / m + (1 - 1 / m) * prior),
+        Equation(
+            "16",
+            "Sh2",
+            mixed,
+            hat / n + (1 - 1 / n) * prior,
+            copy=True,
+            note="It is right with n in both weights. Equation 17, for the stress, has the same "
+            "mix of n and m.",
+        ),
         Equation(
             "section 3", "sampling", sp.log(1 - sp.log(u) / lam) ** (-1 / beta), model.quantile
         ),

@@ -119,7 +119,7 @@ def equations() -> list[Equation]:
             "R from the estimated powers",
             a * b / ((a + b) * (a + b + c)),
             between,
-            note="The line above it is right.",
+            note="The line above it is right, as are equations 15, 22, 32, 37, 41 and 43.",
         ),
         Equation(
             "before equation 12",
@@ -136,14 +136,20 @@ def equations() -> list[Equation]:
             "least squares",
             -over_sample(sp.log(position) / x**2) / below,
             model.least_squares,
-        ),
-        Equation(
-            "31", "least squares for Z", -over_sample(position / x**2) / below, model.least_squares
+            note="Equations 30 and 31, for the stresses, have the same fault, and 31 also lacks "
+            "the logarithm.",
         ),
         Equation(
             "before equation 33", "variance of the unbiased estimator", a**2 / (n - 2), second
         ),
-        Equation("39", "weight of Sh2 for Y", sp.exp(n) / n, sp.exp(-n) / n, copy=True),
+        Equation(
+            "39",
+            "weight of Sh2",
+            sp.exp(n) / n,
+            sp.exp(-n) / n,
+            copy=True,
+            note="This is the weight for Y. Those for X and Z are right.",
+        ),
         Equation(
             "before equation 42",
             "Thompson's weight",
@@ -151,8 +157,13 @@ def equations() -> list[Equation]:
             3 * gap**2 / (gap**2 + variance) / 100,
             copy=True,
         ),
-        Equation("step 2", "sampling x", sp.sqrt(a / -sp.log(u)), model.quantile),
-        Equation("step 2", "sampling z", sp.sqrt(b / -sp.log(u)), model.quantile.subs(a, c)),
+        Equation(
+            "step 2",
+            "sampling",
+            sp.sqrt(b / -sp.log(u)),
+            model.quantile.subs(a, c),
+            note="This is the formula for z. Those for x and y are right.",
+        ),
     ]
 
 
@@ -201,7 +212,8 @@ PAPER = Paper(
         ),
         Departure(
             "one uniform, MOM is the sum of 1/x²",
-            "With those samples, MOM takes the sum of 1/x² as the power.",
+            "With those samples, MOM takes the sum of 1/x² as the power. This is only close: some "
+            "cells are far off, and the rest stray further than chance allows.",
             2,
             only(TABULATED, "MOM"),
         ),

@@ -16,7 +16,7 @@ from ssrel.inference.estimators import (
 from ssrel.io.parameters import POWER, list_of
 from ssrel.model import symbolic
 from ssrel.model.families import Array, GeneralizedExponential
-from ssrel.model.symbolic import Model, i, inverse_moment, m, n, over_sample, u, x
+from ssrel.model.symbolic import Model, i, inverse_moment, n, over_sample, u, x
 from ssrel.model.systems import Between
 from ssrel.papers.devices import Formula, Truth
 from ssrel.simulation.design import Design
@@ -58,16 +58,20 @@ def equations() -> list[Equation]:
         Equation("8", "the middle lines of R", middle, between, note="They give P(Y₁ < X) alone."),
         Equation("12", "MLE", -n / over_sample(log), model.mle),
         Equation("section 2.1", "mean of the MLE", n * a / (n - 1), n * inverse_moment(1, a)),
-        Equation("21", "least squares", least_squares, model.least_squares),
         Equation(
-            "22",
-            "least squares for Y₂",
-            least_squares.replace(over_sample(log), over_sample(log, m)),
-            model.least_squares.subs(n, m),
-            note="With m for the size of this sample. It has the fault of equation 21, "
-            "and its upper sum runs to n.",
+            "21",
+            "least squares",
+            least_squares,
+            model.least_squares,
+            note="Equation 22, for the stresses, has the same fault, and one sum that runs to n.",
         ),
-        Equation("23", "R from the least-squares powers", closed_form * b, between),
+        Equation(
+            "23",
+            "R from the estimated powers",
+            closed_form * b,
+            between,
+            note="Equations 14 and 18 are right.",
+        ),
         Equation("step 2", "sampling", -sp.log(1 - u ** (1 / a)), model.quantile),
     ]
 

@@ -1,6 +1,7 @@
 """The audit must pass correct tables and catch planted faults."""
 
 import io
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -14,10 +15,11 @@ from ssrel.audit.cells import as_stated, audit_cells, audit_paper
 from ssrel.audit.claims import judge_conclusion, simulate_all
 from ssrel.audit.equations import audit_equations, judge
 from ssrel.audit.paper import Departure, Equation
-from ssrel.inference.estimators import MLE, Shrinkage
+from ssrel.inference.estimators import MLE, LeastSquares, Shrinkage
 from ssrel.model.systems import Like
 from ssrel.papers import PAPERS
 from ssrel.simulation.design import Design
+from ssrel.simulation.replicates import replicate
 
 SIZES = [(n, m) for n in (10, 30, 80) for m in (10, 30, 80)]
 DESIGNS = [Design(InverseRayleigh(1), Like(), (2, 3), sizes) for sizes in SIZES]
@@ -40,15 +42,21 @@ def correct_table(seed):
     return pd.DataFrame(rows, columns=["table", "quantity", "n", "m", "estimator", "value", "sd"])
 
 
-def audited(table, *departures):
+def audit_of(table, *departures, **options):
     designs = [DESIGNS[SIZES.index(sizes)] for sizes in zip(table.n, table.m, strict=True)]
     printed = table.assign(printed=table.value.map("{:.6f}".format))
-    return audit_cells(printed, designs, [as_stated(ESTIMATORS), *departures]).cells
+    return audit_cells(printed, designs, [as_stated(ESTIMATORS), *departures], **options)
+
+
+def audited(table, *departures):
+    return audit_of(table, *departures).cells
 
 
 def test_at_most_one_percent_of_correct_cells_is_flagged():
     cells = pd.concat(audited(correct_table(seed)) for seed in range(20))
-    assert ((cells.verdict != "reproduced") | (cells.oddities != "")).mean() <= 0.01
+    assert (
+        (cells.verdict != "reproduced") | (cells.oddities != "") | cells.by_chance
+    ).mean() <= 0.01
     assert (cells.se / cells.sd).median() == pytest.approx(1, abs=0.03)
 
 
@@ -101,6 +109,76 @@ def test_departure_that_fits_one_cell_of_a_column_explains_nothing():
     table.loc[0, "value"] = table.value[4]
     lucky = Departure("lucky", "", 1, {"mle": ESTIMATORS["tenth"]})
     assert audited(table, lucky).verdict[0] == "misprint"
+
+
+def with_column(table, label, source):
+    """The table with another estimator's values under `label`."""
+    values = table.value.copy()
+    values[table.estimator == label] = source.to_numpy()
+    return table.assign(value=values)
+
+
+def test_departure_must_fit_the_differences_within_rows():
+    table = correct_table(7)
+    copy = Departure("copy", "", 1, {"tenth": MLE()})
+    same_samples = with_column(table, "tenth", table.value[table.estimator == "mle"])
+    cells = audited(same_samples, copy)
+    moved = (table.estimator == "tenth") & ~cells.by_chance
+    assert set(cells.explanation[moved]) == {"copy"} and moved.sum() > 14
+
+    # Each value is a correct MLE, but from other samples than its neighbour's.
+    other_samples = with_column(table, "tenth", correct_table(8).value[table.estimator == "mle"])
+    audit = audit_of(other_samples, copy)
+    moved = audit.cells[(table.estimator == "tenth") & ~audit.cells.by_chance]
+    assert audit.under("copy").fits.all() and set(moved.verdict) == {"unexplained"}
+    assert moved.explanation.str.endswith("not its difference from mle").all()
+    assert audit.departures["lost on differences"].item() == len(moved)
+    apart = audit_of(other_samples, copy, shared_samples=False)
+    assert apart.departures["cells explained"].item() == len(moved)
+
+
+def test_correct_table_is_reproduced_though_its_estimators_saw_different_samples():
+    table = correct_table(9)
+    cells = audited(with_column(table, "half", correct_table(10).value[table.estimator == "half"]))
+    assert set(cells.verdict) == {"reproduced"} and not cells.by_chance.any()
+
+
+SWAP_SIZES = Departure(
+    "swapped", "", 1, ESTIMATORS, design=lambda design: replace(design, sizes=design.sizes[::-1])
+)
+
+
+def test_cell_that_fits_the_text_in_a_column_made_otherwise_may_fit_by_chance():
+    table = correct_table(11).rename(columns={"n": "m", "m": "n"})
+    audit = audit_of(table, SWAP_SIZES)
+    cells = audit.cells[audit.cells.verdict == "reproduced"]
+    assert set(audit.cells.verdict) == {"reproduced", "explained"}
+    # Where n = m the two procedures are one, so a fit there is no luck.
+    assert list(cells.by_chance) == list(cells.n != cells.m) and cells.by_chance.any()
+    assert f"({cells.by_chance.sum()} of them perhaps by chance)" in audit.headline
+
+
+def test_copied_cell_is_a_misprint_even_where_it_fits_the_text():
+    table = correct_table(3).replace({"estimator": {"half": "tenth", "tenth": "half"}})
+    swap = Departure("swap", "", 1, {"half": ESTIMATORS["tenth"], "tenth": ESTIMATORS["half"]})
+    table.loc[2, "value"] = table.value[4]  # now right for its heading, and wrong for its column
+    cell = audited(table, swap).iloc[2]
+    assert abs(cell.value - cell.recomputed) < 3 * cell.se
+    assert (cell.verdict, cell.oddities) == ("misprint", "repeats the mean of half")
+
+
+def test_count_of_cells_that_would_fit_a_wrong_table_matches_auditing_one():
+    table = correct_table(12)
+    wrong = [audited(table.assign(value=table.value * scale)) for scale in (0.8, 1.2)]
+    fitting = max((cells.verdict == "reproduced").sum() for cells in wrong)
+    assert 0 < audit_of(table).stated["fit if 20% off"] == fitting < len(table) / 2
+
+
+def test_random_numbers_do_not_depend_on_the_other_estimators():
+    def estimates(others):
+        return replicate(DESIGNS[1], {**others, "mle": MLE()}, 9000, 1)["mle"]["estimate"]
+
+    assert np.array_equal(estimates({}), estimates({"ls": LeastSquares(), **ESTIMATORS}))
 
 
 def test_model_free_checks():
@@ -208,7 +286,7 @@ def test_formula_is_proved_or_given_a_counter_example():
 
 def test_ledger_agrees_with_a_reading_by_hand():
     ledger = audit_equations(PAPERS["restricted-generalized-weibull"])
-    assert list(ledger.equation[ledger.verdict == "fails"]) == ["8", "21", "22", "23"]
+    assert list(ledger.equation[ledger.verdict == "fails"]) == ["8", "21", "23"]
 
 
 def test_all_printed_results_ship():
