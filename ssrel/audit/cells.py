@@ -35,7 +35,7 @@ class Audit:
     def under(self, departure: str) -> pd.DataFrame:
         """The cells that a departure covers, with its `value`, `value_se` and whether it `fits`."""
         values = self._values[one_of("departure", departure, self._values)]
-        return self.cells.join(values.dropna(subset="value"), how="inner", lsuffix=" (given)")
+        return self.cells.assign(**values)[lambda cells: cells.value.notna()]
 
     @property
     def headline(self) -> str:
