@@ -35,11 +35,12 @@ sphinx:
     napoleon_use_param: false
     napoleon_use_rtype: false
     myst_heading_anchors: 3
-    numfig: false
+    numfig: false  # ssrel/publishing/apparatus.py numbers everything
     html_copy_source: false
     html_show_copyright: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
     html_theme_options:
       navbar_persistent: []  # or the search bar shows twice, and the sidebar's button is dead
       home_page_in_toc: true
@@ -56,6 +57,8 @@ sphinx:
       makeindex: ""
       printindex: ""
       preamble: |
-        \usepackage{array,booktabs,longtable,newunicodechar}
+        \usepackage{array,booktabs,longtable,needspace,newunicodechar}
+        \usepackage[labelformat=empty,font=small]{caption}
+        \setcounter{secnumdepth}{-1}
         \tracinglostchars=3  % A letter that the font lacks fails the build.
         \newunicodechar{ₘ}{\textsubscript{m}}

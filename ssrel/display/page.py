@@ -1,36 +1,39 @@
-"""What a chapter puts on its page: computed prose, tables, figures, checks and results.
+"""What a chapter puts on its page: computed prose, equations, tables, figures and checks.
 
-Each output reads well in plain Jupyter, and carries notes from which `publishing.layout` sets it
-in the book.
+Each output reads well in plain Jupyter, and carries notes from which `publishing` sets it in the
+book. An equation is numbered if it has a `label`, and so is any table or figure with a caption.
 """
 
 import base64
 import io
 from collections.abc import Mapping
+from itertools import groupby
 from types import SimpleNamespace
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ssrel.display.markup import NAMES, Bundle, for_jupyter, readable
 from ssrel.display.style import STYLE
 from ssrel.io.notebooks import CHAPTERS, OFF_PAGE, Settings
 from ssrel.io.parameters import Kind
 from ssrel.io.writing import csv_text
 
-
-def _show(kind: str, bundle: dict[str, str], **notes: Any) -> None:
-    if not OFF_PAGE.get():
-        from IPython.display import display  # here, since an audit runs without Jupyter
-
-        display(bundle, raw=True, metadata={"ssrel": {"kind": kind, **notes}})
+_ONE_LINE = 60  # characters of LaTeX: a longer chain of equalities takes a line for each step
 
 
-def _caption(text: str) -> None:
-    """For Jupyter alone, which has no captions of its own."""
-    if text:
-        _show("caption", {"text/markdown": text})
+def _show(kind: str, picture: Bundle | None = None, **notes: Any) -> None:
+    if OFF_PAGE.get():
+        return
+    from IPython.display import display  # here, since an audit runs without Jupyter
+
+    notes |= {"kind": kind, "name": NAMES.get(notes.get("label", ""), "")}
+    for bundle in for_jupyter(notes, picture or {}, readable):
+        display(bundle, raw=True, metadata={"ssrel": notes})
+        notes = {"kind": "sequel"}  # The first output's notes describe the whole.
 
 
 def parameters(
@@ -51,39 +54,76 @@ def parameters(
     return SimpleNamespace(**values)
 
 
+def labels(names: Mapping[str, str]) -> None:
+    """Give labels their numbers in the book. A downloaded notebook calls this in its first cell."""
+    NAMES.update(names)
+
+
 def say(markdown: str) -> None:
     """Prose, with maths, that holds computed values."""
-    _show("prose", {"text/markdown": markdown})
+    _show("prose", body=markdown)
 
 
 def box(title: str, markdown: str) -> None:
     """Computed prose in a titled box."""
-    _show("box", {"text/markdown": f"**{title}**\n\n{markdown}"}, title=title, body=markdown)
+    _show("box", title=title, body=markdown)
 
 
-def table(frame: pd.DataFrame, caption: str = "", *, folded: bool = False) -> None:
-    """A whole table without its index. Cells are text or numbers: use Unicode, not LaTeX."""
-    html = frame.to_html(index=False, float_format="{:.4g}".format, na_rep="–", border=0)
-    _caption(caption)
-    _show("table", {"text/html": html}, caption=caption, folded=folded)
+def equation(left: Any, *rights: Any, label: str = "") -> None:
+    """Show left = right = ..., from SymPy objects, numbers or LaTeX text."""
+    from sympy import Float, latex
+
+    first, *steps = (
+        side
+        if isinstance(side, str)
+        else latex(Float(side, 6) if isinstance(side, float) else side)
+        for side in (left, *rights)
+    )
+    text = " = ".join([first, *steps])
+    if len(steps) > 1 and len(text) > _ONE_LINE:
+        lines = " \\\\\n".join(f"&= {step}" for step in steps)
+        text = f"\\begin{{aligned}}\n{first} {lines}\n\\end{{aligned}}"
+    _show("equation", latex=text, label=label)
 
 
-def figure(drawing: Figure, caption: str, alt: str) -> None:
+def _cell(value: Any) -> str:
+    if pd.isna(value) is True:
+        return "–"
+    return f"{value:.4g}" if isinstance(value, float | np.floating) else str(value)
+
+
+def table(frame: pd.DataFrame, caption: str = "", *, folded: bool = False, label: str = "") -> None:
+    """A whole table without its index. Columns in a `MultiIndex` give headings of two levels.
+
+    Cells and headings may hold ``$maths$``, links, roles, ``**bold**`` and code in backticks.
+    """
+    columns = [each if isinstance(each, tuple) else (each,) for each in frame.columns]
+    head = []
+    for level in range(1, frame.columns.nlevels + 1):
+        runs = groupby(each[:level] for each in columns)
+        head.append([(str(key[-1]), len(list(run))) for key, run in runs])
+    rows = [list(map(_cell, row)) for row in frame.itertuples(index=False)]
+    _show("table", head=head, rows=rows, caption=caption, folded=folded, label=label)
+
+
+def figure(drawing: Figure, caption: str, alt: str, *, label: str = "") -> None:
     """A figure with its caption, and a description for readers who cannot see it."""
     png = io.BytesIO()
-    drawing.savefig(png, format="png")
+    if not OFF_PAGE.get():
+        drawing.savefig(png, format="png")
     plt.close(drawing)
     bundle = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": alt}
-    _show("figure", bundle, caption=caption, alt=alt)
-    _caption(caption)
+    _show("figure", bundle, caption=caption, alt=alt, label=label)
 
 
-def interactive(drawing: Any, caption: str, alt: str, post_script: str | None = None) -> None:
+def interactive(
+    drawing: Any, caption: str, alt: str, post_script: str | None = None, *, label: str = ""
+) -> None:
     """A Plotly figure that needs no server or network. `post_script` runs once it is drawn."""
     config = {"displayModeBar": False, "responsive": True}
     html = drawing.to_html(config=config, full_html=False, post_script=post_script)
-    _show("interactive", {"text/html": html, "text/plain": alt}, caption=caption, alt=alt)
-    _caption(caption)
+    bundle = {"text/html": html, "text/plain": alt}
+    _show("interactive", bundle, caption=caption, alt=alt, label=label)
 
 
 def require(holds: Any, claim: str) -> None:

@@ -1,4 +1,4 @@
-"""Executing chapters with papermill, again only when their notebook or code has changed."""
+"""Executing chapters with papermill, again only when a file that they read has changed."""
 
 import ast
 import hashlib
@@ -20,26 +20,36 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
-from ssrel.io.notebooks import CHAPTERS, PACKAGE, Chapter
+from ssrel.io.errors import InputError
+from ssrel.io.notebooks import CHAPTERS, PACKAGE, ROOT, Chapter
 from ssrel.io.writing import write_atomically
 
-_LIST_MODULES = """import sys
-own = [each for name, each in sys.modules.items() if name.split(".")[0] == "ssrel"]
-print([each.__file__ for each in own if hasattr(each, "__file__")])"""
+# The kernel imports this copy of ssrel, and notes each file that the chapter opens.
+_WATCH = f"""import sys as _sys
+_sys.path.insert(0, {str(PACKAGE.parent)!r})
+_opened = set()
+_sys.addaudithook(lambda event, details: event == "open" and _opened.add(str(details[0])))"""
+_LIST_FILES = """
+_own = [_sys.modules[name] for name in _sys.modules if name.split(".")[0] == "ssrel"]
+print(sorted(_opened | {each.__file__ for each in _own if hasattr(each, "__file__")}))"""
+_LONGEST_FOLDER = 85  # bytes, since a Unix socket's whole path may have about 100
+_BY_PRODUCTS = {"__pycache__", ".ipynb_checkpoints"}
+_INJECTED = "# This run's values, in place of those above"
 _FOLDER_OF_WARNING = re.compile(r"^.*[/\\](?=[^/\\]+\.py:\d+: )", re.MULTILINE)
 
 
-def _execute(chapter: Chapter, values: Mapping[str, Any]) -> tuple[NotebookNode, list[str]]:
-    """The executed notebook, with no trace of this machine, and the modules that it loaded."""
+def _execute(chapter: Chapter, values: Mapping[str, Any]) -> tuple[NotebookNode, set[Path]]:
+    """The executed notebook, with no trace of this machine, and the files that it read."""
     notebook = nbformat.read(chapter.path, as_version=4)
-    notebook.cells.append(nbformat.v4.new_code_cell(_LIST_MODULES))
+    notebook.cells.append(nbformat.v4.new_code_cell(_LIST_FILES))
     with tempfile.TemporaryDirectory() as folder:
+        (watch := Path(folder, "watch.py")).write_text(_WATCH, "utf-8")
 
         class Kernels(AsyncKernelManager):
             """This interpreter, whatever is registered, and on no TCP port where that can be."""
 
             def __init__(self, **options: Any) -> None:
-                if os.name == "posix":
+                if os.name == "posix" and len(os.fsencode(folder)) <= _LONGEST_FOLDER:
                     options.update(transport="ipc", ip=f"{folder}/kernel")
                 super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
 
@@ -49,24 +59,29 @@ def _execute(chapter: Chapter, values: Mapping[str, Any]) -> tuple[NotebookNode,
                 None,
                 dict(values),
                 progress_bar=False,
-                cwd=PACKAGE.parent,  # so that the kernel imports this copy of ssrel
+                cwd=chapter.path.parent,  # as in Jupyter
                 kernel_manager_class=Kernels,
                 shutdown_kernel="immediate",
-                extra_arguments=["--log-level=CRITICAL"],  # or an orderly stop can log an error
+                extra_arguments=[
+                    "--log-level=CRITICAL",  # or an orderly stop can log an error
+                    f"--IPKernelApp.exec_files={watch}",
+                ],
             )
         except papermill.PapermillExecutionError as error:
             raise ChildProcessError(
                 f"{chapter.id} stopped in cell In [{error.exec_count}] with {error.ename}: "
                 f"{error.evalue}"
             ) from None
-    loaded = ast.literal_eval(notebook.cells.pop().outputs[0].text)
+    read = ast.literal_eval("".join(each.text for each in notebook.cells.pop().outputs))
     del notebook.metadata["papermill"]
     for cell in notebook.cells:
         cell.metadata = {"tags": cell.metadata.get("tags", [])}
+        if "injected-parameters" in cell.metadata.tags:
+            cell.source = cell.source.replace("# Parameters", _INJECTED, 1).strip()
         for output in cell.get("outputs", ()):
             if output.get("name") == "stderr":
                 output.text = _FOLDER_OF_WARNING.sub("", output.text)
-    return notebook, [Path(file).resolve().relative_to(PACKAGE).as_posix() for file in loaded]
+    return notebook, {(chapter.path.parent / file).resolve() for file in read}
 
 
 def execute(chapter: Chapter, values: Mapping[str, Any]) -> NotebookNode:
@@ -77,35 +92,40 @@ def execute(chapter: Chapter, values: Mapping[str, Any]) -> NotebookNode:
 def results_csv(notebook: NotebookNode) -> str:
     """What the chapter gave to `page.results`."""
     outputs = (output for cell in notebook.cells for output in cell.get("outputs", ()))
-    (text,) = (each.data["text/csv"] for each in outputs if "text/csv" in each.get("data", ()))
-    return str(text)
+    found = [each.data["text/csv"] for each in outputs if "text/csv" in each.get("data", ())]
+    if len(found) != 1:
+        raise InputError(f"a chapter must call page.results once, not {len(found)} times")
+    return str(found[0])
 
 
-def _package_digests() -> dict[str, str]:
-    files = (file for file in sorted(PACKAGE.rglob("*")) if file.suffix in (".py", ".csv"))
-    return {
-        file.relative_to(PACKAGE).as_posix(): hashlib.sha256(file.read_bytes()).hexdigest()
-        for file in files
-    }
+def _digests() -> dict[Path, str]:
+    """Of every file of the package and the book."""
+    files = sorted({*PACKAGE.rglob("*"), *(ROOT / "book").rglob("*"), ROOT / "_toc.yml"})
+    ours = (file for file in files if file.is_file() and not _BY_PRODUCTS & {*file.parts})
+    return {file.resolve(): hashlib.sha256(file.read_bytes()).hexdigest() for file in ours}
 
 
-def _cached(chapter: Chapter, cache: Path, digests: dict[str, str], tools: list[str]) -> Any:
-    source, entry = chapter.path.read_text("utf-8"), cache / f"{chapter.id}.json"
+def _cached(chapter: Chapter, cache: Path, digests: dict[Path, str], tools: list[str]) -> Any:
+    entry = cache / f"{chapter.id}.json"
 
-    def key(loaded: list[str]) -> str:
-        # Every file's name counts, since the package finds its papers by listing their folder.
-        used = {name: digests[name] for name in digests if name in loaded or name.endswith(".csv")}
-        return hashlib.sha256(repr([source, used, list(digests), tools]).encode()).hexdigest()
+    def key(read: list[str]) -> str:
+        # The names of the tables count too, since a chapter may list a folder to find them.
+        tables = [file.name for file in digests if file.suffix == ".csv"]
+        used = [digests.get(Path(file)) for file in read]
+        return hashlib.sha256(repr([used, tables, tools, str(ROOT)]).encode()).hexdigest()
 
     try:
         saved = json.loads(entry.read_bytes())
-        if saved["key"] == key(saved["loaded"]):
+        if saved["key"] == key(saved["read"]):
             return saved["notebook"]
     except (FileNotFoundError, ValueError, KeyError):
         pass
     print(f"executing {chapter.id}", file=sys.stderr, flush=True)
-    notebook, loaded = _execute(chapter, {})
-    saved = {"key": key(loaded), "loaded": loaded, "notebook": notebook}
+    notebook, opened = _execute(chapter, {})
+    read = sorted(
+        map(str, {*opened, chapter.path.resolve(), Path(__file__).resolve()} & {*digests})
+    )
+    saved = {"key": key(read), "read": read, "notebook": notebook}
     write_atomically(entry, json.dumps(saved))
     return notebook
 
@@ -113,11 +133,11 @@ def _cached(chapter: Chapter, cache: Path, digests: dict[str, str], tools: list[
 def execute_all(cache: Path) -> dict[str, NotebookNode]:
     """Every chapter at its defaults, on all cores.
 
-    A chapter in `cache` is reused if its notebook, the modules of ssrel that it loaded, the
-    printed tables and the versions of the installed packages are the same.
+    A chapter in `cache` is reused if every file of the book and of ssrel that it read,
+    and the versions of the installed packages are the same.
     """
     cache.mkdir(parents=True, exist_ok=True)
-    digests = _package_digests()
+    digests = _digests()
     tools = [sys.version, *sorted({f"{each.name} {each.version}" for each in distributions()})]
     chapters = list(CHAPTERS.values())[::-1]  # The later ones are the slower.
     notebooks = joblib.Parallel(n_jobs=-1, batch_size=1)(

@@ -1,73 +1,32 @@
-"""The whole book, as a static site or a PDF. Each is made aside, and moved into place when done."""
+"""The whole book as a site, a PDF or notebooks. Each is made aside, and then moved into place."""
 
-import argparse
+import hashlib
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 
-import nbformat
-
-from ssrel.cli import build_parser
 from ssrel.io.errors import InputError
-from ssrel.io.notebooks import CHAPTERS, ROOT
-from ssrel.publishing.execution import execute_all, results_csv
-from ssrel.publishing.layout import to_myst
+from ssrel.io.writing import write_atomically
+from ssrel.publishing.layout import offer
+from ssrel.publishing.repository import repository
+from ssrel.publishing.stage import Book
 
-_MANIFEST = ".ssrel-files"  # lists the site's own files, so that a rebuild spares any others
-# MyST-NB takes the key in `path::key` for a format, unless a format follows it.
-_GLUE_WITHOUT_FORMAT = re.compile(r"(\{glue:text\}`[^`:]+::[^`:]+)`")
-
-
-def _commands() -> str:
-    """A section for each command, with its `--help`."""
-    (action,) = (each for each in build_parser()._actions if each.dest == "command")
-    sections = []
-    for name, parser in dict(action.choices or {}).items():
-        parser.formatter_class = partial(argparse.HelpFormatter, width=76)
-        sections.append(f"### ssrel {name}\n\n```text\n{parser.format_help()}```\n")
-    return "\n".join(sections)
-
-
-def _page(notebook: nbformat.NotebookNode, text: str) -> nbformat.NotebookNode:
-    """A notebook that shows `text`, and holds the values that `notebook` glued."""
-    outputs = (output for cell in notebook.cells for output in cell.get("outputs", ()))
-    glued = [output for output in outputs if "scrapbook" in output.get("metadata", ())]
-    holder = nbformat.v4.new_code_cell(outputs=glued, metadata={"tags": ["remove-cell"]})
-    cells = [nbformat.v4.new_markdown_cell(text), holder]
-    return nbformat.v4.new_notebook(cells=cells, metadata=notebook.metadata)
+_MANIFEST = ".ssrel-files"  # lists a folder's own files, so that a rebuild spares any others
+_CACHE = ".ssrel-cache"
 
 
 @contextmanager
-def _built(out: Path, builder: str) -> Iterator[Path]:
+def _built(out: Path, builder: str, included: Mapping[str, str]) -> Iterator[Path]:
     """Build a copy of the sources with their chapters executed, and give the copy's `_build`."""
-    notebooks = execute_all(out / ".ssrel-cache")
+    book = Book(out / _CACHE)
     with tempfile.TemporaryDirectory(prefix=".ssrel-", dir=out) as folder:
         stage = Path(folder).resolve()
-        unwanted = shutil.ignore_patterns(".*", "*.ipynb")
-        shutil.copytree(ROOT / "book", stage / "book", ignore=unwanted)
-        for name in "_config.yml", "_toc.yml":
-            shutil.copyfile(ROOT / name, stage / name)
-        for page in stage.rglob("*.md"):
-            page.write_text(_GLUE_WITHOUT_FORMAT.sub(r"\1:s`", page.read_text("utf-8")), "utf-8")
-        (stage / "book/manual/commands.txt").write_text(_commands(), "utf-8")
-        (stage / "files").mkdir()
-        for id, notebook in notebooks.items():
-            nbformat.write(notebook, stage / f"files/{id}.ipynb")
-            (stage / f"files/{id}.csv").write_bytes(results_csv(notebook).encode())
-            links = (
-                f"{{download}}`Notebook </files/{id}.ipynb>` · "
-                f"{{download}}`Results (CSV) </files/{id}.csv>` · "
-                "[Re-run with other parameters](../manual/rerunning.md)"
-            )
-            printed = builder != "html"
-            text = to_myst(notebook, "" if printed else links, printed=printed)
-            nbformat.write(_page(notebook, text), stage / CHAPTERS[id].path.relative_to(ROOT))
+        book.stage(stage, included, printed=builder != "html")
         print(f"building with Jupyter Book ({builder})", file=sys.stderr)
         command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
         _call([*command, "build", ".", "--builder", builder, "-W", "-n", "--keep-going"], stage)
@@ -91,13 +50,15 @@ def _files(folder: Path) -> set[str]:
     return {file.relative_to(folder).as_posix() for file in found} - {_MANIFEST}
 
 
-def build_site(out: Path) -> Path:
+def build_site(out: Path, included: Mapping[str, str]) -> Path:
     """Write the site to `out/html`, and return its front page."""
     site = (out / "html").resolve()
     if site.is_file() or (_files(site) and not (site / _MANIFEST).exists()):
         raise InputError(f"{out / 'html'} was not made by ssrel book: name another --out")
-    with _built(out, "html") as build:
+    with _built(out, "html", included) as build:
         new, old = build / "html", build / "old"
+        for file in list(new.glob("_downloads/*/*")):
+            file.with_name(f"{file.name}.js").write_text(offer(file.name, file.read_bytes()))
         made = _files(new)
         (new / _MANIFEST).write_text("\n".join(sorted(made)), "utf-8")
         if (site / _MANIFEST).exists():
@@ -112,11 +73,34 @@ def build_site(out: Path) -> Path:
     return out / "html/index.html"
 
 
-def build_pdf(out: Path) -> Path:
+def build_pdf(out: Path, included: Mapping[str, str]) -> Path:
     """Write the book to `out/ssrel.pdf`."""
     if missing := [tool for tool in ("latexmk", "xelatex") if not shutil.which(tool)]:
         raise InputError(f"the PDF needs {' and '.join(missing)}, from a TeX distribution")
-    with _built(out, "latex") as build:
+    with _built(out, "latex", included) as build:
         options = ["-pdf", "-dvi-", "-ps-", "-interaction=nonstopmode", "-halt-on-error"]
         _call(["latexmk", *options, "ssrel.tex"], build / "latex")
         return (build / "latex/ssrel.pdf").replace(out / "ssrel.pdf")
+
+
+def build_notebooks(out: Path) -> Path:
+    """Write every chapter's notebook in `out/notebooks`, but keep any that a reader has changed."""
+
+    def digest(content: bytes) -> str:
+        return hashlib.sha256(content).hexdigest()
+
+    book, folder = Book(out / _CACHE), out / "notebooks"
+    files = {f"{id}.ipynb": book.notebook(id, siblings=True) for id in book.chapters}
+    if home := repository():  # Binder builds its environment from these two.
+        files |= {"requirements.txt": f"{home.requirement}\n", "runtime.txt": "python-3.12\n"}
+    folder.mkdir(exist_ok=True)
+    manifest = folder / _MANIFEST
+    ours = set(manifest.read_text().split()) if manifest.exists() else set()
+    ours |= {digest(text.encode()) for text in files.values()}
+    write_atomically(manifest, "\n".join(sorted(ours)))
+    for name, text in files.items():
+        if (file := folder / name).exists() and digest(file.read_bytes()) not in ours:
+            print(f"note: kept your {file}; delete it to get the book's", file=sys.stderr)
+        else:
+            write_atomically(file, text)
+    return folder

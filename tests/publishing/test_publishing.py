@@ -1,6 +1,8 @@
-"""`ssrel run` and `ssrel book`, on a book of one small chapter."""
+"""`ssrel run` and `ssrel book`, on a book of two small chapters."""
 
+import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -10,9 +12,11 @@ import pandas as pd
 import pytest
 import yaml
 from bs4 import BeautifulSoup
+from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from ssrel.io.notebooks import CHAPTERS, ROOT
+from ssrel.publishing.repository import NOTEBOOKS_BRANCH
 
 SETUP = """from ssrel import accept, page
 p = page.parameters(sizes=(sizes, accept.list_of(accept.whole_number(1, 99))),
@@ -23,47 +27,95 @@ PARAMETERS = """sizes = [
 ]  # the sizes to add up
 replications = 100  # unused
 seed = 1  # unused"""
+TEXT = r"""# Toy
+
+See the [front page](../intro.md), [](other.ipynb) and {eq}`other-last`. As {cite:t}`chen2000` and
+others {cite:p}`kotz2003,abbas` say of the {term}`powers <power>`,
+
+$$R = \frac{a}{a + b}.$$ (toy-r)
+
+By {eq}`toy-r` and {eq}`toy-sum` we get {numref}`toy-names`, {numref}`toy-line`
+and {numref}`toy-add`.
+
+```{note}
+Mind {eq}`toy-r`.
+```"""
 WORK = """import warnings
+import matplotlib.pyplot as plt
 import pandas as pd
+import sympy
 from myst_nb import glue
-from ssrel import page
-p = page.parameters("toy", globals())
 page.require(sum(p.sizes) != 13, "The total is lucky.")
-page.box("In brief", f"The total is $n = {sum(p.sizes)}$.")
-page.table(pd.DataFrame({"name": ["<b>x</b>"]}), "Names.", folded=True)
+page.box("In brief", f"The total is $n = {sum(p.sizes)}$, by {{eq}}`toy-sum`.")
+page.equation("n", sympy.Symbol("alpha") / 2, 0.25, label="toy-sum")
+cells = {("", "name"): ["<b>x</b>*y*"], ("both", "$a^2$"): [0.123456]}
+cells["both", "where"] = ["[a_b](other.ipynb) & {cite:t}`chen2000`"]
+page.table(pd.DataFrame(cells), "Names.", folded=True, label="toy-names")
+page.figure(plt.subplots()[0], "Nothing, as in {eq}`toy-r`.", "Empty axes.", label="toy-line")
 page.results(pd.DataFrame({"size": p.sizes}))
 warnings.warn("careful")
 glue("total", f"{sum(p.sizes)} in all", display=False)"""
+OTHER = """import pandas as pd
+from ssrel import page
+page.equation("x", "1", label="other-first")
+page.results(pd.read_csv("other.csv"))"""
+GLOSSARY = "# Glossary\n\n```{glossary}\npower\n  The $a$ of a {term}`law`.\n\nlaw\n  F.\n```\n"
+RAW = re.compile(r"\{[a-z:]+\}`|```\{|\$\$ *\(|\)=\n|\]\(\.\./")
+
+
+def tagged(make, source, *tags):
+    return make(source, metadata={"tags": list(tags)})
 
 
 @pytest.fixture
 def toy(tmp_path):
-    """A copy of the package whose book is the toy chapter. Call it with a command's words."""
+    """A copy of the package with a book of two small chapters. Call it with a command's words."""
     root = tmp_path / "copy"
     for folder in "ssrel", "book/_static":
         shutil.copytree(ROOT / folder, root / folder)
-    shutil.copy(ROOT / "_config.yml", root)
+    for name in "_config.yml", "book/references.bib":
+        shutil.copy(ROOT / name, root / name)
+    bibliography = root / "book/references.bib"
+    bibliography.write_text(re.sub(r"\]\([^)]+\)", "]", bibliography.read_text("utf-8")), "utf-8")
     for folder in "papers", "manual":
         (root / "book" / folder).mkdir()
-    cells = [
-        new_markdown_cell("# Toy\n\nSee the [front page](../intro.md)."),
-        new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]}),
-        new_code_cell(SETUP, metadata={"tags": ["setup", "hide-input"]}),
-        new_code_cell(WORK, metadata={"tags": ["hide-input"]}),
-        new_markdown_cell("Add them.", metadata={"tags": ["solution"]}),
-        new_code_cell("sum(p.sizes)", metadata={"tags": ["solution"]}),
-    ]
+    chapters = {
+        "toy": [
+            new_markdown_cell(TEXT),
+            tagged(new_code_cell, PARAMETERS, "parameters"),
+            tagged(new_code_cell, SETUP, "setup", "hide-input"),
+            tagged(new_code_cell, WORK, "hide-input"),
+            tagged(new_markdown_cell, "(toy-add)=\nFind the total.", "exercise"),
+            tagged(new_markdown_cell, "Add them.", "solution"),
+            tagged(new_code_cell, "sum(p.sizes)", "solution"),
+        ],
+        "other": [
+            new_markdown_cell("# Other"),
+            new_code_cell(OTHER),
+            new_markdown_cell("$$y = 2$$ (other-last)"),
+        ],
+    }
     metadata = nbformat.read(CHAPTERS["findings"].path, as_version=4).metadata
-    nbformat.write(new_notebook(cells=cells, metadata=metadata), root / "book/papers/toy.ipynb")
-    (root / "book/intro.md").write_text("# Front\n\n{glue:text}`papers/toy.ipynb::total`\n")
-    (root / "book/manual/rerunning.md").write_text("# Again\n")
-    chapters = [{"file": "book/papers/toy"}, {"file": "book/manual/rerunning"}]
-    toc = {"format": "jb-book", "root": "book/intro", "chapters": chapters}
+    for id, cells in chapters.items():
+        nbformat.write(
+            new_notebook(cells=cells, metadata=metadata), root / f"book/papers/{id}.ipynb"
+        )
+    (root / "book/papers/other.csv").write_text("x\n1\n")
+    pages = {
+        "intro": "# Front\n\n{glue:text}`papers/toy.ipynb::total`, by {eq}`toy-r`.\n",
+        "manual/rerunning": "# Again\n\nWrite ``{eq}`label` ``.\n",
+        "glossary": GLOSSARY,
+        "bibliography": (ROOT / "book/bibliography.md").read_text("utf-8"),
+    }
+    for name, text in pages.items():
+        (root / f"book/{name}.md").write_text(text, "utf-8")
+    listed = [{"file": f"book/{name}"} for name in ["papers/toy", "papers/other", *list(pages)[1:]]]
+    toc = {"format": "jb-book", "root": "book/intro", "chapters": listed}
     (root / "_toc.yml").write_text(yaml.safe_dump(toc))
 
-    def run(*words):
+    def run(*words, **variables):
         command = [sys.executable, "-m", "ssrel", *words]
-        here = os.environ | {"PYTHONPATH": str(root)}
+        here = os.environ | {"PYTHONPATH": str(root), "GITHUB_REPOSITORY": ""} | variables
         return subprocess.run(command, cwd=root, env=here, capture_output=True, text=True)
 
     run.root = root
@@ -74,25 +126,65 @@ def contents(folder):
     return {file: file.read_bytes() for file in folder.rglob("*") if file.is_file()}
 
 
+def article(file):
+    return BeautifulSoup(file.read_text("utf-8"), "html.parser").article
+
+
+def text_in(element):
+    return " ".join(element.text.split())
+
+
+def prose_of(notebook):
+    """All the Markdown and HTML that Jupyter shows of a notebook."""
+    texts = [cell.source for cell in notebook.cells if cell.cell_type == "markdown"]
+    for cell in notebook.cells:
+        for data in (output.get("data", {}) for output in cell.get("outputs", ())):
+            texts += [data.get("text/markdown", ""), data.get("text/html", "")]
+    return "\n".join(texts)
+
+
+def check_apparatus(page):
+    """What the site and a re-run's page have in common."""
+    text = text_in(page)
+    assert (
+        "Other and (2.2). As Chen (2000) and others (Kotz et al., 2003; Abbas and Fatima)" in text
+    )
+    assert "By (1.1) and (1.2) we get Table 1.1, Figure 1.1 and Exercise 1.1." in text
+    assert "Figure 1.1. Nothing, as in (1.1)." in text and "Exercise 1.1. Find the total." in text
+    assert r"n = \frac{\alpha}{2} = 0.25" in text
+    assert [each.text for each in page.select(".eqno")] == ["(1.1)", "(1.2)"]
+    assert [[text_in(cell) for cell in row(["th", "td"])] for row in page("tr")] == [
+        ["", "both"],
+        ["name", r"\(a^2\)", "where"],
+        ["<b>x</b>*y*", "0.1235", "a_b & Chen (2000)"],
+    ]
+    within = {link["href"][1:] for link in page("a") if link["href"].startswith("#")}
+    assert {"toy-r", "toy-sum", "toy-names", "toy-line", "toy-add"} <= within
+    assert [name for name in within if not page.find(id=name)] == []
+
+
 def test_run_writes_three_files_and_a_failed_run_leaves_them(toy):
-    out = toy.root / "out"
+    out, long = toy.root / "out", toy.root / ("t" * 90)
+    long.mkdir()
     (toy.root / "values.yml").write_text("sizes: [9]\nseed: 4\n")
-    done = toy("run", "toy", "-f", "values.yml", "-p", "sizes", "[5, 6]", "--out", "out")
-    assert done.returncode == 0, done.stderr
+    options = "-f", "values.yml", "-p", "sizes", "[5, 6]", "--out", "out"
+    done = toy("run", "toy", *options, TMPDIR=str(long))
+    assert (done.returncode, done.stderr) == (0, "")
     assert pd.read_csv(out / "toy.csv")["size"].tolist() == [5, 6]
 
-    page = BeautifulSoup((out / "toy.html").read_text(), "html.parser").article
-    rows = [[cell.text for cell in row("td")] for row in page("tr")]
-    assert ["sizes", "[5, 6]", "the sizes to add up"] in rows
-    assert ["seed", "4", "unused"] in rows
-    assert ["<b>x</b>"] in rows
+    page = article(out / "toy.html")
+    check_apparatus(page)
+    in_view = [text_in(code) for code in page("pre") if not code.find_parent("details")]
+    assert "the sizes to add up" in in_view[0]
+    assert "seed = 4" in in_view[1] and "sizes = [5, 6]" in in_view[1]
     assert page.select_one(".admonition .math").text == r"\(n = 11\)"
     (solution,) = page.select("details.solution")
     assert solution.text.split() == ["Show", "solution", "Add", "them.", "sum(p.sizes)", "11"]
-    assert [link["href"] for link in page("a")] == ["toy.ipynb", "toy.csv"]
+    assert [a["href"] for a in page("a") if a["href"][0] != "#"] == ["toy.ipynb", "toy.csv"]
+    assert text_in(page.find(id="term-power")) == r"power. The \(a\) of a law."
     assert "UserWarning: careful" in page.select_one(".stderr").text
     assert "/" not in page.select_one(".stderr").text
-    assert str(toy.root.parent) not in (out / "toy.ipynb").read_text()
+    assert str(toy.root.parent) not in (out / "toy.ipynb").read_text("utf-8")
 
     before = contents(out)
     failed = toy("run", "toy", "-p", "sizes", "13", "--out", "out")
@@ -102,6 +194,58 @@ def test_run_writes_three_files_and_a_failed_run_leaves_them(toy):
     assert contents(out) == before
 
 
+@pytest.mark.slow
+def test_a_readers_notebook_reads_properly_and_does_when_run_again(toy):
+    assert toy("run", "toy", "--out", "out").returncode == 0
+    notebook = nbformat.read(toy.root / "out/toy.ipynb", as_version=4)
+    nbformat.validate(notebook)
+    stored = prose_of(notebook)
+    assert set(re.findall(r'(?:\]\(|href=")#([\w-]+)', stored)) <= set(
+        re.findall(r'id="(.+?)"', stored)
+    )
+    assert "Statistics & Probability Letters* 49(2), 155–161" in stored
+    NotebookClient(notebook).execute()
+    for text in stored, prose_of(notebook):
+        assert not RAW.search(text)
+        for shown in r"\tag{1.1}", r"\tag{1.2}", "**Table 1.1.** Names.", "**Figure 1.1.** Nothing":
+            assert shown in text
+        assert re.search(r"a_b &amp; (<a.*?>)?Chen \(2000\)", text)
+    done = toy("run", "out/toy.ipynb", "--out", "again")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert prose_of(nbformat.read(toy.root / "again/toy.ipynb", 4)).count("Sources cited") == 1
+
+
+@pytest.mark.slow
+def test_book_links_its_apparatus_and_names_a_repository_only_if_it_knows_one(toy):
+    site = toy.root / "_build/html"
+    done = toy("book")
+    assert done.returncode == 0, done.stderr
+    page = article(site / "book/papers/toy.html")
+    check_apparatus(page)
+    links = {link["href"] for link in page("a")}
+    assert {"other.html#other-last", "../bibliography.html#cite-chen2000"} <= links
+    assert "../glossary.html#term-power" in links
+    sources = article(site / "book/bibliography.html")
+    assert (
+        sources.find(id="cite-ahmed2024").a["href"] == "https://doi.org/10.24996/ijs.2024.65.3.29"
+    )
+    assert "3 in all, by (1.1)." in text_in(article(site / "book/intro.html"))
+    assert "{eq}`label`" in text_in(article(site / "book/manual/rerunning.html"))
+    assert not re.search("colab|binder|/blob/", (site / "book/papers/toy.html").read_text("utf-8"))
+
+    home = {"GITHUB_REPOSITORY": "o/r", "GITHUB_SHA": "abc", "GITHUB_SERVER_URL": ""}
+    assert toy("book", **home).returncode == toy("book", "--notebooks", **home).returncode == 0
+    text = (site / "book/papers/toy.html").read_text("utf-8")
+    assert "colab.research.google.com/github/o/r/blob/built-notebooks/toy.ipynb" in text
+    assert "mybinder.org/v2/gh/o/r/built-notebooks?labpath=toy.ipynb" in text
+    assert "https://github.com/o/r/blob/abc/book/papers/toy.ipynb" in text
+    assert NOTEBOOKS_BRANCH in (ROOT / ".github/workflows/book.yml").read_text()
+    for name in "toy.ipynb", "requirements.txt":
+        built = (toy.root / "_build/notebooks" / name).read_text("utf-8")
+        assert "ssrel[book] @ git+https://github.com/o/r@abc" in built
+
+
+@pytest.mark.slow
 def test_book_rebuilds_only_what_changed_and_loses_nothing(toy):
     site = toy.root / "_build/html"
 
@@ -110,20 +254,32 @@ def test_book_rebuilds_only_what_changed_and_loses_nothing(toy):
             with (toy.root / changed).open("a") as file:
                 file.write(text)
         done = toy("book")
-        return done.returncode, "executing toy" in done.stderr
+        return done.returncode, sorted(re.findall(r"executing (\w+)", done.stderr))
 
-    assert build() == (0, True)
-    assert "3 in all" in (site / "book/intro.html").read_text()
+    assert build() == (0, ["other", "toy"])
     (site / "CNAME").write_text("mine")
-    assert build("ssrel/display/report.py") == (0, False)
+    assert build("ssrel/display/report.py") == (0, [])
     assert (site / "CNAME").read_text() == "mine"
 
     before = contents(site)
-    assert build("book/intro.md", "\n[a broken link](gone.md)\n") == (2, False)
-    assert build("ssrel/io/writing.py") == (2, True)
-    assert build("book/papers/toy.ipynb", "\n") == (2, True)
+    assert build("book/intro.md", "\n[a broken link](gone.md)\n") == (2, [])
+    assert build("book/intro.md", "\n{eq}`gone`\n") == (2, [])
+    assert build("ssrel/io/writing.py") == (2, ["other", "toy"])
+    assert build("book/papers/toy.ipynb", "\n") == (2, ["toy"])
+    assert build("book/papers/other.csv", "2\n") == (2, ["other"])
     assert contents(site) == before
     assert {file.name for file in site.parent.iterdir()} == {".ssrel-cache", "html"}
+
+
+@pytest.mark.slow
+def test_notebooks_for_jupyter_keep_a_readers_changes(toy):
+    mine, other = (toy.root / f"_build/notebooks/{id}.ipynb" for id in ("toy", "other"))
+    assert toy("book", "--notebooks").returncode == 0
+    assert "[Other](other.ipynb)" in mine.read_text("utf-8")
+    mine.write_text("mine")
+    (toy.root / "book/papers/other.csv").write_text("x\n1\n2\n")
+    assert "kept your" in toy("book", "--notebooks").stderr
+    assert mine.read_text() == "mine" and "has 2 rows" in other.read_text("utf-8")
 
 
 def test_book_refuses_a_folder_that_it_did_not_make(cli, tmp_path):
@@ -163,7 +319,10 @@ def test_bad_values_are_refused_before_anything_is_written(cli, tmp_path, words,
 def test_text_reaches_the_notebook_as_text(toy):
     (toy.root / "values.yml").write_text("""seed: '7 # "; seed = 8 #\\'\n""")
     assert toy("run", "toy", "-f", "values.yml", "--out", "out").returncode == 0
-    assert "<td>seed</td>\n<td>7</td>" in (toy.root / "out/toy.html").read_text()
+    cells = nbformat.read(toy.root / "out/toy.ipynb", as_version=4).cells
+    (injected,) = (cell.source for cell in cells if "injected-parameters" in cell.metadata.tags)
+    (statement,) = ast.parse(injected).body
+    assert ast.literal_eval(statement.value) == '7 # "; seed = 8 #\\'
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS.values(), ids=CHAPTERS)

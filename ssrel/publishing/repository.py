@@ -1,0 +1,42 @@
+"""Links that need the repository's address, which GitHub Actions gives to the build."""
+
+import os
+from typing import NamedTuple
+
+NOTEBOOKS_BRANCH = "built-notebooks"  # The workflow pushes `ssrel book --notebooks` to it.
+
+
+class Repository(NamedTuple):
+    """Where the sources are published, and at which commit."""
+
+    server: str
+    name: str
+    commit: str
+
+    @property
+    def url(self) -> str:
+        """Its home page."""
+        return f"{self.server}/{self.name}"
+
+    @property
+    def requirement(self) -> str:
+        """What pip must install to run the notebooks."""
+        return f"ssrel[book] @ git+{self.url}@{self.commit}"
+
+    def launchers(self, id: str) -> dict[str, str]:
+        """The services that can open a chapter's notebook, with the address of each."""
+        if self.server != "https://github.com":
+            return {}
+        name, branch = self.name, NOTEBOOKS_BRANCH
+        return {
+            "Colab": f"https://colab.research.google.com/github/{name}/blob/{branch}/{id}.ipynb",
+            "Binder": f"https://mybinder.org/v2/gh/{name}/{branch}?labpath={id}.ipynb",
+        }
+
+
+def repository() -> Repository | None:
+    """The repository that the environment names, if any."""
+    if not (name := os.environ.get("GITHUB_REPOSITORY")):
+        return None
+    server = os.environ.get("GITHUB_SERVER_URL") or "https://github.com"
+    return Repository(server, name, os.environ.get("GITHUB_SHA") or "main")
