@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ssrel.inference.analysis import estimate
     from ssrel.inference.estimators import Sample
     from ssrel.model.interference import failure_probability, reliability
+    from ssrel.model.model import Model
     from ssrel.simulation.functions import estimator
     from ssrel.simulation.study import simulate
 
@@ -26,6 +27,7 @@ __all__ = [
     "GeneralizedExponential",
     "InverseChen",
     "InverseRayleigh",
+    "Model",
     "Sample",
     "__version__",
     "estimate",
@@ -40,6 +42,7 @@ __all__ = [
 
 # Loaded on first use, so that a simulation worker starts without pandas or scipy.stats.
 _HOMES = {
+    "Model": "model.model",
     "Sample": "inference.estimators",
     "estimate": "inference.analysis",
     "estimator": "simulation.functions",

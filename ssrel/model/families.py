@@ -12,23 +12,13 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 import scipy  # loads scipy.special on first use, so that a worker starts sooner
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ssrel.io.errors import positive
-
-Array = NDArray[np.float64]
+from ssrel.model.kernels import Array, log1mexp
 
 # Below exp(-40), 1 - exp(-u) equals u to double precision.
 _LOG_TINY = -40.0
-
-
-def log1mexp(u: Array) -> Array:
-    """ln(1 - exp(-u)) for u >= 0, accurate at both ends."""
-    with np.errstate(divide="ignore", over="ignore"):
-        value = -np.log1p(1 / np.expm1(u))
-        if np.any(extreme := (u < 1e-300) | (u > 700)):  # where expm1 or its inverse overflows
-            value = np.where(extreme, np.where(u < 1, np.log(u), -np.exp(-u)), value)
-    return value
 
 
 def _on_support(

@@ -1,21 +1,15 @@
 """R for any continuous distributions: a closed form where there is one, or else an integral."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
-from math import prod
+from collections.abc import Sequence
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from scipy import special
 
-from ssrel.io.errors import ConvergenceError, InputError, refusal
-from ssrel.model.families import Array, Family
-from ssrel.model.quadrature import expectation
-from ssrel.model.systems import Between, Like, Unlike, at_least
-
-_ACCURACY = 1e-9
-_NEGLIGIBLE = 1e-300
+from ssrel.io.errors import InputError, refusal
+from ssrel.model.chances import integral
+from ssrel.model.families import Family
+from ssrel.model.systems import Between, Like, System, Unlike, summable
 
 
 def reliability(
@@ -90,8 +84,7 @@ def integrate(
 ) -> float:
     """R by numerical integration, even where there is a closed form to compare it with."""
     like = k is not None and len(strengths) == 1
-    arranged = _arrange(strengths[0] if like else strengths, stresses, upper, s, k)
-    return _integral(*arranged, works=True)
+    return integral(*_arrange(strengths[0] if like else strengths, stresses, upper, s, k), True)
 
 
 def _continuous(name: str, law: Any) -> Any:
@@ -101,7 +94,7 @@ def _continuous(name: str, law: Any) -> Any:
         raise refusal(name, "a continuous distribution, such as scipy.stats.norm(500, 30)", law)
     if hasattr(law, "iccdf"):
         law = SimpleNamespace(
-            cdf=law.cdf, sf=law.ccdf, ppf=law.icdf, isf=law.iccdf, support=law.support
+            pdf=law.pdf, cdf=law.cdf, sf=law.ccdf, ppf=law.icdf, isf=law.iccdf, support=law.support
         )
     if lacking := [m for m in ("cdf", "sf", "ppf", "isf", "support") if not hasattr(law, m)]:
         raise InputError(f"{name} lacks the methods {', '.join(lacking)} of a distribution")
@@ -126,8 +119,8 @@ def _laws(name: str, given: Any) -> list[Any]:
 
 def _arrange(
     strength: Any, stress: Any, upper: Any, s: int | None, k: int | None
-) -> tuple[list[Any], list[Any], list[Any], Like]:
-    """The strengths, stresses and upper stresses, and how many of how many must hold."""
+) -> tuple[System, list[Any]]:
+    """The system, and the law of each of its roles."""
     strengths, stresses = _laws("strength", strength), _laws("stress", stress)
     if isinstance(strength, list | tuple):
         if k not in (None, len(strengths)):
@@ -140,53 +133,20 @@ def _arrange(
     rule = Like(1 if s is None else s, 1 if k is None else k)
     if upper is not None and (rule.k > 1 or len(stresses) > 1):
         raise InputError("upper is for P(Y < X < Z), with one component and one lower stress")
-    return strengths, stresses, [] if upper is None else [_continuous("upper", upper)], rule
+    if upper is not None:
+        return Between(), [*strengths, *stresses, _continuous("upper", upper)]
+    if len(strengths) > 1:
+        return Unlike(rule.s, rule.k, len(stresses)), strengths + stresses
+    return rule, strengths + stresses
 
 
 def _chance(
     strength: Any, stress: Any, upper: Any, s: int | None, k: int | None, works: bool
 ) -> float:
-    strengths, stresses, uppers, rule = _arrange(strength, stress, upper, s, k)
-    laws = strengths + stresses + uppers
+    system, laws = _arrange(strength, stress, upper, s, k)
     if not all(isinstance(x, Family) and x.with_power(1) == laws[0].with_power(1) for x in laws):
-        return _integral(strengths, stresses, uppers, rule, works)
-    system = Between() if uppers else Unlike(rule.s, rule.k) if len(strengths) > 1 else rule
-    largest = sum(y.power for y in stresses)
-    powers = [*(x.power for x in strengths), largest, *(z.power for z in uppers)]
+        return integral(system, laws, works)
+    powers = summable([law.power for law in laws])
+    last = len(system.roles) - 1  # like components meet the largest stress, whose power is the sum
+    powers[last:] = [sum(powers[last:])]
     return float(system.reliability(powers) if works else system.failure_probability(powers))
-
-
-def _integral(
-    strengths: list[Any], stresses: list[Any], uppers: list[Any], rule: Like, works: bool
-) -> float:
-    """R or 1 - R. Every integrand is a sum of positive terms, so neither loses digits."""
-
-    def given_strength(x: Array) -> Array:
-        y, z = stresses[0], uppers[0]
-        return y.cdf(x) * z.sf(x) if works else y.sf(x) + y.cdf(x) * z.cdf(x)
-
-    def given_largest(others: list[Any], y: Array) -> Array:
-        s, spare = rule.s, rule.k - rule.s
-        if len(strengths) > 1:
-            chance = at_least(s, ((x.sf(y), x.cdf(y)) for x in strengths))[not works]
-        elif works:
-            chance = special.betainc(s, spare + 1, strengths[0].sf(y))
-        else:
-            chance = special.betainc(spare + 1, s, strengths[0].cdf(y))
-        return chance * prod(other.cdf(y) for other in others)
-
-    terms: list[tuple[Callable[[Array], Array], Any, list[Any]]] = []
-    if uppers:
-        terms.append((given_strength, strengths[0], stresses + uppers))
-    else:
-        for i, stress in enumerate(stresses):
-            others = stresses[:i] + stresses[i + 1 :]
-            terms.append((partial(given_largest, others), stress, strengths + others))
-    value, error = np.sum([expectation(*term) for term in terms], axis=0)
-    if not error <= _ACCURACY * value + _NEGLIGIBLE:
-        raise ConvergenceError(
-            f"the integral did not converge to a relative error of {_ACCURACY:g} (it stands at "
-            f"{value:.3g}, give or take {error:.1g}): the distributions' own functions are too "
-            "coarse where they overlap"
-        )
-    return min(float(value), 1.0)

@@ -1,17 +1,20 @@
-"""The mean of a probability over a distribution, with an estimate of its error.
+"""The mean of a probability over a distribution: adaptively for one, and by a rule for many.
 
-The variable of integration is the log-odds of that distribution. This removes its location, its
-scale and any pole of its density, and keeps both tails to full precision.
+`expectation` integrates over the distribution's log-odds. This removes its location, its scale and
+any pole of its density, and keeps both tails to full precision. `expectations` uses its density.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 import scipy
-from numpy.polynomial import chebyshev
+from numpy.polynomial import chebyshev, legendre
 
-from ssrel.model.families import Array
+from ssrel.model.inversion import from_line, to_line
+from ssrel.model.kernels import Array
+from ssrel.model.law import Load
 
 _TOLERANCE = 1e-11
 _MOST_PANELS = 20_000
@@ -73,6 +76,8 @@ def expectation(
 
     `chance` lies between 0 and 1, and changes where the distributions `others` have their mass.
     """
+    if isinstance(law, Load):
+        return float(chance(np.array([law.value]))[0]), 0.0
     with np.errstate(all="ignore"):
         inner = _MARKS[np.abs(_MARKS) <= 20]
         x = np.concatenate([np.r_[_quantiles(other, inner), other.support()] for other in others])
@@ -86,3 +91,36 @@ def expectation(
         beside = np.nextafter(law.ppf(0.5), [-np.inf, np.inf])
         hidden = np.ptp(law.cdf(beside)) * np.ptp(chance(beside))
     return max(value, 0.0), error + beyond + hidden
+
+
+@cache
+def _rule(panels: int, reach: float, points: int) -> tuple[Array, Array, Array]:
+    """Tail probabilities from one half outwards, and Gauss-Legendre nodes and weights on (0, 1)."""
+    scores = 5 * np.sinh(np.linspace(0, np.arcsinh(reach / 5), panels + 1))
+    nodes, weights = legendre.leggauss(points)
+    return scipy.special.ndtr(-scores), (nodes + 1) / 2, weights / 2
+
+
+def expectations(
+    chances: Callable[[Array], Any], law: Any, others: Sequence[Any], *rule: Any
+) -> Array:
+    """The means of `chances(X)`, for laws whose parameters are numbers or columns.
+
+    The panels lie between the quantiles of every law, so that none is missed.
+    """
+    if isinstance(law, Load):
+        return np.array(np.broadcast_arrays(*chances(np.full((1, 1), law.value))))[..., 0]
+    tails, nodes, weights = _rule(*rule)
+    low, high = law.support()
+    marks = [mark for each in (law, *others) for mark in (each.ppf(tails), each.isf(tails[1:]))]
+    marks += [end for each in others for end in each.support() if np.isfinite(end).any()]
+    marks = [np.atleast_2d(to_line(mark, low, high)) for mark in marks]
+    rows = max(map(len, marks))
+    edges = np.hstack([np.broadcast_to(mark, (rows, mark.shape[1])) for mark in marks])
+    own = edges[:, : 2 * tails.size - 1]
+    own = np.where(np.isfinite(own), own, own[:, :1])
+    edges = np.sort(np.fmin(np.fmax(edges, own.min(1, keepdims=True)), own.max(1, keepdims=True)))
+    widths = np.diff(edges)[..., None]
+    x, stretch = from_line((edges[:, :-1, None] + widths * nodes).reshape(rows, -1), low, high)
+    mass = np.fmax(law.pdf(x) * stretch * (widths * weights).reshape(rows, -1), 0)  # NaN far out
+    return np.array([np.fmax(mass * chance, 0).sum(axis=-1) for chance in chances(x)])

@@ -20,6 +20,15 @@ Powers = Sequence[Any]
 MOST_COMPONENTS = 10_000
 
 
+def summable(powers: Powers) -> list[Any]:
+    """Powers in the same ratios, on which R alone depends, but too small to overflow in a sum."""
+    numbers = [power for power in powers if isinstance(power, float | np.ndarray)]
+    if not any(np.any(power > 1e300) for power in numbers):
+        return list(powers)
+    huge = np.any(np.broadcast_arrays(*(power > 1e300 for power in numbers)), axis=0)
+    return [np.maximum(np.ldexp(power * 1.0, -24 * huge), 5e-324 * (power > 0)) for power in powers]
+
+
 class System(ABC):
     """A rule for when strengths withstand stresses."""
 
@@ -104,16 +113,16 @@ class Between(System):
         return "strength", "stress", "upper"
 
     def reliability(self, powers: Powers) -> Any:
-        a, b, c = powers
+        a, b, c = summable(powers)
         lower = a + b
         return a / lower * (c / (lower + c))
 
     def failure_probability(self, powers: Powers) -> Any:
-        a, b, c = powers
+        a, b, c = summable(powers)
         return b / (a + b) + a / (a + b + c)
 
     def elasticities(self, powers: Powers) -> list[Any]:
-        a, b, c = powers
+        a, b, c = summable(powers)
         lower = a + b
         of_upper = lower / (lower + c)
         of_stress = b / lower * (-1 - of_upper)
@@ -151,6 +160,7 @@ class Unlike(System):
         return self._chance(powers, works=False)
 
     def _chance(self, powers: Powers, works: bool) -> Any:
+        powers = summable(powers)
         strengths, stress = powers[: self.k], sum(powers[self.k :])
         if self.s == 1:
             return (sum(strengths) if works else stress) / (sum(strengths) + stress)

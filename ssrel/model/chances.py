@@ -1,0 +1,172 @@
+"""R and 1 - R for any system: from the powers where they settle it, and else by an integral."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from math import prod
+from typing import Any
+
+import numpy as np
+import scipy
+
+from ssrel.io.errors import ConvergenceError
+from ssrel.model.kernels import Array
+from ssrel.model.law import Curves, Law, Load, evaluate
+from ssrel.model.quadrature import expectation, expectations
+from ssrel.model.systems import Between, Like, System, Unlike, at_least
+
+Chances = tuple[Any, Any]  # R and 1 - R, each to full relative precision
+Part = tuple[Callable[[Array], Chances], Any, list[Any]]
+
+_ACCURACY = 1e-9
+_NEGLIGIBLE = 1e-300
+# Gauss rules: the panels between a law's median and either tail, the normal score that they reach,
+# the points in each, and the mass that may go astray.
+_ROUGH, _FINE, _FINEST = (3, 5.8, 6, 1e-6), (14, 37, 10, 1e-9), (40, 37, 12, 1e-10)
+
+
+def from_log_powers(system: System, log_powers: Any, mirrored: bool = False) -> Chances:
+    """The closed form for F = G^a, or if `mirrored` for 1 - F = (1 - G)^a and one stress."""
+    if mirrored and not isinstance(system, Between):
+        assert isinstance(system, Like | Unlike)
+        # On -x, the system that needs the other k - s + 1 components works when this one fails.
+        return from_log_powers(replace(system, s=system.k - system.s + 1), log_powers)[::-1]
+    logs = np.array(np.broadcast_arrays(*log_powers))[[0, 2, 1] if mirrored else slice(None)]
+    # R is settled by ratios to one power, and beyond exp(690) a ratio might as well be infinite.
+    unit = logs[0] if isinstance(system, Between) else logs[system.roles.index("stress") :].max(0)
+    powers = list(np.exp(np.clip(logs - unit, -690, 690)))
+    return system.reliability(powers), system.failure_probability(powers)
+
+
+def common_baseline(system: System, each: Sequence[Any]) -> tuple[list[Any], bool] | None:
+    """The graphs of the log powers, and whether they are mirrored, if they alone settle R."""
+    if all(isinstance(one, Curves) and one.support == each[0].support for one in each):
+        for mirrored in (False, True)[: 1 + (system.roles.count("stress") == 1)]:
+            powers, baselines = zip(*(one.splits[mirrored] for one in each), strict=True)
+            if len(set(baselines)) == 1:
+                return list(powers), mirrored
+    return None
+
+
+def _parts(system: System, laws: Sequence[Any]) -> list[Part]:
+    """R as a sum of means: the chances given one variable, its law, and the laws that they use.
+
+    Each chance is a sum of positive terms, so neither loses digits.
+    """
+    if isinstance(system, Between):
+        x, y, z = laws
+
+        def given_strength(at: Array) -> Chances:
+            above_lower = y.cdf(at)
+            return above_lower * z.sf(at), y.sf(at) + above_lower * z.cdf(at)
+
+        return [(given_strength, x, [y, z])]
+    assert isinstance(system, Like | Unlike)
+    count, s, spare = system.roles.count("strength"), system.s, system.k - system.s
+    strengths, stresses = list(laws[:count]), list(laws[count:])
+
+    def given_largest(others: list[Any], at: Array) -> Chances:
+        pairs = [(x.sf(at), x.cdf(at)) for x in strengths]
+        works, fails = at_least(s, pairs) if count > 1 else pairs[0]
+        if count < system.k:
+            works, fails = (
+                _at_least_alike(s, spare, works),
+                _at_least_alike(spare + 1, s - 1, fails),
+            )
+        largest = prod(other.cdf(at) for other in others)
+        return works * largest, fails * largest
+
+    rests = [stresses[:i] + stresses[i + 1 :] for i in range(len(stresses))]
+    extra = [_Ranked(strengths[0], s, spare)] if count < system.k and system.k > 4 else []
+    return [
+        (partial(given_largest, others), stress, strengths + others + extra)
+        for stress, others in zip(stresses, rests, strict=True)
+    ]
+
+
+def _at_least_alike(s: int, spare: int, chance: Array) -> Array:
+    return scipy.special.betainc(s, spare + 1, chance)
+
+
+class _Ranked:
+    """The quantiles of the s-th strongest of many like components, which lie close together."""
+
+    def __init__(self, law: Any, s: int, spare: int) -> None:
+        self.law, self.support, self.ranks = law, law.support, (spare + 1, s)
+
+    def ppf(self, chance: Array) -> Array:
+        return self.law.ppf(scipy.special.betaincinv(*self.ranks, chance))
+
+    def isf(self, chance: Array) -> Array:
+        return self.law.isf(scipy.special.betaincinv(*self.ranks[::-1], chance))
+
+
+def _by_rule(system: System, laws: Sequence[Any], rule: Any) -> Array:
+    """R and 1 - R by a fixed rule; NaN where it does not find a total probability of 1."""
+    *shape, astray = rule
+    pair = sum(expectations(*part, *shape) for part in _parts(system, laws))
+    mass = pair[0] + pair[1]
+    return np.where(abs(mass - 1) < astray, pair / mass, np.nan)
+
+
+@np.errstate(all="ignore")
+def integral(system: System, laws: Sequence[Any], works: bool) -> float:
+    """R or 1 - R for one set of laws, with a relative error of at most 1e-9."""
+    means = [
+        expectation(lambda x, given=given: given(x)[not works], law, others)  # type: ignore[misc]
+        for given, law, others in _parts(system, laws)
+    ]
+    value, error = np.sum(means, axis=0)
+    if error <= _ACCURACY * value + _NEGLIGIBLE:
+        return min(float(value), 1.0)
+    # A tail whose quantiles are coarse may still have a sound density.
+    fine, finest = (
+        _by_rule(system, laws, rule)[int(not works)].item() for rule in (_FINE, _FINEST)
+    )
+    if abs(fine - finest) <= _ACCURACY / 10 * finest and abs(finest - value) <= error:
+        return float(finest)
+    raise ConvergenceError(
+        f"the integral did not converge to a relative error of {_ACCURACY:g} (it stands at "
+        f"{value:.3g}, give or take {error:.1g}): the distributions' own functions are too "
+        "coarse where they overlap"
+    )
+
+
+def _laws(each: Sequence[Any], values: Mapping[str, Array], rows: Any) -> list[Any]:
+    chosen = {name: value[rows, None] if value.ndim else value for name, value in values.items()}
+    return [one if isinstance(one, Load) else Law(one, chosen) for one in each]
+
+
+def _last_resort(system: System, laws: Sequence[Any]) -> Chances:
+    try:
+        return integral(system, laws, True), integral(system, laws, False)
+    except ConvergenceError:
+        return np.nan, np.nan
+
+
+@np.errstate(all="ignore")
+def chances(
+    system: System, each: Sequence[Curves | Load], values: Mapping[str, Any], rough: bool = False
+) -> Chances:
+    """R and 1 - R for arrays of parameters, and NaN where they cannot be found.
+
+    An integral is good to about 9 digits, or if `rough` to about 5 in a tenth of the time.
+    """
+    shape = np.broadcast_shapes(*map(np.shape, values.values()))
+    given = {name: np.asarray(value, float) for name, value in values.items()}
+    if closed := common_baseline(system, each):
+        lost = sum(0 * value for value in given.values())  # a failed fit gives no number
+        logs = [power + lost for power in evaluate(closed[0], given)]
+        return from_log_powers(system, logs, closed[1])
+    given = {name: np.broadcast_to(v, shape).ravel() if v.ndim else v for name, v in given.items()}
+    found = np.full((2, prod(shape)), np.nan)
+    rows = np.flatnonzero(np.isfinite(sum(given.values(), np.zeros(prod(shape)))))
+    for rule in (_ROUGH, _FINE)[not rough :]:
+        width = max(1, 2**15 // (2 * rule[0] * rule[2] * len(each)))
+        for part in np.split(rows, range(width, rows.size, width)) if rows.size else []:
+            found[:, part] = _by_rule(system, _laws(each, given, part), rule).reshape(2, -1)
+        rows = rows[~(found[:, rows].min(axis=0) >= (1e-3 if rule is _ROUGH else 0))]
+    for row in rows:
+        one = {name: value[row] if value.ndim else value for name, value in given.items()}
+        found[:, row] = _last_resort(system, _laws(each, one, None))
+    return found[0].reshape(shape)[()], found[1].reshape(shape)[()]
