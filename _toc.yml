@@ -21,6 +21,7 @@ parts:
       - file: book/beyond/real-data
   - caption: Manual
     chapters:
+      - file: book/manual/getting-started
       - file: book/manual/rerunning
       - file: book/manual/auditing
       - file: book/manual/distributions

@@ -112,11 +112,11 @@ def _cached(chapter: Chapter, cache: Path, digests: dict[Path, str], tools: list
         # The names of the tables count too, since a chapter may list a folder to find them.
         tables = [file.name for file in digests if file.suffix == ".csv"]
         used = [digests.get(Path(file)) for file in read]
-        return hashlib.sha256(repr([used, tables, tools, str(ROOT)]).encode()).hexdigest()
+        return hashlib.sha256(repr([used, tables, str(ROOT)]).encode()).hexdigest()
 
     try:
         saved = json.loads(entry.read_bytes())
-        if saved["key"] == key(saved["read"]):
+        if saved["key"] == key(saved["read"]) and {*saved["tools"]} <= {*tools}:
             return saved["notebook"]
     except (FileNotFoundError, ValueError, KeyError):
         pass
@@ -125,7 +125,7 @@ def _cached(chapter: Chapter, cache: Path, digests: dict[Path, str], tools: list
     read = sorted(
         map(str, {*opened, chapter.path.resolve(), Path(__file__).resolve()} & {*digests})
     )
-    saved = {"key": key(read), "read": read, "notebook": notebook}
+    saved = {"key": key(read), "read": read, "tools": tools, "notebook": notebook}
     write_atomically(entry, json.dumps(saved))
     return notebook
 
@@ -134,7 +134,7 @@ def execute_all(cache: Path) -> dict[str, NotebookNode]:
     """Every chapter at its defaults, on all cores.
 
     A chapter in `cache` is reused if every file of the book and of ssrel that it read,
-    and the versions of the installed packages are the same.
+    and the versions of the packages that were installed then, are the same.
     """
     cache.mkdir(parents=True, exist_ok=True)
     digests = _digests()

@@ -9,11 +9,11 @@ import sys
 from pathlib import Path
 
 import pytest
-import yaml
 
 import ssrel
 
 NOTEBOOKS = sorted((Path(__file__).parent / "notebooks").glob("*.ipynb"))
+SITE = Path(__file__).parents[2] / "_build/html"
 each_notebook = pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda path: path.stem)
 # One IPython shell runs the cells in turn, as a kernel does, and prints the CSV's first line.
 READER = """
@@ -73,10 +73,22 @@ def test_chapter_lists_the_same_parameters(notebook, cli):
 
 @pytest.mark.slow
 @each_notebook
-def test_chapter_takes_the_same_values_and_gives_the_same_columns(notebook, cli, tmp_path):
-    (tmp_path / "values.yml").write_text(yaml.safe_dump(defaults(notebook)))
-    status, _, err = cli("run", notebook.stem, "-f", tmp_path / "values.yml", "--out", tmp_path)
-    assert status == 0, err
+def test_chapter_accepts_the_same_values(notebook, cli, tmp_path):
+    (tmp_path / "values.yml").write_text(json.dumps(defaults(notebook)))
+    _, _, err = cli("run", notebook.stem, "-f", tmp_path / "values.yml")
+    assert "--out DIR is required" in err  # which is asked only of values that have passed
+
+
+@pytest.mark.site
+@each_notebook
+def test_chapter_keeps_its_columns(notebook):
+    (results,) = SITE.glob(f"_downloads/*/{notebook.stem}.csv")
     then = json.loads((notebook.parents[1] / f"expected/columns-{notebook.stem}.json").read_bytes())
-    with open(tmp_path / f"{notebook.stem}.csv", encoding="utf-8", newline="") as file:
+    with results.open(encoding="utf-8", newline="") as file:
         assert set(then) <= set(next(csv.reader(file)))
+
+
+@pytest.mark.site
+def test_every_page_keeps_its_address():
+    pages = (Path(__file__).parent / "pages.txt").read_text().split()
+    assert [page for page in pages if not (SITE / page).is_file()] == []
