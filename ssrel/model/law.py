@@ -32,6 +32,11 @@ class Curves:
     quantile: tuple[Node | None, ...]
     log_density: Node
 
+    @property
+    def mirrored(self) -> bool:
+        """Whether the curves of F are found by way of those of S, and so cost more."""
+        return self.log_t[0].op == "reflect"
+
     def changed(self, changes: Mapping[Node, Node]) -> "Curves":
         """The same curves with their parameters written in other terms."""
         groups = self.support, self.log_chance, self.log_t, self.quantile, [self.log_density]
@@ -156,7 +161,7 @@ class Law:
         names = self.curves.log_chance[0].names & self.values.keys()
         size = size or np.broadcast_shapes(*(self.values[name].shape for name in names))
         draws = np.random.default_rng(random_state).standard_exponential(size)
-        return self.quantile(np.log(draws), mirrored=self.curves.log_t[0].op == "reflect")
+        return self.quantile(np.log(draws), self.curves.mirrored)
 
 
 @dataclass(frozen=True)
