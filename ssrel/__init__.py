@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ssrel.inference.estimators import Sample
     from ssrel.model.interference import failure_probability, reliability
     from ssrel.model.model import Model
+    from ssrel.simulation.exact import exact_mse
     from ssrel.simulation.functions import estimator
     from ssrel.simulation.study import simulate
 
@@ -32,6 +33,7 @@ __all__ = [
     "__version__",
     "estimate",
     "estimator",
+    "exact_mse",
     "failure_probability",
     "interference_plot",
     "plots",
@@ -46,6 +48,7 @@ _HOMES = {
     "Sample": "inference.estimators",
     "estimate": "inference.analysis",
     "estimator": "simulation.functions",
+    "exact_mse": "simulation.exact",
     "failure_probability": "model.interference",
     "interference_plot": "display.data_plots",
     "probability_plot": "display.data_plots",

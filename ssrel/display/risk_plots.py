@@ -1,4 +1,4 @@
-"""Exact risk against the prior's error, as a printed figure and as an interactive one.
+"""Exact risk against the prior's error, as the contest notebook of release 0.1 draws it.
 
 `curves` has the columns system, n, method, estimator, error and mse, and includes the "MLE".
 """

@@ -1,4 +1,4 @@
-"""A contest in which no estimator is given the truth: the entrants, and how they are judged.
+"""The contest as the notebooks of release 0.1 import it. Today's chapter defines its own entrants.
 
 A prior's `error` is one factor. Every prior power is off by that factor, each in the direction
 that raises R, so an error above 1 flatters the system and one below 1 understates it.

@@ -1,11 +1,15 @@
+import re
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import integrate, special, stats
 
+import ssrel
 from ssrel import InverseRayleigh
 from ssrel.inference.estimators import MLE, Sample, Shrinkage
+from ssrel.io.errors import InputError
 from ssrel.model.systems import Between, Like
 from ssrel.simulation.contest import (
     Bayes,
@@ -104,3 +108,51 @@ def test_entrants_do_not_depend_on_the_true_powers():
         for tried in (design(Like(), 10, (3, 1)), design(Like(), 10, (1, 7)))
     )
     assert first == second
+
+
+ONE_DESIGN = {
+    "family": "inverse-rayleigh",
+    "system": "single",
+    "powers": {"strength": 3, "stress": 1},
+    "sizes": 8,
+}
+
+
+def test_exact_mse_matches_an_integral_over_the_f_distribution():
+    expected = stats.f(16, 16).expect(lambda ratio: (3 / (3 + ratio) - 0.75) ** 2)
+    own = ssrel.estimator(lambda sample: sample.n / sample.total)
+    assert [ssrel.exact_mse(ONE_DESIGN, each) for each in ("mle", own)] == pytest.approx(
+        [expected] * 2, rel=1e-6
+    )
+
+
+def test_exact_mse_is_nan_for_an_estimator_that_needs_the_whole_sample():
+    assert np.isnan(ssrel.exact_mse(ONE_DESIGN, "least-squares"))
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [(ONE_DESIGN | {"sizes": [8, 9]}, "one design"), ("study.yml", "a mapping")],
+)
+def test_exact_mse_refuses_what_is_not_one_design(given, message):
+    with pytest.raises(InputError, match=message):
+        ssrel.exact_mse(given, "mle")
+
+
+@pytest.mark.slow
+def test_chapter_prefers_a_better_estimator_that_needs_no_prior(cli, tmp_path):
+    values = {"a": 0.05, "b": 4, "c": 0.5, "sizes": 4, "prior_range": 4}
+    options = [word for item in values.items() for word in ("-p", *item)]
+    assert cli("run", "contest", *options, "--out", tmp_path)[0] == 0
+    text = re.sub("<[^>]+>", "", (tmp_path / "contest.html").read_text("utf-8"))
+    advice = text.rpartition("surely within a factor of 4:")[2].partition("A weight that")[0]
+    assert "use the estimator UMVUE" in " ".join(advice.split()) and "regret" not in advice
+
+    # The chapter's entrants against the release's, which were written apart from them.
+    tried = design(Between(), 4, (0.05, 4, 0.5))
+    rows = pd.read_csv(tmp_path / "contest.csv").query("system == 'between' and error == 4")
+    ours = rows.set_index("estimator").mse
+    for method, group in entrants(tried, 4).items():
+        for label, entrant in group.items():
+            if method != "minimax regret":  # whose weight the chapter rounds
+                assert ours[label] == pytest.approx(mse_at(tried, entrant, 4), nan_ok=True)
