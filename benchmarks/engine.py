@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -77,10 +78,10 @@ def seconds_each(*works: Work, rounds: int = 5) -> list[float]:
     return least
 
 
-def peak_megabytes(replications: int) -> float:
+def peak_megabytes(declared: dict[str, Any]) -> float:
     """The whole resident memory of a fresh process that runs the study (Linux only)."""
     program = (
-        f"import ssrel; ssrel.simulate({study(THREE, replications)}); "
+        f"import ssrel; ssrel.simulate({declared}); "
         "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
     return int(subprocess.check_output([sys.executable, "-c", program])) / 1024
@@ -90,8 +91,8 @@ def report(what: str, ratio: float, target: str, met: bool) -> None:
     print(f"{what:<58} {ratio:8.2f}   target {target:<9} {'met' if met else 'MISSED'}", flush=True)
 
 
-def two_cores(replications: int) -> None:
-    ssrel.simulate(study(THREE, replications), jobs=2)
+def two_cores(declare: Callable[[int], dict[str, Any]], replications: int) -> None:
+    ssrel.simulate(declare(replications), jobs=2)
     get_reusable_executor(reuse=True).shutdown()  # so that every round pays to start its workers
 
 
@@ -121,7 +122,7 @@ def main() -> None:
     report("  times the cost of the exponentials", ours / drawn, "<= 3", ours / drawn <= 3)
 
     long = round(10 / ours)
-    works = three, two_cores, exponentials, two_threads
+    works = three, partial(two_cores, partial(study, THREE)), exponentials, two_threads
     one, two, bare, bare_two, short = seconds_each(
         *((w, long) for w in works), (three, long // 10), rounds=3
     )
@@ -136,6 +137,6 @@ def main() -> None:
     )
 
     if sys.platform == "linux":
-        small, large = peak_megabytes(10**6), peak_megabytes(10**7)
+        small, large = (peak_megabytes(study(THREE, count)) for count in (10**6, 10**7))
         report("Peak memory at 10^7 replications, MB", large, "< 300", large < 300)
         report("  over that at 10^6", large / small, "about 1", large / small < 1.1)

@@ -16,12 +16,16 @@ from ssrel.model.systems import System
 # "drawn" is the values in the order of drawing, which rules out the ordered short cut.
 Need = Literal["total", "ordered", "values", "drawn"]
 
+# The estimates of R, or of each sample's power, or of a model's parameters by name.
+Estimates = Array | list[Array] | dict[str, Array]
+
 
 class Sample:
     """Many replications of one sample, as an estimator sees them.
 
     The arrays `t`, `ordered` and `x` have a row for each observation and a column for each
-    replication. `total` and `mean` have one entry for each replication.
+    replication. `total` and `mean` have one entry for each replication. In a study of
+    `parameters` the baseline is unknown, so a sample has `x` and `mean` alone.
 
     Attributes
     ----------
@@ -35,17 +39,27 @@ class Sample:
     """
 
     def __init__(self, source: Family, n: int, position: int = 0, **given: Array) -> None:
-        """`given` is `total`, `t` or `ordered`. The rest follows when it is read."""
+        """`given` is `total`, `t`, `ordered` or `x`. The rest follows when it is read."""
         self.source, self.n, self.position = source, n, position
         self.__dict__.update(given)
 
     @cached_property
     def t(self) -> Array:
         """The values T = -ln G(x), in the order drawn."""
+        if "x" in vars(self):
+            raise InputError(
+                "a sample has t, total and ordered only in a study of `powers`, where the baseline "
+                "is known; an estimator in this study can read x, mean and n"
+            )
         raise InputError(
             "an estimator read values that were not drawn. Only what it reads in a trial call is "
             "drawn, so it must read the same parts of a sample whatever the data"
         )
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of an array with an entry for each replication."""
+        return np.shape(self.x[0] if "x" in vars(self) else self.total)
 
     @property
     def _in_any_order(self) -> Array:
@@ -69,8 +83,9 @@ class Sample:
     @cached_property
     def mean(self) -> Array:
         """The mean of x."""
-        x = self.x if "t" in vars(self) else self.source.from_exponential(self._in_any_order)
-        return x.mean(axis=0)
+        if vars(self).keys() & {"t", "x"}:
+            return self.x.mean(axis=0)
+        return self.source.from_exponential(self._in_any_order).mean(axis=0)
 
     @cached_property
     def lost(self) -> Any:
@@ -108,8 +123,8 @@ class Estimator(ABC):
         """The estimates of 1 - R."""
         return 1 - self.reliability(samples, system)
 
-    def estimate(self, samples: Sequence[Sample], system: System) -> Array | list[Array]:
-        """A list of the estimated powers if it has them, else the estimates of R."""
+    def estimate(self, samples: Sequence[Sample], system: System) -> Estimates:
+        """The estimated powers or parameters if it has them, else the estimates of R."""
         return self.reliability(samples, system)
 
 
@@ -127,7 +142,7 @@ class PlugIn(Estimator):
     def reliability(self, samples: Sequence[Sample], system: System) -> Array:
         return system.reliability(self.powers(samples))
 
-    def estimate(self, samples: Sequence[Sample], system: System) -> Array | list[Array]:
+    def estimate(self, samples: Sequence[Sample], system: System) -> Estimates:
         return self.powers(samples)
 
 

@@ -36,8 +36,14 @@ def _as_float(value: Any) -> float:
 
 def positive(name: str, value: Any) -> float:
     """`value` as a positive, finite float."""
-    if not 0 < _as_float(value) < math.inf:
-        raise refusal(name, "a positive number", value)
+    return finite(name, value, 0)
+
+
+def finite(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    """`value` as a finite float strictly between `low` and `high`."""
+    if not low < _as_float(value) < high:
+        usual = {(0, math.inf): "a positive number", (-math.inf, math.inf): "a number"}
+        raise refusal(name, usual.get((low, high), f"between {low:g} and {high:g}"), value)
     return float(value)
 
 

@@ -1,119 +1,67 @@
 """A study file or mapping, checked and expanded into jobs."""
 
 import itertools
-import math
 import os
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import MISSING, fields, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ssrel.inference.estimators import (
-    ESTIMATORS,
-    SIZE_WEIGHTS,
-    Estimator,
-    PlugIn,
-    Prior,
-    Shrinkage,
-    Thompson,
-    Weight,
-)
-from ssrel.inference.umvue import UMVUE
-from ssrel.io.errors import InputError, fraction, one_of, positive, refusal, whole
+from ssrel.io.errors import InputError, finite, fraction, one_of, positive, refusal, whole
 from ssrel.io.parameters import number, read_mapping
 from ssrel.model.families import FAMILIES, Family
+from ssrel.model.model import Model, in_range
+from ssrel.model.named import NAMED
 from ssrel.model.systems import System, parse_system
+from ssrel.simulation.catalogue import read_estimators, read_intervals
 from ssrel.simulation.design import Design
-from ssrel.simulation.functions import as_estimator
-from ssrel.simulation.tally import Job
+from ssrel.simulation.entries import (
+    MOST_DESIGNS,
+    MOST_SAMPLES,
+    entries,
+    listed,
+    mapping,
+    per_sample,
+    unquoted,
+)
+from ssrel.simulation.model_design import ModelDesign
+from ssrel.simulation.schemes import SCHEMES, Scheme
+from ssrel.simulation.tally import RESAMPLES, Job
 
-MOST_DESIGNS = 10_000
-MOST_ESTIMATORS = 30
-MOST_SAMPLES = 100
 MOST_SIZE = 10**6
 MOST_VALUES_IN_REPLICATION = 3 * 10**6
 MOST_REPLICATIONS = 10**9
+MOST_RESAMPLES = 10**4
 MOST_RANDOM_NUMBERS = 10**12
 
-_NUMBER = re.compile(r"\s*[-+]?(\d{1,400}(\.\d*)?|\.\d+)([eE][-+]?\d+)?\s*")
+Study = str | os.PathLike[str] | Mapping[str, Any] | Model
+
 _POWER = number(1e-6, 1e6)
-_REQUIRED = ("family", "system", "powers", "sizes", "estimators", "replications", "seed")
-_ENTRY_KEYS = {"name", "function", "weight", "prior", "base"}
-_NAMED: dict[str, Estimator] = {**ESTIMATORS, "umvue": UMVUE()}
-
-
-def _unquoted(value: Any) -> Any:
-    """The same data, with numbers in place of quoted numbers. A label stays as it is."""
-    if isinstance(value, Mapping):
-        return {key: each if key == "name" else _unquoted(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_unquoted(each) for each in value]
-    if isinstance(value, str) and _NUMBER.fullmatch(value):
-        return float(value) if re.search("[.eE]", value) else int(value)
-    return value
-
-
-def _mapping(name: str, value: Any, required: Iterable[str], optional: Iterable[str] = ()) -> Any:
-    keys = [*required, *optional]
-    if not isinstance(value, Mapping):
-        raise refusal(name, f"a mapping with the keys {', '.join(keys)}", value)
-    for key in value:
-        one_of(f"a key of {name}", key, keys)
-    if missing := [key for key in required if key not in value]:
-        raise InputError(f"{name} lacks {', '.join(missing)}; its keys are {', '.join(keys)}")
-    return value
-
-
-def _listed(name: str, value: Any, most: int) -> list[Any]:
-    values = list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
-    whole(f"the number of entries in {name}", len(values), 1, most)
-    return values
+_REQUIRED = ("sizes", "estimators", "replications", "seed")
+_OPTIONAL = ("known", "confidence_level")
+_OF_A_MODEL = ("upper", "support", "ranges")
+_OF_PARAMETERS = ("sampling", "intervals", "resamples")
 
 
 def _family(name: Any, known: Any) -> Family:
+    if isinstance(name, str) and name in NAMED.keys() - FAMILIES.keys():
+        raise InputError(
+            f"family must be one of {', '.join(FAMILIES)} in a study of `powers`; "
+            f"for {name}, give `parameters` in their place"
+        )
     family = FAMILIES[one_of("family", name, FAMILIES)]
     baseline = fields(family)[1:]
     if not baseline and known:
         raise refusal("known", f"left out, since {name} has no other parameter", known)
     required = [field.name for field in baseline if field.default is MISSING]
     optional = [field.name for field in baseline if field.default is not MISSING]
-    known = _mapping("known", {} if known is None else known, required, optional)
+    known = mapping("known", {} if known is None else known, required, optional)
     return family(1, **{key: positive(f"known.{key}", value) for key, value in known.items()})
-
-
-def _entries(name: str, value: Any, roles: tuple[str, ...]) -> list[Any]:
-    """A list of entries as it stands, or every combination of a `grid`."""
-    if not (isinstance(value, Mapping) and "grid" in value):
-        return _listed(name, value, MOST_DESIGNS)
-    grid = _mapping(f"{name}.grid", _mapping(name, value, ["grid"])["grid"], roles)
-    axes = [_listed(f"{name}.grid.{role}", grid[role], MOST_DESIGNS) for role in roles]
-    whole(f"the number of entries in {name}.grid", math.prod(map(len, axes)), 1, MOST_DESIGNS)
-    return [dict(zip(roles, point, strict=True)) for point in itertools.product(*axes)]
-
-
-def _per_sample(name: str, entry: Any, system: System) -> list[tuple[str, Any]]:
-    """A key and a value for each sample, from one value, or one or a list for each role."""
-    if not isinstance(entry, Mapping):
-        return [(name, entry)] * len(system.roles)
-    roles = dict.fromkeys(system.roles)
-    _mapping(name, entry, roles)
-    spread = []
-    for role in roles:
-        key, count = f"{name}.{role}", system.roles.count(role)
-        values = _listed(key, entry[role], MOST_SAMPLES)
-        if len(values) not in (1, count):
-            several = f", or a list of {count}" if count > 1 else ""
-            raise refusal(key, f"one number{several}", entry[role])
-        spread += [(key, value) for value in values * (count // len(values))]
-    return spread
 
 
 def _system(name: Any, powers: Mapping[str, Any]) -> System:
     strengths, stresses = (
-        len(_listed(f"powers.{role}", powers[role], MOST_SAMPLES // 2))
+        len(listed(f"powers.{role}", powers[role], MOST_SAMPLES // 2))
         for role in ("strength", "stress")
     )
     word = str(name).strip().lower()
@@ -124,104 +72,149 @@ def _system(name: Any, powers: Mapping[str, Any]) -> System:
     return parse_system(name, strengths, stresses)
 
 
-def _designs(study: Mapping[str, Any]) -> list[Design]:
+def _sizes(entry: Any, roles: Sequence[str]) -> tuple[int, ...]:
+    return tuple(whole(*item, 1, MOST_SIZE) for item in per_sample("sizes", entry, roles))
+
+
+def _power_designs(study: Mapping[str, Any]) -> list[Design]:
     family = _family(study["family"], study.get("known"))
     designs: list[Design] = []
-    for name in _listed("system", study["system"], MOST_DESIGNS):
+    for name in listed("system", study["system"]):
         between = str(name).strip().lower() == "between"
         roles = ("strength", "stress", "upper") if between else ("strength", "stress")
-        all_powers, all_sizes = (_entries(key, study[key], roles) for key in ("powers", "sizes"))
+        all_powers, all_sizes = (entries(key, study[key], roles) for key in ("powers", "sizes"))
         count = len(designs) + len(all_powers) * len(all_sizes)
         whole("the number of designs", count, 1, MOST_DESIGNS)
         for entry in all_powers:
             if not isinstance(entry, Mapping) or set(entry) != set(roles):
                 parse_system(name)  # a misspelt system would explain the keys
-            system = _system(name, _mapping("powers", entry, roles))
-            powers = tuple(_POWER(*item) for item in _per_sample("powers", entry, system))
+            system = _system(name, mapping("powers", entry, roles))
+            powers = tuple(_POWER(*item) for item in per_sample("powers", entry, system.roles))
             for sizes in all_sizes:
-                counts = (whole(*n, 1, MOST_SIZE) for n in _per_sample("sizes", sizes, system))
-                designs.append(Design(family, system, powers, tuple(counts)))
-    return list(dict.fromkeys(designs))
+                designs.append(Design(family, system, powers, _sizes(sizes, system.roles)))
+    return designs
 
 
-def _weight(value: Any) -> Weight:
-    if isinstance(value, Mapping):
-        factor = _mapping("estimators.weight", value, ["thompson"])["thompson"]
-        return Thompson(number(1e-12, 1)("estimators.weight.thompson", factor))
-    if isinstance(value, str) and value.replace(" ", "") in SIZE_WEIGHTS:
-        return value.replace(" ", "")
-    if isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value <= 1:
-        return float(value)
-    names = ", ".join(f'"{name}"' for name in SIZE_WEIGHTS)
-    accepts = f"a number from 0 to 1, {{thompson: FACTOR}} or one of {names}"
-    raise refusal("estimators.weight", accepts, value)
+def _models(study: Mapping[str, Any]) -> Iterator[Model]:
+    if "model" in study:
+        if not isinstance(study["model"], Model):
+            raise refusal(
+                "model", "an ssrel.Model; a file gives strength and stress", study["model"]
+            )
+        yield study["model"]
+        return
+    options = {key: study[key] for key in _OF_A_MODEL if key in study}
+    for system in listed("system", study.get("system")):
+        roles = {role: study.get(role, study.get("family")) for role in ("strength", "stress")}
+        if str(system).strip().lower() == "between" and "family" in study:
+            roles["upper"] = study["family"]
+        yield Model(**(roles | options), system=system)
 
 
-def _prior(value: Any, system: System) -> Prior:
-    if isinstance(value, str):
-        return ESTIMATORS[one_of("estimators.prior, if no number,", value, ESTIMATORS)]
-    if callable(value) or isinstance(value, Estimator):
-        if isinstance(prior := _estimator(value, system)[1], PlugIn):
-            return prior
-        raise refusal("estimators.prior, if a function,", "a function of one sample", value)
-    if not isinstance(value, Mapping):
-        return positive("estimators.prior", value)
-    return tuple(positive(*item) for item in _per_sample("estimators.prior", value, system))
+def _values(name: str, entry: Any, model: Model, given: Mapping[str, float]) -> dict[str, float]:
+    """Values in range for the model's parameters. Those that are `given` may be left out."""
+    required = [each for each in model.parameters if each not in given]
+    mapping(name, entry, required, given)
+    found = (each for each in model.parameters if each in entry)
+    numbers = {each: finite(f"{name}.{each}", entry[each]) for each in found}
+    return {key: in_range(f"{name}.{key}", numbers[key], *model.ranges[key]) for key in numbers}
 
 
-def _estimator(entry: Any, system: System) -> tuple[str, Estimator]:
-    if callable(entry):
-        return getattr(entry, "__name__", "function"), as_estimator(entry)
-    if isinstance(entry, Estimator):
-        return type(entry).__name__, entry
-    if not isinstance(entry, Mapping):
-        return entry, _NAMED[one_of("estimators", entry, _NAMED)]
-    if callable(entry.get("function")):
-        _mapping("an estimator function", entry, ["function"], ["name"])
-        function = as_estimator(entry["function"])
-        return str(entry.get("name", function.__name__)), function
-    _mapping("a shrinkage estimator", entry, ["weight", "prior"], ["base", "name"])
-    base = ESTIMATORS[one_of("estimators.base", entry.get("base", "unbiased"), ESTIMATORS)]
-    shrinkage = Shrinkage(_weight(entry["weight"]), _prior(entry["prior"], system), base)
-    return str(entry.get("name", "shrinkage")), shrinkage
+def _schemes(entry: Any, roles: Sequence[str]) -> list[Scheme]:
+    """One scheme for all the roles, or one for each. A role left out is sampled completely."""
+    if not isinstance(entry, Mapping) or set(entry) & set(SCHEMES):
+        return [Scheme.read("sampling", "complete" if entry is None else entry)] * len(roles)
+    for key in entry:
+        one_of("a key of sampling", key, [*dict.fromkeys(roles), *SCHEMES])
+    by_role = dict.fromkeys(roles, "complete") | dict(entry)
+    return [Scheme.read(*item) for item in per_sample("sampling", by_role, roles)]
 
 
-def _estimators(entries: Any, system: System) -> dict[str, Estimator]:
-    estimators: dict[str, Estimator] = {}
-    labelled = isinstance(entries, Mapping) and not (entries and set(entries) <= _ENTRY_KEYS)
-    listed = _listed("estimators", list(entries) if labelled else entries, MOST_ESTIMATORS)
-    for entry in listed:
-        label, estimator = _estimator(entries[entry] if labelled else entry, system)
-        label = str(entry) if labelled else label
-        if label in estimators:
-            raise InputError(f"estimators has two called {label!r}; give each its own name")
-        estimators[label] = estimator
-    return estimators
+def _model_designs(study: Mapping[str, Any]) -> list[ModelDesign]:
+    designs: list[ModelDesign] = []
+    for model in _models(study):
+        sampled = [each.fixed is None for each in model.distributions]
+        roles = list(itertools.compress(model.system.roles, sampled))
+
+        def spread(values: Sequence[Any], fixed: Any, sampled: list[bool] = sampled) -> Any:
+            """With an entry for each fixed load too, which has no sample."""
+            rest = iter(values)
+            return tuple(next(rest) if each else fixed for each in sampled)
+
+        all_sizes = entries("sizes", study["sizes"], dict.fromkeys(roles))
+        sizes = [spread(_sizes(entry, roles), 1) for entry in all_sizes]
+        all_schemes = listed("sampling", study.get("sampling"))
+        schemes = [spread(_schemes(entry, roles), Scheme()) for entry in all_schemes]
+        everything = dict.fromkeys(model.parameters, 0.0)
+        for entry in entries("known", study.get("known") or {}, [], model.parameters):
+            known = _values("known", {} if entry is None else entry, model, everything)
+            unknown = [name for name in model.parameters if name not in known]
+            truths = entries("parameters", study["parameters"], unknown, known)
+            count = len(designs) + len(truths) * len(sizes) * len(schemes)
+            whole("the number of designs", count, 1, MOST_DESIGNS)
+            for truth in truths:
+                values = known | _values("parameters", truth, model, known)
+                combined = itertools.product(sizes, schemes)
+                designs += [ModelDesign(model, values, known, *each) for each in combined]
+    return designs
 
 
-def read_study(study: str | os.PathLike[str] | Mapping[str, Any]) -> list[Job]:
+def _designs(study: Any) -> list[Any]:
+    """The designs of either kind of study, each once."""
+    given = set(study) if isinstance(study, Mapping) else set()
+    if "powers" in given or not given & {"parameters", "strength", "stress", "model"}:
+        if extra := [key for key in _OF_PARAMETERS if key in given]:
+            raise InputError(f"{extra[0]} is for a study that gives `parameters`, not `powers`")
+        mapping("the study", study, ["family", "system", "powers", *_REQUIRED], _OPTIONAL)
+        return list(dict.fromkeys(_power_designs(study)))
+    if "model" in given:
+        required, optional = ["model"], []
+    elif "family" in given and not given & {"strength", "stress"}:
+        required, optional = ["family"], ["system", *_OF_A_MODEL]
+    else:
+        required, optional = ["strength", "stress"], ["system", *_OF_A_MODEL]
+    optional += [*_OPTIONAL, *_OF_PARAMETERS]
+    mapping("the study", study, [*required, "parameters", *_REQUIRED], optional)
+    return list(dict.fromkeys(_model_designs(study)))
+
+
+def _refuse_excess(designs: list[Any], firsts: Mapping[System, Job]) -> None:
+    drawn = [firsts[design.system].values_drawn(design.sizes) for design in designs]
+    whole("the sum of the sizes in one design", max(drawn), 1, MOST_VALUES_IN_REPLICATION)
+    job = firsts[designs[0].system]
+    total = job.replications * sum(drawn) * (1 + job.resamples * ("bootstrap" in job.intervals))
+    if total > MOST_RANDOM_NUMBERS:
+        raise InputError(
+            f"the study would draw {total:.1e} random numbers and the limit "
+            f"is {MOST_RANDOM_NUMBERS:.0e}; lower replications or sizes, or split it"
+        )
+
+
+def read_study(study: Study, **changes: Any) -> list[Job]:
     """One job for each design of a study, or an InputError that names the faulty key."""
-    keys = read_mapping(Path(study)) if isinstance(study, str | os.PathLike) else study
-    keys = _unquoted(keys)
-    _mapping("the study", keys, _REQUIRED, ["known", "confidence_level"])
+    keys: Any = read_mapping(Path(study)) if isinstance(study, str | os.PathLike) else study
+    keys = {"model": keys} if isinstance(keys, Model) else keys
+    keys = unquoted({**keys, **changes} if isinstance(keys, Mapping) else keys)
+    designs = _designs(keys)
     replications = whole("replications", keys["replications"], 2, MOST_REPLICATIONS)
     seed = whole("seed", keys["seed"], 0)
     level = fraction("confidence_level", keys.get("confidence_level", 0.95))
-    designs = _designs(keys)
+    resamples = whole("resamples", keys.get("resamples", RESAMPLES), 19, MOST_RESAMPLES)
     firsts: dict[System, Job] = {}
     for design in designs:
         if design.system not in firsts:
-            estimators = _estimators(keys["estimators"], design.system)
+            estimators = read_estimators(keys["estimators"], design)
             design.check(estimators)
-            firsts[design.system] = Job(design, estimators, replications, seed, level)
-    # Before the designs are checked one by one, which takes a while.
-    drawn = [firsts[design.system].values_drawn(design.sizes) for design in designs]
-    whole("the sum of the sizes in one design", max(drawn), 1, MOST_VALUES_IN_REPLICATION)
-    if replications * sum(drawn) > MOST_RANDOM_NUMBERS:
-        raise InputError(
-            f"the study would draw {replications * sum(drawn):.1e} random numbers and the limit "
-            f"is {MOST_RANDOM_NUMBERS:.0e}; lower replications or sizes, or split it"
-        )
-    for design in designs:
-        design.check(firsts[design.system].estimators)
-    return [replace(firsts[design.system], design=design) for design in designs]
+            intervals = read_intervals(keys.get("intervals"), estimators)
+            options = {"intervals": intervals, "resamples": resamples}
+            firsts[design.system] = Job(design, estimators, replications, seed, level, **options)
+    _refuse_excess(designs, firsts)  # first, since checking many designs takes a while
+    jobs = [replace(firsts[design.system], design=design) for design in designs]
+    for job in jobs:
+        job.design.check(job.estimators)
+        if job.intervals and job.design.failure_probability < 1e-13:
+            raise InputError(
+                f"1 - R is {job.design.failure_probability:.1g}, so an interval for R has too few "
+                "digits to show whether it holds R; leave out intervals"
+            )
+    return jobs

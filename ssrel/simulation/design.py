@@ -1,14 +1,26 @@
 """A design: one system, with a true distribution and a sample size for each of its roles."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ssrel.inference.estimators import Estimator
+import numpy as np
+
+from ssrel.inference.estimators import MLE, Estimator, Sample
 from ssrel.io.errors import InputError
-from ssrel.model.families import Family
+from ssrel.model.families import Array, Family
 from ssrel.model.systems import System
+from ssrel.simulation.sampling import Draw
+
+
+def by_role(system: System, values: Sequence[Any], suffix: str, gap: str = " ") -> dict[str, Any]:
+    """A column for each role, from a value for each sample. Several values become text."""
+    columns = {}
+    for role in dict.fromkeys(system.roles):
+        own = [value for value, its in zip(values, system.roles, strict=True) if its == role]
+        columns[role + suffix] = gap.join(map(str, own)) if own[1:] else own[0]
+    return columns
 
 
 @dataclass(frozen=True)
@@ -25,6 +37,8 @@ class Design:
     system: System
     powers: tuple[float, ...]
     sizes: tuple[int, ...]
+
+    mle = MLE()
 
     def __post_init__(self) -> None:
         # One spelling for equal designs: their identity seeds their random numbers.
@@ -58,19 +72,16 @@ class Design:
         strengths = system.roles.count("strength")
         return repr((family.name, family.known, system.name, strengths, self.powers, self.sizes))
 
+    stream = identity  # it also decides the random numbers
+
     @property
     def columns(self) -> dict[str, Any]:
-        """The design as the leading columns of a table. Several values for a role become text."""
-        columns: dict[str, Any] = {
-            "family": self.family.name,
-            **self.family.known,
-            "system": self.system.name,
-        }
-        for quantity, values in (("power", self.powers), ("size", self.sizes)):
-            for role in dict.fromkeys(self.system.roles):
-                own = [v for v, r in zip(values, self.system.roles, strict=True) if r == role]
-                columns[f"{role}_{quantity}"] = " ".join(map(str, own)) if own[1:] else own[0]
-        return columns
+        """The design as the leading columns of a table."""
+        family, system = self.family, self.system
+        columns = {"family": family.name, **family.known, "system": system.name}
+        return (
+            columns | by_role(system, self.powers, "_power") | by_role(system, self.sizes, "_size")
+        )
 
     def check(self, estimators: Mapping[str, Estimator]) -> None:
         """Raise InputError unless every estimator is defined on this design."""
@@ -81,3 +92,21 @@ class Design:
                     f"got {min(self.sizes)}"
                 )
             estimator.check(self.system, self.sources)
+
+    def prepared(self, estimator: Estimator) -> Estimator:
+        """The estimator, knowing what it needs of this design's samples."""
+        return estimator.prepared(self.sources, self.sizes)
+
+    def draw(self, rng: np.random.Generator, replications: int, way: Draw) -> list[Sample]:
+        """Samples from the true distributions."""
+        roles = enumerate(zip(self.sources, self.sizes, strict=True))
+        return [way(rng, source, n, position, replications) for position, (source, n) in roles]
+
+    def chance(self, powers: Any, works: bool = True) -> Array:
+        """R, or else 1 - R, from estimates of the powers."""
+        if isinstance(powers, Mapping):
+            raise InputError(
+                "in a study of `powers`, a function returns them as a tuple, not a dict"
+            )
+        formula = self.system.reliability if works else self.system.failure_probability
+        return np.asarray(formula(powers))

@@ -8,7 +8,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from ssrel.inference.estimators import Estimator, Need, PlugIn, Sample, plotting_scores, usable
+from ssrel.inference.estimators import (
+    Estimates,
+    Estimator,
+    Need,
+    PlugIn,
+    Sample,
+    plotting_scores,
+    usable,
+)
 from ssrel.io.errors import InputError, refusal
 from ssrel.model.families import Array, Family
 from ssrel.model.systems import System
@@ -51,7 +59,7 @@ class _Watched:
 
 @dataclass(frozen=True)
 class OwnFunction(Estimator):
-    """A function of all the samples that returns their powers, or R."""
+    """A function of all the samples that returns their powers, a model's parameters, or R."""
 
     function: Callable[..., Any]
     of_arrays: bool = False  # it takes the values x, not a `Sample`
@@ -84,7 +92,7 @@ class OwnFunction(Estimator):
         read = {"total"}.union(*(sample.read for sample in trial))
         return replace(self, needs=frozenset(_NEEDS[name] for name in read))
 
-    def estimate(self, samples: Sequence[Sample], system: System) -> Array | list[Array]:
+    def estimate(self, samples: Sequence[Sample], system: System) -> Estimates:
         result = self._apply(samples)
         if not isinstance(result, list):
             return result
@@ -97,7 +105,7 @@ class OwnFunction(Estimator):
 
     def reliability(self, samples: Sequence[Sample], system: System) -> Array:
         result = self.estimate(samples, system)
-        return system.reliability(result) if isinstance(result, list) else result
+        return system.reliability(result) if isinstance(result, list) else np.asarray(result)
 
     @cached_property
     def _of_samples(self) -> Callable[..., Any]:
@@ -107,12 +115,12 @@ class OwnFunction(Estimator):
             many = partial(self.function, axis=-1)
         else:
             many = partial(_one_at_a_time, self.function)
-        return lambda *samples: np.asarray(many(*(sample.x.T.copy() for sample in samples)))
+        return lambda *samples: many(*(sample.x.T.copy() for sample in samples))
 
-    def _apply(self, samples: Sequence[Sample]) -> Array | list[Array]:
+    def _apply(self, samples: Sequence[Sample]) -> Estimates:
         watched = [_Watched(sample) for sample in samples]
         result = self._of_samples(*watched)
-        shape = samples[0].total.shape
+        shape = samples[0].shape
         lost = np.zeros(shape, dtype=bool)
         for sample, seen in zip(samples, watched, strict=True):
             if "x" in seen.read:
@@ -130,13 +138,19 @@ class OwnFunction(Estimator):
                 )
             return np.where(lost, np.nan, array)
 
-        if isinstance(result, tuple | list) and len(samples) > 1:
+        if isinstance(result, dict):
+            return {name: checked(value, True) for name, value in result.items()}
+        if isinstance(result, tuple | list) and len(samples) > 1 and not self.of_arrays:
             return [checked(power, True) for power in result]
         return checked(result, not any(seen.read for seen in watched))
 
 
-def _one_at_a_time(function: Callable[..., Any], *arrays: Array) -> list[Any]:
-    return [function(*row) for row in zip(*arrays, strict=True)]
+def _one_at_a_time(function: Callable[..., Any], *arrays: Array) -> Any:
+    results = [function(*row) for row in zip(*arrays, strict=True)]
+    if first := next((each for each in results if isinstance(each, dict)), None):
+        rows = [each if isinstance(each, dict) else dict.fromkeys(first, each) for each in results]
+        return {name: [row.get(name) for row in rows] for name in first}
+    return np.asarray(results)
 
 
 @dataclass(frozen=True)
@@ -161,7 +175,8 @@ def estimator(function: Callable[..., Any], /, **fixed: Any) -> OwnFunction:
     """Make a function of `Sample` objects an estimator for `simulate`.
 
     A function of one sample returns its power. A function of all the samples, or of
-    `*samples`, returns a tuple of powers or R. Arguments with defaults are not samples, nor
+    `*samples`, returns a tuple of powers or R; in a study of `parameters` it may return a dict of
+    them. Arguments with defaults are not samples, nor
     are those given here as keywords. It is called on many replications at once, and returns NaN
     for one that fails.
 

@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from itertools import chain, count
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -66,10 +67,12 @@ def exact_risk(design: Design, estimator: Estimator) -> Risk:
     >>> round(risk.mean, 4), round(risk.mse, 6)
     (0.4016, 0.003799)
     """
+    if not isinstance(design, Design):
+        raise InputError("an exact risk needs a study of `powers`, whose baseline is known")
     if not isinstance(design.system, Like | Between):
         raise refusal("the system for an exact risk", "between or of like parts", design.system)
     design.check({type(estimator).__name__: estimator})
-    estimator = estimator.prepared(design.sources, design.sizes)
+    estimator = design.prepared(estimator)
     if estimator.needs != {"total"}:
         raise InputError(f"an exact risk needs an estimator that reads only totals: {estimator}")
     if design.reliability < 1e-100:
@@ -93,7 +96,7 @@ def exact_risk(design: Design, estimator: Estimator) -> Risk:
     raise ConvergenceError(f"the risk of {estimator} did not converge at sizes {design.sizes}")
 
 
-def exact_columns(design: Design, estimator: Estimator) -> dict[str, float]:
+def exact_columns(design: Any, estimator: Estimator) -> dict[str, float]:
     """The exact mean and MSE for a study's table, or NaN where there are none."""
     with suppress(InputError, ConvergenceError):
         risk = exact_risk(design, estimator)

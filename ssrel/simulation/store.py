@@ -13,6 +13,7 @@ from typing import Any
 
 from ssrel.io.errors import InputError
 from ssrel.io.writing import write_atomically
+from ssrel.simulation.coverage import NEAR_ONE
 from ssrel.simulation.tally import Job
 
 FORMAT = 1  # the layout of a file
@@ -28,7 +29,7 @@ Rows = list[dict[str, Any]]
 
 
 def _description(job: Job) -> dict[str, Any]:
-    return {
+    description = {
         "stream": STREAM,
         "design": job.design.identity,
         "estimators": [[label, repr(estimator)] for label, estimator in job.estimators.items()],
@@ -36,6 +37,11 @@ def _description(job: Job) -> dict[str, Any]:
         "seed": job.seed,
         "confidence_level": job.confidence_level,
     }
+    if job.intervals:
+        description |= {"intervals": list(job.intervals), "resamples": job.resamples}
+    if job.design.failure_probability < NEAR_ONE:  # so that results without the digits are redone
+        description["measured on"] = "1 - R"
+    return description
 
 
 def _path(folder: Path, job: Job) -> Path:

@@ -2,7 +2,6 @@
 
 import operator
 import os
-from collections.abc import Mapping
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ from ssrel._version import __version__
 from ssrel.io.errors import InputError, whole
 from ssrel.io.writing import csv_text, write_atomically
 from ssrel.simulation import store, workers
-from ssrel.simulation.declaration import read_study
+from ssrel.simulation.declaration import Study, read_study
 from ssrel.simulation.risk import exact_columns
 from ssrel.simulation.summary import summarise
 
@@ -22,19 +21,20 @@ MOST_JOBS = 256
 
 
 def simulate(
-    study: str | os.PathLike[str] | Mapping[str, Any],
+    study: Study,
     *,
     jobs: int = 1,
     scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
     exact: bool = False,
+    **keys: Any,
 ) -> pd.DataFrame:
     """Run a simulation study of estimators of R.
 
     Parameters
     ----------
     study
-        A study file, or a mapping with the same keys. In a mapping, an estimator may be a
+        A study file, a mapping with the same keys, or a `Model`. An estimator may be a
         function: see `estimator`. A plain function is given the values themselves: of one sample,
         to return its power, or of all the samples, to return R. If it has an `axis` argument it
         is called on many replications at once.
@@ -47,6 +47,8 @@ def simulate(
     exact
         Add `exact_mean` and `exact_mse`, which are found by integration and have no Monte Carlo
         error. They are NaN unless the estimator reads only sizes and totals.
+    **keys
+        Keys of the study, which add to those of `study` or replace them.
 
     Returns
     -------
@@ -69,7 +71,7 @@ def simulate(
     processes = whole("jobs", jobs, 1, MOST_JOBS)
     if scheduler is not None and processes > 1:
         raise InputError("give jobs or a scheduler, not both: the cluster's workers do the work")
-    planned = read_study(study)
+    planned = read_study(study, **keys)
     folder = None if out is None else Path(out)
     if folder:
         store.claim(folder)

@@ -2,14 +2,14 @@
 
 import hashlib
 import operator
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssrel.inference.estimators import MLE, Estimator
+from ssrel.inference.estimators import Estimator, Sample
 from ssrel.model.families import Array
 from ssrel.simulation import sampling
 from ssrel.simulation.coverage import NEAR_ONE, interval_holds
@@ -17,25 +17,43 @@ from ssrel.simulation.design import Design
 from ssrel.simulation.functions import OwnFunction
 from ssrel.simulation.running import RunningMoments
 
-# These fix the random numbers that a seed gives: a change needs a new `study.store.STREAM`.
+# These fix the random numbers that a seed gives: a change needs a new `store.STREAM`.
 BLOCK_REPLICATIONS = 2**14
 BLOCK_VALUES = 2**19  # over all the samples of a block
+FITTED_BLOCK_VALUES = 2**18
 PIECE_BLOCKS = 32
+
+RESAMPLES = 399  # for the bootstrap: 2.5% of 399 + 1 is a whole number
+
+
+class Outcomes(NamedTuple):
+    """What each replication of a block gave, with NaN for a failure."""
+
+    errors: Array  # a row for each estimator
+    holds: dict[int, Any]  # by row, for those that give powers: see `interval_holds`
+    intervals: Array  # for each of `Job.distinct_intervals`, whether it held R, then its width
 
 
 @dataclass(frozen=True)
 class Tally:
-    """Errors of each estimator, squared-error differences of each pair, and intervals that held."""
+    """Errors of each estimator, squared-error differences of each pair, and intervals."""
 
     errors: RunningMoments
     differences: RunningMoments
     covered: Array
+    beside_mle: RunningMoments | None = None  # the errors where the MLE worked, if it ever failed
+    intervals: RunningMoments | None = None
 
     def __add__(self, other: "Tally") -> "Tally":
+        beside = None
+        if self.beside_mle or other.beside_mle:
+            beside = (self.beside_mle or self.errors) + (other.beside_mle or other.errors)
         return Tally(
             self.errors + other.errors,
             self.differences + other.differences,
             self.covered + other.covered,
+            beside,
+            self.intervals + other.intervals if self.intervals and other.intervals else None,
         )
 
 
@@ -43,12 +61,14 @@ class Tally:
 class Job:
     """One design's simulation. Its pieces depend on the seed and the design, and on no worker."""
 
-    design: Design
+    design: Any  # a `Design` or a `ModelDesign`
     estimators: Mapping[str, Estimator]
     replications: int
     seed: int
     confidence_level: float | None = 0.95
     draw: sampling.Draw | None = None
+    intervals: tuple[str, ...] = ()
+    resamples: int = RESAMPLES
 
     @cached_property
     def yardstick(self) -> int:
@@ -56,73 +76,118 @@ class Job:
         for place, (label, each) in enumerate(self.estimators.items()):
             if label.lower() == "mle" and isinstance(each, OwnFunction) and not each.of_arrays:
                 return place
-        return [*self.estimators.values(), MLE()].index(MLE())
+        return [*self.estimators.values(), self.design.mle].index(self.design.mle)
 
     @cached_property
     def compared(self) -> list[Estimator]:
         """The estimators, with the MLE added if it is missing."""
-        sources, sizes = self.design.sources, self.design.sizes
-        listed = [each.prepared(sources, sizes) for each in self.estimators.values()]
-        return listed if self.yardstick < len(listed) else [*listed, MLE()]
+        listed = [self.design.prepared(each) for each in self.estimators.values()]
+        return listed if self.yardstick < len(listed) else [*listed, self.design.mle]
+
+    def interval_of(self, name: str, estimator: Estimator) -> tuple[str, Estimator]:
+        """The interval on an estimator's row, and the estimator that it is built round."""
+        if name != "credible":
+            return name, self.design.mle
+        return name, next(each for each in (estimator, *self.compared) if hasattr(each, "priors"))
+
+    @cached_property
+    def distinct_intervals(self) -> list[tuple[str, Estimator]]:
+        """The intervals that have to be computed."""
+        wanted = (self.interval_of(name, each) for name in self.intervals for each in self.compared)
+        return list(dict.fromkeys(wanted))
+
+    @property
+    def _of_powers(self) -> bool:
+        return isinstance(self.design, Design)
 
     @cached_property
     def _draw(self) -> sampling.Draw:
         return self.draw or sampling.cheapest({need for e in self.compared for need in e.needs})
 
     def values_drawn(self, sizes: tuple[int, ...]) -> int:
-        """How many random numbers one replication draws at these sizes."""
-        return len(sizes) if self._draw is sampling.totals else sum(sizes)
+        """How many random numbers a replication's samples take at these sizes."""
+        return len(sizes) if self._of_powers and self._draw is sampling.totals else sum(sizes)
 
-    @property
+    @cached_property
     def _block(self) -> int:
-        held = self.values_drawn(self.design.sizes) + len(self.compared) ** 2 // 2
+        values = self.values_drawn(self.design.sizes)
+        if not self._of_powers:  # then the samples do not depend on the estimators
+            return max(1, FITTED_BLOCK_VALUES // max(values, 32))
+        held = values + len(self.compared) ** 2 // 2
         return max(1, min(BLOCK_REPLICATIONS, BLOCK_VALUES // held))
 
     @property
     def pieces(self) -> range:
-        """The first replication of each piece."""
-        return range(0, self.replications, PIECE_BLOCKS * self._block)
+        """The first replication of each piece. Slow work is cut finer, to share it out."""
+        step = PIECE_BLOCKS * self._block
+        if not self._of_powers:
+            slow = any(isinstance(e, OwnFunction) or hasattr(e, "priors") for e in self.compared)
+            if slow or "bootstrap" in self.intervals:
+                step = max(1, self._block // 16)
+            else:
+                step = self._block * (1 if self.intervals or self.compared[1:] else 8)
+        return range(0, self.replications, step)
+
+    def _generator(self, start: int) -> np.random.Generator:
+        code = int.from_bytes(hashlib.sha256(self.design.stream.encode()).digest()[:16])
+        seeds = np.random.SeedSequence(self.seed, spawn_key=(code, start))
+        return np.random.Generator(np.random.PCG64(seeds))
 
     def run_piece(self, start: int) -> Tally:
         """Simulate the piece that begins at replication `start`."""
-        design_code = int.from_bytes(hashlib.sha256(self.design.identity.encode()).digest()[:16])
-        seeds = np.random.SeedSequence(self.seed, spawn_key=(design_code, start))
-        rng = np.random.Generator(np.random.PCG64(seeds))
+        stop = min(start + self.pieces.step, self.replications)
+        with np.errstate(all="ignore"):  # a failed replication becomes NaN, and is counted
+            blocks = map(self.outcomes, self.blocks(start, stop))
+            return reduce(operator.add, map(self._tally, blocks))
+
+    def blocks(self, start: int, stop: int) -> Iterator[Sequence[Sample]]:
+        """The samples of these replications, a block at a time."""
         # Once glibc has freed one large array, it keeps a block's memory for the next block.
         np.empty(7 * BLOCK_VALUES)
-        stop = min(start + self.pieces.step, self.replications)
-        sizes = (min(self._block, stop - first) for first in range(start, stop, self._block))
-        with np.errstate(all="ignore"):  # a failed replication becomes NaN, and is counted
-            return reduce(operator.add, (self._run_block(rng, size) for size in sizes))
+        rng = self._generator(start)
+        for first in range(start - start % self._block, stop, self._block):
+            size = min(self._block, self.replications - first)
+            if self._of_powers:
+                yield self.design.draw(rng, size, self._draw)
+            else:  # a piece may be a part of a block
+                rows = range(max(start - first, 0), min(stop - first, size))
+                yield self.design.draw(self._generator(first), size, rows)
 
-    def _run_block(self, rng: np.random.Generator, size: int) -> Tally:
-        design, system = self.design, self.design.system
-        samples = [
-            self._draw(rng, source, n, position, size)
-            for position, (source, n) in enumerate(zip(design.sources, design.sizes, strict=True))
-        ]
-        errors = np.empty((len(self.compared), size))
-        covered = np.full(len(self.compared), np.nan)
+    def outcomes(self, samples: Any) -> Outcomes:
+        """Estimate R, and find the intervals, in each replication of a block."""
+        design, level = self.design, self.confidence_level
+        intervals = []
+        for name, around in self.distinct_intervals:
+            low, high = samples.limits(name, around, level, self.resamples)
+            held = (low <= design.reliability) & (design.reliability <= high)
+            intervals += [np.where(np.isfinite(high - low), held, np.nan), high - low]
+        works = design.failure_probability >= NEAR_ONE
+        errors, holds = np.empty((len(self.compared), *samples[0].shape)), {}
         for row, estimator in enumerate(self.compared):
-            result = estimator.estimate(samples, system)
-            powers = result if isinstance(result, list) else None
-            if design.failure_probability < NEAR_ONE:
-                estimates = (
-                    system.failure_probability(powers)
-                    if powers
-                    else estimator.failure_probability(samples, system)
-                )
-                np.subtract(design.failure_probability, estimates, out=errors[row])
+            result = estimator.estimate(samples, design.system)
+            if isinstance(result, list | dict):
+                chance = design.chance(result, works)
             else:
-                estimates = system.reliability(powers) if powers else result
-                np.subtract(estimates, design.reliability, out=errors[row])
-            if powers and self.confidence_level:
-                holds = interval_holds(design, powers, estimates, self.confidence_level)
-                covered[row] = np.count_nonzero(holds)
-        first, second = self._pairs
-        differences = errors[first] ** 2 - errors[second] ** 2
-        return Tally(RunningMoments.of(errors), RunningMoments.of(differences), covered)
+                chance = result if works else estimator.failure_probability(samples, design.system)
+            if works:
+                np.subtract(chance, design.reliability, out=errors[row])
+            else:
+                np.subtract(design.failure_probability, chance, out=errors[row])
+            if isinstance(result, list) and level and self._of_powers:
+                holds[row] = interval_holds(design, result, chance, level)
+        return Outcomes(errors, holds, np.array(intervals))
 
     @cached_property
     def _pairs(self) -> Any:
         return np.triu_indices(len(self.compared), 1)
+
+    def _tally(self, outcomes: Outcomes) -> Tally:
+        (errors, holds, intervals), (first, second) = outcomes, self._pairs
+        moments, beside = RunningMoments.of(errors), None
+        if moments.count[self.yardstick] < errors.shape[1]:
+            beside = RunningMoments.of(errors + 0 * errors[self.yardstick])
+        covered = np.full(len(errors), np.nan)
+        covered[list(holds)] = [np.count_nonzero(each) for each in holds.values()]
+        differences = RunningMoments.of(errors[first] ** 2 - errors[second] ** 2)
+        of_intervals = RunningMoments.of(intervals) if self.intervals else None
+        return Tally(moments, differences, covered, beside, of_intervals)

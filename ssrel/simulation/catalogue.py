@@ -1,0 +1,134 @@
+"""A study's `estimators` and `intervals`, from their names and entries."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ssrel.inference.estimators import (
+    ESTIMATORS,
+    SIZE_WEIGHTS,
+    Estimator,
+    PlugIn,
+    Prior,
+    Shrinkage,
+    Thompson,
+)
+from ssrel.inference.umvue import UMVUE
+from ssrel.io.errors import InputError, finite, one_of, positive, refusal
+from ssrel.io.parameters import number
+from ssrel.model.distribution import distribution
+from ssrel.simulation.design import Design
+from ssrel.simulation.entries import listed, mapping, per_sample
+from ssrel.simulation.fitted import FITS, INTERVALS, Bayes, Empirical, Fitted, ShrunkFit
+from ssrel.simulation.functions import as_estimator
+from ssrel.simulation.model_design import ModelDesign
+
+MOST_ESTIMATORS = 30
+
+_ENTRY_KEYS = {"name", "function", "weight", "prior", "base", "priors"}
+_OF_POWERS: dict[str, Estimator] = {**ESTIMATORS, "umvue": UMVUE(), "empirical": Empirical()}
+_OF_MODELS: dict[str, Estimator] = {name: Fitted(name) for name in FITS}
+_OF_MODELS["empirical"] = Empirical()
+
+
+def _weight(value: Any) -> float | str | Thompson:
+    if isinstance(value, Mapping):
+        factor = mapping("estimators.weight", value, ["thompson"])["thompson"]
+        return Thompson(number(1e-12, 1)("estimators.weight.thompson", factor))
+    if isinstance(value, str) and value.replace(" ", "") in SIZE_WEIGHTS:
+        return value.replace(" ", "")
+    if isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value <= 1:
+        return float(value)
+    names = ", ".join(f'"{name}"' for name in SIZE_WEIGHTS)
+    accepts = f"a number from 0 to 1, {{thompson: FACTOR}} or one of {names}"
+    raise refusal("estimators.weight", accepts, value)
+
+
+def _prior(value: Any, design: Design) -> Prior:
+    if isinstance(value, str):
+        return ESTIMATORS[one_of("estimators.prior, if no number,", value, ESTIMATORS)]
+    if callable(value) or isinstance(value, Estimator):
+        if isinstance(prior := _estimator(value, design)[1], PlugIn):
+            return prior
+        raise refusal("estimators.prior, if a function,", "a function of one sample", value)
+    if not isinstance(value, Mapping):
+        return positive("estimators.prior", value)
+    guesses = per_sample("estimators.prior", value, design.system.roles)
+    return tuple(positive(*item) for item in guesses)
+
+
+def _shrinkage(entry: Mapping[str, Any], design: Design | ModelDesign) -> Estimator:
+    mapping("a shrinkage estimator", entry, ["weight", "prior"], ["base", "name"])
+    weight, prior = _weight(entry["weight"]), entry["prior"]
+    if isinstance(design, Design):
+        base = ESTIMATORS[one_of("estimators.base", entry.get("base", "unbiased"), ESTIMATORS)]
+        return Shrinkage(weight, _prior(prior, design), base)
+    if isinstance(prior, str):
+        one_of("estimators.prior, if no mapping of parameters,", prior, FITS)
+    else:
+        guesses = mapping("estimators.prior", prior or None, [], design.model.parameters)
+        prior = tuple(
+            (name, finite(f"estimators.prior.{name}", guess, *design.model.ranges[name]))
+            for name, guess in guesses.items()
+        )
+    return ShrunkFit(weight, prior, one_of("estimators.base", entry.get("base", "mle"), FITS))
+
+
+def _bayes(entry: Mapping[str, Any], design: ModelDesign) -> Bayes:
+    mapping("a Bayes estimator", entry, ["priors"], ["name"])
+    priors = mapping("estimators.priors", entry["priors"], [], design.model.parameters)
+    for name, text in priors.items():
+        prior = distribution(text, what=f"the prior of {name}")
+        if prior.parameters or prior.fixed is not None:
+            example = "a distribution with numbers for its parameters, as gamma(shape=2, scale=1)"
+            raise refusal(f"the prior of {name}", example, text)
+    return Bayes(tuple(sorted(priors.items())))
+
+
+def _estimator(entry: Any, design: Design | ModelDesign) -> tuple[str, Estimator]:
+    if callable(entry):
+        return getattr(entry, "__name__", "function"), as_estimator(entry)
+    if isinstance(entry, Estimator):
+        return type(entry).__name__, entry
+    named = _OF_POWERS if isinstance(design, Design) else _OF_MODELS
+    if isinstance(entry, Mapping) and set(entry) == {"name"}:
+        entry = entry["name"]
+    if isinstance(entry, str) and entry == "bayes":
+        entry = {"priors": {}}
+    if not isinstance(entry, Mapping):
+        if isinstance(entry, str) and entry in _OF_POWERS.keys() ^ _OF_MODELS.keys():
+            needs = "`parameters`" if entry in _OF_MODELS else "a `family` with `powers`"
+            if entry not in named:
+                raise InputError(f"the estimator {entry} is for a study that gives {needs}")
+        return entry, named[one_of("estimators", entry, named)]
+    if callable(entry.get("function")):
+        mapping("an estimator function", entry, ["function"], ["name"])
+        function = as_estimator(entry["function"])
+        return str(entry.get("name", function.__name__)), function
+    if "priors" not in entry and (entry.get("name") != "bayes" or "weight" in entry):
+        return str(entry.get("name", "shrinkage")), _shrinkage(entry, design)
+    if isinstance(design, Design):
+        raise InputError("the estimator bayes is for a study that gives `parameters`")
+    return str(entry.get("name", "bayes")), _bayes(entry, design)
+
+
+def read_estimators(given: Any, design: Design | ModelDesign) -> dict[str, Estimator]:
+    """The estimators by their labels, from a list of entries or a mapping of labels to entries."""
+    estimators: dict[str, Estimator] = {}
+    labelled = isinstance(given, Mapping) and not (given and set(given) <= _ENTRY_KEYS)
+    for entry in listed("estimators", list(given) if labelled else given, MOST_ESTIMATORS):
+        label, estimator = _estimator(given[entry] if labelled else entry, design)
+        label = str(entry) if labelled else label
+        if label in estimators:
+            raise InputError(f"estimators has two called {label!r}; give each its own name")
+        estimators[label] = estimator
+    return estimators
+
+
+def read_intervals(given: Any, estimators: Mapping[str, Estimator]) -> tuple[str, ...]:
+    """The names of the intervals."""
+    if given is None or (isinstance(given, list) and not given):
+        return ()
+    names = [one_of("intervals", name, INTERVALS) for name in listed("intervals", given)]
+    if "credible" in names and not any(isinstance(each, Bayes) for each in estimators.values()):
+        raise InputError("the interval credible needs a bayes estimator, whose priors it uses")
+    return tuple(dict.fromkeys(names))
