@@ -31,7 +31,7 @@ ALIASES = {
     "plots.papers": "display.audit_plots",
     "plots.risk": "display.risk_plots",
     "quadrature": "model.quadrature",
-    "reading": "io.numerals io.samples io.table",
+    "reading": "io.numerals io.samples io.sources",
     "report": "display.report",
     "reproduction": "display.reproduction",
     "risk": "simulation.risk",

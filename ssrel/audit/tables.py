@@ -13,7 +13,7 @@ from ssrel.audit.cells import Audit, as_stated, audit_cells
 from ssrel.audit.paper import Departure
 from ssrel.io.errors import InputError, one_of
 from ssrel.io.numerals import number_texts
-from ssrel.io.table import read_table
+from ssrel.io.sources import read_table
 from ssrel.simulation.declaration import read_study
 from ssrel.simulation.design import Design
 

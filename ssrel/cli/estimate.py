@@ -1,8 +1,11 @@
 """`ssrel estimate`."""
 
 import argparse
+import shlex
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -10,44 +13,71 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ssrel.cli.output import add_format, print_frame, print_json
+from ssrel.cli.output import add_file_options, add_format, print_frame, print_json
 from ssrel.inference.analysis import ESTIMATORS, FAMILIES, analyse
-from ssrel.inference.result import Estimate
+from ssrel.inference.result import Estimate, Reading, probability
 from ssrel.inference.samples import Measured
-from ssrel.io.errors import InputError, refusal
-from ssrel.io.samples import read_samples
+from ssrel.io.errors import ConvergenceError, InputError, refusal
+from ssrel.io.extraction import Sample
+from ssrel.io.samples import Samples, read_samples
+from ssrel.io.units import refuse_mixed
 from ssrel.io.writing import write_atomically
-from ssrel.model.systems import parse_system
+from ssrel.model.systems import System, parse_system
+
+_FOR_READER = "group value censored failed left_censored count where missing decimal encoding sheet"
+
+
+def _add_data_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "samples (NAME is a column or, with --group, a group)"
+    ).add_argument
+    named: dict[str, Any] = {"metavar": "NAME", "action": "append"}
+    column: dict[str, Any] = {"metavar": "COL", "action": "append"}
+    add("--strength", **named, required=True, help="the strengths; repeat for unlike components")
+    add("--stress", **named, default=[], help="the stresses; repeat for several")
+    add("--upper", **named, default=[], help="an upper stress Z, for P(Y < X < Z)")
+    add("--group", metavar="COL", help="in a long file, the column that names each row's sample")
+    add("--value", **column, help="the column of values; twice for the two ends of intervals")
+    add("--records", choices=["upper", "lower"], type=str.lower, help="the values are records")
+    add = parser.add_argument_group(
+        "flags and counts (once for all samples, or once for each in turn with '' for none)"
+    ).add_argument
+    add("--censored", **column, help="1 marks a run-out; COL=WORD names another mark")
+    add("--failed", **column, help="1 marks a failure, and the other rows are run-outs")
+    add("--left-censored", **column, help="1 marks a value below the limit in its row")
+    add("--count", **column, help="how many specimens each row stands for")
+    reading = parser.add_argument_group("reading the files")
+    add = reading.add_argument
+    add("--where", metavar="COL=VALUE", action="append", help="keep only these rows")
+    add("--missing", metavar="CODE", action="append", help="a code that means no value, as -999")
+    add_file_options(reading, sheets=True)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", type=Path, help="CSV, TSV, aligned text or xlsx")
-    add = parser.add_argument_group(
-        "data (NAME is a column or, with --group, a group)"
-    ).add_argument
-    named: dict[str, Any] = {"metavar": "NAME", "action": "append"}
-    add("--strength", **named, required=True, help="the strengths; repeat for unlike components")
-    add("--stress", **named, required=True, help="the stresses; repeat for several")
-    add("--upper", **named, default=[], help="an upper stress Z, for P(Y < X < Z)")
-    add("--group", metavar="COL", help="in a long file, the column that names each row's sample")
-    add("--value", metavar="COL", help="in a long file, the column of values")
-    add(
-        "--censored",
-        metavar="COL",
-        action="append",
-        help="the column that flags run-outs; or one for each sample in turn, '' for none",
-    )
-    add("--decimal", metavar="MARK", help="the decimal mark, . or , (default: detected)")
-    add("--encoding", metavar="NAME", help="such as cp1252 (default: detected)")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    formats = "CSV, TSV, aligned text, xlsx, xls or ods"
+    parser.add_argument("files", metavar="FILE", type=Path, nargs="+", help=formats)
+    _add_data_arguments(parser)
     add = parser.add_argument_group("model").add_argument
+    add("--load", metavar="NUMBER|DIST", help="a known stress, in place of --stress")
+    add(
+        "--allowable",
+        metavar="P|A|B",
+        help="find the largest load that is survived with probability P, at the confidence level; "
+        "A and B give the basis values",
+    )
     add("--system", help="S-of-K as in 2-of-4, series or parallel (default: one component)")
-    add("--family", metavar="NAME", type=str.lower, help=", ".join(FAMILIES))
+    add(
+        "--family",
+        metavar="NAME|DIST",
+        action="append",
+        help=f"{', '.join(FAMILIES)}, or a formula in x; once, or once for each sample",
+    )
     add("--known", metavar="NAME=VALUE", action="append", default=[], help="a baseline parameter")
     add("--separate", action="store_true", help="fit a baseline to each sample")
     add("--estimator", choices=ESTIMATORS, default="mle", type=str.lower, help="default: mle")
     add("--prior", metavar="R", type=float, help="shrink the estimate towards this value of R")
     add("--confidence-level", metavar="P", type=float, default=0.95, help="default: 0.95")
+    add("--no-checks", dest="checks", action="store_false", help="skip the simulated test of fit")
     parser.add_argument("--report", metavar="FILE.html", type=Path, help="write a page with plots")
     add_format(parser)
 
@@ -65,22 +95,72 @@ def _known(settings: Sequence[str]) -> dict[str, float]:
     return known
 
 
-def _row(result: Estimate, names: Sequence[str]) -> dict[str, Any]:
-    """The answer as one row of a table."""
-    row = {key: value for key, value in result.to_dict().items() if isinstance(value, float | str)}
-    row["interval_low"], row["interval_high"] = result.interval
-    for role, name in zip(result.n, names, strict=True):
-        key = role.replace(" ", "_")
-        row |= {key: name, f"{key}_n": result.n[role], f"{key}_censored": result.censored[role]}
-    return row | {"warnings": ". ".join(result.warnings)}
+def _system(a: argparse.Namespace) -> System:
+    if a.stress and a.load is not None:
+        raise InputError("--load takes the place of --stress; give one of them")
+    if not a.stress and a.load is None and a.allowable is None:
+        raise InputError("give the stress: --stress NAME, --load NUMBER|DIST, or --allowable P")
+    if a.system is None and len(a.strength) > 1 and not a.upper:
+        raise InputError("several strengths need --system: series, parallel or S-of-K")
+    named = a.system or ("between" if a.upper else "single")
+    return parse_system(named, len(a.strength), len(a.stress) or 1)
+
+
+def _measured(sample: Sample, records: str | None) -> Measured:
+    if sample.summary is None:
+        up_to = None if np.array_equal(sample.low, sample.high) else sample.high
+        return Measured.checked(
+            sample.name,
+            sample.low,
+            None,
+            sample.rows,
+            counts=sample.counts,
+            up_to=up_to,
+            records=records,
+        )
+    if records:
+        raise InputError(f"--records needs the values of {sample.name!r}, not their statistics")
+    return Measured.summarised(sample.name, *sample.summary)
+
+
+def _refuse_repeats(samples: Sequence[Sample]) -> None:
+    for one, other in combinations(samples, 2):
+        if one.cells == other.cells:
+            raise InputError(
+                f"{one.name!r} is given more than once, but samples must be independent; "
+                "for like components give it once, with --system S-of-K"
+            )
+
+
+def _polarity_warning(read: Samples, estimate: Callable[[list[Sample]], Estimate]) -> list[str]:
+    """The warning for flags whose heading leaves their meaning open, with R the other way round."""
+    columns = dict.fromkeys(x.options["--censored"] for x in read.each if x.opposite is not None)
+    if not columns:
+        return []
+    try:
+        other = estimate(
+            [x if x.opposite is None else replace(x, high=x.opposite) for x in read.each]
+        )
+        outcome = f", which gives R = {probability(other.reliability)}"
+    except (InputError, ConvergenceError):
+        outcome = ""
+    return [
+        f"1 or yes under {column!r} is read as a run-out, but the heading does not say so; "
+        f"if it means a failure, give --failed {shlex.quote(column)} in place of --censored"
+        f"{outcome}; to confirm this reading, name the mark, as in {shlex.quote(column + '=1')}"
+        for column in columns
+    ]
+
+
+def _print_warnings(warnings: Sequence[str]) -> None:
+    sys.stdout.flush()  # so that the warnings come last
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
 
 
 def run(arguments: argparse.Namespace) -> int:
     a = arguments
-    if a.system is None and len(a.strength) > 1 and not a.upper:
-        raise InputError("several strengths need --system: series, parallel or S-of-K")
-    named = a.system or ("between" if a.upper else "single")
-    system, known = parse_system(named, len(a.strength), len(a.stress)), _known(a.known)
+    system, known = _system(a), _known(a.known)
     if a.report and (
         a.report.suffix.lower() not in (".html", ".htm") or not a.report.parent.is_dir()
     ):
@@ -88,38 +168,33 @@ def run(arguments: argparse.Namespace) -> int:
             f"--report must name an .html file in a folder that exists; got {a.report}"
         )
     names = [*a.strength, *a.stress, *a.upper]
-    read = read_samples(
-        a.file,
-        names,
-        group=a.group,
-        value=a.value,
-        censored=a.censored[0] if len(a.censored or ()) == 1 else a.censored,
-        decimal=a.decimal,
-        encoding=a.encoding,
-        sheet=a.sheet,
-    )
+    read = read_samples(a.files, names, **{key: getattr(a, key) for key in _FOR_READER.split()})
     for note in read.notes:
         print(f"note: {note}", file=sys.stderr)
-    samples = list(map(Measured.checked, names, read.values, read.censored, read.rows))
-    for one, other in combinations(samples, 2):
-        if one.name.lower() == other.name.lower() and np.array_equal(one.values, other.values):
-            raise InputError(
-                f"{one.name!r} is given more than once, but samples must be independent; "
-                "for like components give it once, with --system S-of-K"
-            )
-    options = a.family, known, a.separate, a.estimator, a.prior, a.confidence_level
-    result = analyse(samples, system, *options)
+    _refuse_repeats(read.each)
+    refuse_mixed((sample.name, unit) for sample in read.each for unit in sample.units)
+
+    def estimate(samples: list[Sample], **extras: Any) -> Estimate:
+        measured = [_measured(sample, a.records) for sample in samples]
+        options = a.family, known, a.separate, a.estimator, a.prior, a.confidence_level
+        return analyse(measured, system, *options, load=a.load, allowable=a.allowable, **extras)
+
+    doubts = [*_polarity_warning(read, partial(estimate, checks=False)), *read.warnings]
+    reading = Reading(read.notes, doubts, {x.name: x.first_rows for x in read.each})
+    try:
+        result = estimate(read.each, checks=a.checks, reading=reading)
+    except (InputError, ConvergenceError):
+        _print_warnings(doubts)  # a misreading may be the cause
+        raise
     if a.report:
         from ssrel.display.report import report  # Matplotlib is slow to load
 
-        write_atomically(a.report, report(result, a.file.name, read.notes))
+        write_atomically(a.report, report(result, " and ".join(path.name for path in a.files)))
     if a.format == "json":
         print_json(result.to_dict())
     elif a.format == "csv":
-        print_frame(pd.DataFrame([_row(result, names)]), "csv")
+        print_frame(pd.DataFrame([result._row()]), "csv")
     else:
         print(result._text())
-    sys.stdout.flush()  # so that the warnings come last
-    for warning in result.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    _print_warnings(result.warnings)
     return 0

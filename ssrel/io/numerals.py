@@ -12,14 +12,15 @@ _SIGNS = str.maketrans("\u2212\u2013\n０１２３４５６７８９．－", "--
 _SPACERS = "'\u2019\xa0\u2009\u202f"
 _EXPONENT = r"(?:[eE][-+]?\d{1,9})?"
 _THOUSAND = r"[-+]?[1-9]\d{0,2}"
+_ADVICE = "name the decimal mark with --decimal"
 _OTHER = {".": ",", ",": "."}
 
 # Whether a cell is meant as a number, however it is to be read.
 is_number = re.compile(rf"[-+\u2212\u2013－]?[.,]?\d[\d.,．{_SPACERS} ]*{_EXPONENT}").fullmatch
-
-
-class Stored(str):
-    """A number that a workbook holds as a number, so that its point is never in doubt."""
+# What programs and people write for "no value". An error, such as #DIV/0!, is something else.
+is_missing = re.compile(
+    r"|[-\u2212\u2013\u2014._?*/]{1,4}|#?n[./]?a\.?|<na>|nan|null|none|missing", re.IGNORECASE
+).fullmatch
 
 
 def _pattern(mark: str, separators: str = "") -> str:
@@ -46,7 +47,7 @@ class _Cells:
         return f"{self.place(index)}: {reprlib.repr(str(self.cells[index]))}"
 
 
-def _decimal_mark(cells: _Cells, delimiter: str, advice: str, notes: list[str]) -> str:
+def _decimal_mark(cells: _Cells, delimiter: str, notes: list[str]) -> str:
     """The mark that some cell proves, or else the usual one in files with this delimiter."""
     used = [mark for mark in ".," if mark in cells.text]
     if not used or (used == ["."] and delimiter == ","):
@@ -67,8 +68,8 @@ def _decimal_mark(cells: _Cells, delimiter: str, advice: str, notes: list[str]) 
     if doubt := cells.find(rf"{_THOUSAND}[.,]\d{{3}}"):
         # 980 beside 1.200 looks like thousands, whatever is usual.
         if used != [usual] or cells.find(r"[-+]?\d{2,3}"):
-            raise InputError(f"{doubt} may have three decimals or be in thousands; {advice}")
-        notes.append(f"{doubt} and its like are read as decimals; if they are thousands, {advice}")
+            raise InputError(f"{doubt} may have three decimals or be in thousands; {_ADVICE}")
+        notes.append(f"{doubt} and its like are read as decimals; for thousands, {_ADVICE}")
     return usual
 
 
@@ -77,31 +78,44 @@ def standard_texts(
     place: Callable[[int], str],
     decimal: str | None,
     delimiter: str,
-    advice: str,
     notes: list[str],
+    otherwise: str = "",
 ) -> list[str]:
-    """`texts` as `float` reads them. `place` names the row and column of an index into them."""
+    """`texts` as `float` reads them. `place` names the row and column of an index into them.
+
+    `otherwise` ends the message for a cell that is no number.
+    """
     if decimal not in (None, ".", ","):
         raise refusal("the decimal mark", "'.' or ','", decimal)
     if not len(texts):
         return []
     cells = _Cells(texts, place)
-    mark = decimal or _decimal_mark(cells, delimiter, advice, notes)
+    mark = decimal or _decimal_mark(cells, delimiter, notes)
     simple, separators = _pattern(mark), _SPACERS + _OTHER[mark] + " "
     if odd := cells.find(rf"(?!{simple}$).*"):
         if formula := cells.find("=.*"):
             raise InputError(f"{formula} is a formula with no saved result, or sums up its column")
         if wrong := cells.find(rf"(?!(?:{simple}|{_pattern(mark, separators)})$).*"):
             hint = f" with the decimal mark {mark!r}" if decimal or mark == "," else ""
-            raise InputError(f"{wrong} is not a number{hint}")
+            raise InputError(f"{wrong} is not a number{hint}{otherwise}")
         # 1,234 among 1.5 and 2.5 may be a slip of the hand, and 100 200 may be two values.
         lone = rf"{_THOUSAND}[{_OTHER[mark]} ]\d{{3}}"
         proven = decimal or cells.find(rf"(?!{lone}$){_pattern(mark, separators)}")
         if not proven and (doubt := cells.find(lone)):
-            raise InputError(f"{doubt} may or may not be in thousands; {advice}")
+            raise InputError(f"{doubt} may or may not be in thousands; {_ADVICE}")
         notes.append(f"{odd} and its like are read as having thousands separators")
         cells.text = re.sub(f"[{separators}]", "", cells.text)
     return cells.text.replace(",", ".").split("\n")
+
+
+def sole_mark(texts: Sequence[str], delimiter: str) -> str:
+    """The decimal mark of these numbers, or "" if they have none or leave it in doubt."""
+    cells = _Cells(texts, str)
+    try:
+        mark = _decimal_mark(cells, delimiter, [])
+    except InputError:
+        return ""
+    return mark if mark in cells.text or delimiter == "," else ""
 
 
 def number_texts(column: pd.Series, decimal: str | None = None) -> pd.Series:
@@ -115,7 +129,6 @@ def number_texts(column: pd.Series, decimal: str | None = None) -> pd.Series:
         lambda index: f"row {column.index[index]}, column {column.name!r}",
         decimal,
         ",",
-        "name the decimal mark with --decimal",
         [],
     )
     return pd.Series(texts, index=column.index, name=column.name, dtype=str)

@@ -1,30 +1,42 @@
 """From lines of text to rows of cells, by a delimiter or by alignment."""
 
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from contextlib import suppress
+from itertools import chain, pairwise
 from operator import itemgetter
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from ssrel.io.errors import InputError
 from ssrel.io.files import MOST_CELLS, Row, limit
-from ssrel.io.numerals import is_number
+from ssrel.io.numerals import is_number, sole_mark
+from ssrel.io.table import BLANK, STORED, Cells
 
 Span = tuple[int, int]
+Delimiter = str | re.Pattern[str]
+
+MARGIN = 1000  # lines at each end of a long table, where units and summaries may lie
 
 # A word keeps a bracketed unit. A phrase runs on to the next gap of two spaces.
 WORDS = re.compile(r'"[^"]*"|\S+(?: [(\[][^)\]]{1,20}[)\]])?')
 PHRASES = re.compile(r'"[^"]*"|\S+(?: \S+)*')
 _ZEROS = str.maketrans("123456789", "0" * 9)
+# Before 3.1, pandas misses the last digit of some numbers by default, which would break ties.
+_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
 
 
 def _reader(lines: Sequence[str], delimiter: str) -> Any:
     return csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
 
 
-def first_row(lines: Sequence[str], delimiter: str | re.Pattern[str]) -> Row:
+def first_row(lines: Sequence[str], delimiter: Delimiter) -> Row:
     """The cells of the first line. A quoted heading may run on into the next."""
     if not isinstance(delimiter, str):
         return tuple(cell.strip('"') for cell in delimiter.findall(lines[0].expandtabs()))
@@ -34,7 +46,7 @@ def first_row(lines: Sequence[str], delimiter: str | re.Pattern[str]) -> Row:
         return ()
 
 
-def split_delimited(lines: Sequence[str], delimiter: str, first: int) -> list[Row]:
+def _split_delimited(lines: Sequence[str], delimiter: str, first: int) -> list[Row]:
     """The rows of `lines`, one for each line. The header is the first, on row `first`."""
     limit("".join(lines).count(delimiter) + len(lines), MOST_CELLS, "cells")
     reader = _reader(lines, delimiter)
@@ -85,7 +97,7 @@ def _cut(line: str, columns: Sequence[Span], aligned: bool) -> list[Span] | None
     return [(0, len(line))] if prose else None
 
 
-def split_aligned(lines: Sequence[str], pattern: re.Pattern[str], first: int) -> list[Row]:
+def _split_aligned(lines: Sequence[str], pattern: re.Pattern[str], first: int) -> list[Row]:
     """The same for columns set apart by spaces, where only position shows which cell is blank."""
     text = "\n".join(lines).expandtabs()
     # Lines that differ only in their digits are cut alike, so each shape is worked out once.
@@ -111,3 +123,91 @@ def split_aligned(lines: Sequence[str], pattern: re.Pattern[str], first: int) ->
         cutters[shape] = itemgetter(*(slice(a + q, b - q) for a, b, q in quoted), slice(0))
     body = [cutters[shape](line)[:-1] for shape, line in zip(shapes, lines[1:], strict=True)]
     return [first_row(lines, pattern), *body]
+
+
+def _split(lines: Sequence[str], delimiter: Delimiter, first: int) -> tuple[np.ndarray, np.ndarray]:
+    """The trimmed texts of `lines` as a rectangle, and the number of cells in each."""
+    if isinstance(delimiter, str):
+        rows = _split_delimited(lines, delimiter, first)
+    else:
+        rows = _split_aligned(lines, delimiter, first)
+    lengths = np.fromiter(map(len, rows), int, len(rows))
+    width = int(lengths.max())
+    limit(width * len(rows), MOST_CELLS, "cells")
+    for i in np.flatnonzero(lengths < width).tolist():
+        rows[i] += ("",) * (width - len(rows[i]))
+    if not isinstance(delimiter, str):
+        lengths[:] = width  # position places each cell, so none can slide
+    texts = np.fromiter(map(str.strip, chain.from_iterable(rows)), object)
+    return texts.reshape(-1, width), lengths
+
+
+def _parse_regular(
+    body: str, sample: np.ndarray, delimiter: Delimiter, decimal: str | None
+) -> pd.DataFrame | None:
+    """`body` through pandas, if it goes on like the rows in `sample`: full, and no less numeric."""
+    height, width = body.count("\n") + 1, sample.shape[1]
+    limit(height * width, MOST_CELLS, "cells")
+    spaces = not isinstance(delimiter, str)
+    separator = delimiter if isinstance(delimiter, str) else " "
+    if body.count('"') % 2 or not (spaces or body.count(separator) == height * (width - 1)):
+        return None
+    # A few values that repeat are cheaper as words, and may be the names of groups.
+    varied = [j for j in range(width) if len(set(sample[:, j])) > len(sample) / 10]
+    numeric = [j for j in varied if all(map(is_number, filter(None, sample[:, j])))]
+    mark = decimal or sole_mark([x for x in sample[:, numeric].flat if x], separator)
+    if mark == separator or (not mark and ("." in body or "," in body)):
+        return None
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(body.encode()),
+            sep=r"\s+" if spaces else separator,
+            header=None,
+            dtype={j: float if j in numeric else object for j in range(width)},
+            decimal=mark or ".",
+            keep_default_na=False,
+            na_values={j: ["", "NA", "NaN", "nan"] for j in numeric},
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            **_EXACT,
+        )
+    except ValueError:
+        return None
+    if frame.shape != (height, width) or any(np.isinf(frame[j]).any() for j in numeric):
+        return None
+    return None if spaces and (frame.isna() | (frame == "")).any(axis=None) else frame
+
+
+def _spliced(margins: np.ndarray, middle: pd.DataFrame) -> Cells:
+    """The cells of a table whose `middle` belongs after the first MARGIN rows of `margins`."""
+    worded = {j: pd.factorize(middle[j]) for j in middle if middle[j].dtype != float}
+    texts = [np.array([x.strip() for x in words], object) for _, words in worded.values()]
+    known = Cells.of(np.concatenate([margins.ravel(), *texts]))
+    outer, *lookups = np.split(known.codes, np.cumsum([margins.size, *map(len, texts)])[:-1])
+    shape = len(margins) + len(middle), margins.shape[1]
+    codes, numbers = np.zeros(shape, np.int32, "F"), np.full(shape, np.nan, order="F")
+    inner = slice(MARGIN, MARGIN + len(middle))
+    codes[: inner.start], codes[inner.stop :] = np.split(outer.reshape(margins.shape), [MARGIN])
+    for j, lookup in zip(worded, lookups, strict=True):
+        codes[inner, j] = np.append(lookup, BLANK)[worded[j][0]]
+    for j in set(middle) - set(worded):
+        numbers[inner, j], codes[inner, j] = middle[j], np.where(middle[j].isna(), BLANK, STORED)
+    return Cells(codes, known.words, numbers)
+
+
+def split_table(
+    text: str, delimiter: Delimiter, first: int, decimal: str | None
+) -> tuple[Cells, np.ndarray]:
+    """The cells of `text`, whose header is on row `first`, and how many each row has."""
+    *head, rest = text.split("\n", MARGIN)
+    body, *tail = rest.rsplit("\n", MARGIN)
+    if len(tail) == MARGIN and not "".join(head).count('"') % 2:
+        with suppress(InputError):  # reading every line gives the message its true row
+            texts, lengths = _split([*head, *tail], delimiter, first)
+            width = lengths[MARGIN - 1]
+            sample = texts[MARGIN // 2 : MARGIN, :width]
+            if (middle := _parse_regular(body, sample, delimiter, decimal)) is not None:
+                cells = _spliced(texts, middle)
+                return cells, np.insert(lengths, MARGIN, np.full(len(middle), width))
+    texts, lengths = _split(text.split("\n"), delimiter, first)
+    return Cells.of(texts), lengths

@@ -57,7 +57,9 @@ def test_json_matches_the_python_call(estimate, words, samples, options):
     assert [found["reliability"], *found["interval"], found["lower_bound"]] == pytest.approx(
         [expected.reliability, *expected.interval, expected.lower_bound]
     )
-    assert err.count("warning: ") == len(expected.warnings)
+    unused_flags = "--censored" not in words
+    assert found["warnings"][unused_flags:] == expected.warnings
+    assert err.count("warning: ") == len(found["warnings"])
 
 
 def test_the_example_prints_the_count_for_each_role(cli):

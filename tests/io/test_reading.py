@@ -2,6 +2,7 @@ import csv
 import datetime
 import os
 import zipfile
+from functools import partial
 from itertools import zip_longest
 from pathlib import Path
 
@@ -16,33 +17,13 @@ from ssrel.io import files
 from ssrel.io.errors import InputError
 from ssrel.io.numerals import number_texts
 from ssrel.io.samples import read_samples
-from ssrel.io.table import read_table
+from ssrel.io.sources import read_table
 
 CLEAN = "strength,stress\n1512.5,980.25\n1498.75,-12.5\n1620,\n"
 VALUES = [[1512.5, 1498.75, 1620], [980.25, -12.5]]
 NAMES = ["strength", "stress"]
 STEELS = ["Y1", "Y2", "Y3", "Y4", "Y5"]
 LONG = {"group": "g", "value": "v"}
-
-
-@pytest.fixture(scope="module")
-def save(tmp_path_factory):
-    """Write text, bytes, or sheets of rows, and return the path."""
-    path = tmp_path_factory.mktemp("reading") / "data"
-
-    def write(content):
-        if isinstance(content, dict):
-            book = openpyxl.Workbook(write_only=True)
-            for title, rows in content.items():
-                sheet = book.create_sheet(title)
-                for row in rows:
-                    sheet.append(row)
-            book.save(path)
-        else:
-            path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return write
 
 
 @pytest.fixture
@@ -133,12 +114,22 @@ def test_a_clean_file_has_no_notes_and_rows_count_from_its_top(save):
     [
         *(
             (f"x,y\n1,2\n3,{cell}\n5,6\n", "row 3, column 'y'")
-            for cell in ("NA", "inf", "1e999", ">5", "5 kN", "5%", "1_0", "10²", "1.2.20", "4 500")
+            for cell in (
+                "###",
+                "inf",
+                "1e999",
+                "<>5",
+                "5 kN",
+                "5%",
+                "1_0",
+                "10²",
+                "1.2.20",
+                "4 500",
+            )
         ),
-        ("x,y\n>500,#REF!\n1,2\n", "row 2, column 'x'"),
-        ("x,y\nn/a,n/a\n1,2\n", "row 2, column 'x'"),
+        ("x,y\n>500,#REF!\n1,2\n", "row 2, column 'y'"),
         ("x,y\n1,2\n3,broken\n", "row 3, column 'y'"),
-        ("x,y\n1,2\n\n>500,\n", "row 4, column 'x'"),
+        ("x,y\n1,2\n\n~500,\n", "row 4, column 'x'"),
         ("x,y\n1,2\n\nx,y\n3,4\n", "row 4, column 'x'"),
         ("x;y\n1,5;2.5\n", "decimal point, but row 2, column 'x'"),
         ("x;y\n1,5;2.500\n", "row 2, column 'y'.*--decimal"),
@@ -159,9 +150,10 @@ def test_a_clean_file_has_no_notes_and_rows_count_from_its_top(save):
         ("x,y\n1,\n", "'y' has no values"),
         ("", "empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not text"),
-        (b"\xd0\xcf\x11\xe0", "old or password-protected"),
-        (b"PK\x03\x04 cut short", "no readable xlsx"),
+        (b"\xd0\xcf\x11\xe0", "damaged or password-protected"),
+        (b"PK\x03\x04 cut short", "damaged"),
         ({"a": [["x", "y"], [1, datetime.date(2024, 5, 1)]]}, "row 2, column 'y': '2024-05-01"),
+        ({"a": [["x", "y"], [1, "#DIV/0!"], [2, 3]]}, "row 2, column 'y': '#DIV/0!'"),
         ({"a": [["x", "y"], [1, True]]}, "row 2, column 'y'"),
         ({"a": [["x", "y"], [1, 2], [3, "=A3*2"]]}, "row 3, column 'y'.*formula"),
         ({"a": [["x", "y"], [1, 2]], "b": [["x", "y"], [3, 4]]}, "--sheet"),
@@ -216,9 +208,9 @@ def test_formulas_give_their_saved_results_only(save):
     calculated = b' fullCalcOnLoad="1"', b""
     assert lists(read_samples(workbook("=A2*2", 2), ["x"]).values) == [[1, 2]]
     assert lists(read_samples(workbook("=A2-1", 0, calculated), ["x"]).values) == [[1, 0]]
-    for formula, result in (("=A2*2", 0), ("=AVERAGE(A1:A2)", 1)):
-        with pytest.raises(InputError, match="row 3.*formula"):
-            read_samples(workbook(formula, result), ["x"])
+    assert lists(read_samples(workbook("=AVERAGE(A1:A2)", 1), ["x"]).values) == [[1]]
+    with pytest.raises(InputError, match="row 3.*formula"):
+        read_samples(workbook("=A2*2", 0), ["x"])
 
 
 def test_groups_match_in_any_case_and_the_rest_are_named(save):
@@ -232,7 +224,7 @@ def test_groups_match_in_any_case_and_the_rest_are_named(save):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("g,v,c\na,1,0\n,2,0\n", "row 3 has a value but nothing under 'g'"),
+        ("g,v,c\na,1,0\na,1,0\n,2,0\n", "row 4 has a value but nothing under 'g'"),
         ("g,v,c\nb,1,0\n", "no group 'a'; it has 'b'"),
         ("g,v,c\na,broken,no\na,1,no\n", "row 2, column 'v'"),
         ("g,v,c\na,1,1\na,2,2\n", "row 3, column 'c'"),
@@ -341,7 +333,7 @@ def test_real_files_agree_with_pandas_told_their_layout(as_saved, file, names, l
 @pytest.mark.parametrize(
     ("file", "load", "level", "flag"),
     [
-        ("pylife_fatigue.xlsx", pd.read_excel, "279.489525", None),
+        ("pylife_fatigue.xlsx", partial(pd.read_excel, engine="openpyxl"), "279.489525", None),
         ("pylife_fatigue_runouts.csv", pd.read_csv, "284.39285", "Comment"),
     ],
 )

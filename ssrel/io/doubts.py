@@ -1,0 +1,195 @@
+"""Warnings about what a file holds that was not used, and could change the answer."""
+
+import re
+import shlex
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy import special
+
+from ssrel.io import flags
+from ssrel.io.margins import fill_down
+from ssrel.io.numerals import is_missing
+from ssrel.io.table import STORED, Table, listing, written
+from ssrel.io.units import unit
+from ssrel.io.values import rough_numbers
+
+Part = tuple[np.ndarray, np.ndarray]  # a sample's rows in a table, and its values
+
+MOST_LEVELS = 12
+_MOST_ROWS = 5000
+_COUNTS = re.compile(r"count|freq|quantit|qty|anzahl|^n$|number of|no\. of", re.IGNORECASE).search
+# Nines, as in 99.9, 9998 or -999.25; a digit repeated; the ends of integer and float types.
+_CODE = re.compile(
+    r"0|-[19]|-?(9\.?9[9.]*[0-9]?|999+\.25|([1-8])\2\2+|3276[78]|65535|214748364[78]|.*e\+[2-9]\d)"
+).fullmatch
+
+
+def missing_codes(values: np.ndarray) -> Iterator[float]:
+    """Values that look like a code, and lie apart from the others or repeat far more than they."""
+    distinct, counts = np.unique(values, return_counts=True)
+    ends = {*range(len(distinct))[:3], *range(len(distinct))[-3:], int(counts.argmax())}
+    suspects = [i for i in sorted(ends) if _CODE(written(distinct[i]))]
+    if len(distinct) > 1 and distinct[0] < 0 < distinct[1] and 0 not in suspects:
+        suspects.insert(0, 0)
+    rest, others = np.delete(distinct, suspects), np.delete(counts, suspects)
+    for i in suspects if len(rest) > 2 else ():
+        value, text = distinct[i], written(distinct[i])
+        gap = max(rest[0] - value, value - rest[-1]) / (rest[-1] - rest[0])
+        padding = counts[i] > 1 and (values[-counts[i] :] == value).all()
+        wrong_sign = value < 0 < rest[0] and rest[-1] > 10 and _CODE(text)
+        crowd = counts[i] > max(2, 2 * others.max()) and (gap > 0 or "99" in text)
+        if gap > (0.25 if "999" in text else 1) or (padding and gap > 0) or wrong_sign or crowd:
+            yield value
+
+
+def _is_counter(numbers: np.ndarray) -> bool:
+    """Whether the numbers label specimens: they mostly rise by 1, or are a shuffled run."""
+    distinct = len(set(numbers)) == len(numbers)
+    compact = distinct and np.ptp(numbers) < 1.5 * len(numbers)
+    return bool(compact or np.mean(np.diff(numbers) == 1) > 0.6)
+
+
+def _is_planned(codes: np.ndarray) -> bool:
+    """Whether the levels come in blocks or in turn, as those of a factor do, but not flags."""
+    size = len(set(codes))
+    return bool(np.count_nonzero(np.diff(codes)) < size or (codes[size:] == codes[:-size]).all())
+
+
+def _are_counts(heading: str, numbers: np.ndarray, values: np.ndarray) -> bool:
+    """Whether `numbers` could say how many specimens each of the `values` stands for."""
+    if len(numbers) < 2 or not ((numbers >= 0) & (numbers % 1 == 0)).all() or numbers.max() < 2:
+        return False
+    if _COUNTS(heading):
+        return len(numbers) < 3 or not (np.diff(numbers) == 1).all()
+    if _is_counter(numbers) or (np.diff(numbers) > 0).all() or np.ptp(numbers) == 0:
+        return False
+    # A table of frequencies lists its values in order, often in even steps.
+    steps, levels = np.diff(values), len(set(numbers))
+    ordered = len(steps) > 3 and min(np.mean(steps < 0), np.mean(steps > 0)) < 0.15
+    even = ordered and np.ptp(steps) <= 1e-9 * abs(steps).max()
+    if not even and values.min() <= np.median(numbers) <= values.max():
+        return False  # another sample
+    if levels < len(numbers) and levels == np.ptp(numbers) + 1 and _is_planned(numbers):
+        return False
+    varied = numbers.max() >= 3 * max(1, numbers.min())
+    sparse = numbers.min() <= 5 and levels < 0.8 * numbers.max()
+    return bool(varied and (ordered or sparse or np.mean(numbers == 1) >= 0.5))
+
+
+def _are_flags(heading: str, codes: np.ndarray, words: np.ndarray) -> bool:
+    """Whether a column of at most two words, and blanks, could mark some rows as censored."""
+    keys = {flags.flag_key(word) for word in words if word == "*" or not is_missing(word)}
+    said = flags.yes_means_broke(heading)
+    if len(words) == 1:
+        return bool(keys & {True: flags.NO - {"f"}, False: flags.YES, None: set()}[said]) or any(
+            len(key) > 1 and key in flags.RUN_OUTS for key in keys
+        )
+    run_outs = any(flags.yes_means_broke(word) is False for word in words)
+    if len(keys) > 2 or run_outs:
+        return run_outs
+    if said is not None or flags.says_below(heading):
+        return True
+    known = keys <= flags.YES | flags.NO | flags.RUN_OUTS | flags.FAILURES
+    # Words in another language, or 1 and 2. Names such as A and B, or M1 and M2, are a factor's.
+    coded = keys == {"1", "2"} or all(re.fullmatch(r"\W|\D{2,}|[^\x00-\x7f]", x) for x in keys)
+    repeated = np.bincount(codes).min() > 1 or len(keys) == 2
+    return bool(keys) and (known or (coded and repeated and not _is_planned(codes)))
+
+
+def _differ(codes: np.ndarray, values: np.ndarray) -> bool:
+    """Whether the values differ between levels, by an analysis of variance at the 1% level."""
+    sizes, values = np.bincount(codes), np.log(values) if values.min() > 0 else values
+    means = np.bincount(codes, values) / sizes
+    within, total = ((values - means[codes]) ** 2).sum(), ((values - values.mean()) ** 2).sum()
+    degrees = (len(values) - len(sizes)) / 2, (len(sizes) - 1) / 2
+    return bool(within < 0.99 * total and special.betainc(*degrees, within / total) < 0.01)
+
+
+def _is_other_end(numbers: np.ndarray, values: np.ndarray) -> bool:
+    """Whether a column holds the other ends of intervals: on one side, and often the same value."""
+    given = np.isfinite(numbers)
+    signs = set(np.sign(numbers[given] - values[given]))
+    return len(signs - {0}) == 1 and np.isin(numbers[given], values).mean() > 0.3
+
+
+def _about(table: Table, column: int, at: np.ndarray, values: np.ndarray, near: bool) -> str:
+    """What the rows `at` of an unused column may be, and the option that would use it."""
+    heading, (codes, words) = table.heading(column), table.levels(at, column)
+    name = shlex.quote(heading or "HEADING")
+    numbers = rough_numbers(table, at, column)
+    if _are_counts(heading, numbers, values):
+        return f"it may count specimens; if so, give --count {name}"
+    if len(words) <= MOST_LEVELS and _are_flags(heading, codes, words):
+        option = "--failed" if flags.yes_means_broke(heading) else "--censored"
+        option = "--left-censored" if flags.says_below(heading) else option
+        other = {"--censored": ", or --failed if it marks failures"}.get(option, "")
+        return (
+            f"it holds {listing(words)} and may flag censored values; if so, give {option} {name}"
+            f"{other}; --where keeps one kind of row"
+        )
+    if near and _is_other_end(numbers, values):
+        return "it may hold the other ends of intervals; if so, give --value LOW --value HIGH"
+    measured = np.isfinite(numbers).all() and len(words) > len(at) / 3
+    if not 1 < len(words) <= min(MOST_LEVELS, len(at) / 2) or measured:
+        return ""
+    if _differ(codes, values):
+        choice = shlex.quote(f"{heading or 'HEADING'}={words[0]}")
+        return (
+            f"the values differ between its {listing(words)}, which are pooled; "
+            f"to keep one, give --where {choice}"
+        )
+    return ""
+
+
+def unused_column(table: Table, column: int, parts: Sequence[Part], near: bool) -> None:
+    """Warn if a column that no option names could change what the samples mean.
+
+    It is `near` if it could be a second --value.
+    """
+    fill_down(table, column)
+    for at, values in parts:
+        kept = np.arange(0, len(at), 1 + 2 * (len(at) // _MOST_ROWS))
+        # One flagged row among a million must still be seen.
+        codes = table.codes[at, column]
+        rare = np.flatnonzero(~np.isin(codes, [STORED, *codes[kept]]))[:MOST_LEVELS]
+        kept = np.union1d(kept, rare)
+        if codes.any() and (doubt := _about(table, column, at[kept], values[kept], near)):
+            name = repr(table.heading(column) or column + 1)
+            table.warnings.append(f"the column {name} is not used, but {doubt}")
+            return
+
+
+def about_values(table: Table, name: str, at: np.ndarray, values: np.ndarray) -> None:
+    """Warn of uncensored values that may be no measurements."""
+    for code in map(written, missing_codes(values)):
+        option = f"--missing{'=' if 'e' in code else ' '}{code}"
+        table.warnings.append(
+            f"{name!r} has {code} in row {listing(table.rows[at[values == float(code)]])}, "
+            f"unlike its other values; if that means no value, give {option}"
+        )
+    if len(values) > 4 and values[0] in (0, 1) and (np.diff(values) == 1).all():
+        table.warnings.append(f"{name!r} counts its rows; check that it is the column of values")
+
+
+def about_units(table: Table, values: list[int]) -> None:
+    """Warn of a row of units that differ, where not all of them are known."""
+    for row in table.units:
+        texts = sorted({x.strip("()[]") for x in row[values] if not is_missing(x)}, key=len)
+        known = [x for x in texts if unit(x)]
+        if len(known) < len(texts) > 1 and (known or texts[1].endswith(texts[0])):
+            table.warnings.append(f"the units {listing(texts)} differ, and are not converted")
+
+
+def about_labels(table: Table, at: np.ndarray, values: np.ndarray) -> None:
+    """Warn of rows whose labels, in the first column, suggest that they are no specimens."""
+    worded = table.test(table.codes[at, 0], lambda x: x and not re.search(r"\d", x))
+    numbered = np.count_nonzero(table.codes[at, 0]) - worded.sum()
+    codes, labels = table.levels(at[worded], 0)
+    few = len(at) <= 5 and worded.all() and np.ptp(values) > 0.8 * abs(values).max()
+    stray = numbered > 2 * len(codes) or (not numbered and not table.header.names[0])
+    if len(codes) == len(labels) > 0 and (few or (stray and not worded.all())):
+        table.warnings.append(
+            f"row {listing(table.rows[at[worded]])} ({listing(labels)}) is read as data; remove it "
+            "if it is a summary or a limit, or label statistics that stand alone mean, sd and n"
+        )

@@ -1,0 +1,92 @@
+"""Units, which are never converted, but must not differ between samples."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+
+from ssrel.io.errors import InputError
+from ssrel.io.numerals import is_missing
+from ssrel.io.table import STORED, Table, listing
+
+# The international symbols, from their Russian forms and other spellings.
+_SYMBOLS = {
+    **{"Па": "Pa", "кгс": "kgf", "Н": "N", "В": "V", "М": "M", "Г": "G", "к": "k", "м": "m"},
+    **{r"(?<=[a-z])\^|\.$|\*|[·⋅ -]": "", "^u(?=[mVAsε])": "μ", "^kips?$": "klbf", "^lbs?$": "lbf"},
+    **{"^N/mm2$|^MN/m2$|^mpa$": "MPa", "^kN/mm2$": "GPa", "^kN/m2$": "kPa", "^N/m2$": "Pa"},
+    **{"^lbf?/in2$": "psi", "^kpsi$": "ksi", "^kg(?=$|/[cm]m2)|^kp(?=$|/)": "kgf"},
+    **{"^h(ou)?rs?$": "h", "^sec(ond)?s?$": "s", "^min(ute)?s$": "min", "^days?$": "d"},
+    **{"^(kilo)(?=newton)": "k", "newtons?$": "N", "^tonnes?$|^tons?$|^tf$": "t"},
+}
+_PREFIXED = "N|Pa|V|A|W|J|Hz|Nm|Nmm|m|s|g|gf|lbf|bar|psi|ε|Ω|cycles"
+_PLAIN = "ksi|t|h|d|min|weeks|months|years|in|ft|mi|miles|K|°C|°F|%|ppm|ppb|[mdμ]?[lL]"
+_ONE = rf"(?:(?:da|[GMkhcmμn])?(?:{_PREFIXED})|{_PLAIN})[23]?"
+_UNIT = rf"(?:[x×]1000|[x×]?10\^?\d+)?{_ONE}(?:/{_ONE})?"
+
+
+def unit(text: str) -> str:
+    """The unit that `text` spells, in one spelling, or "" if it is no unit that is known here.
+
+    >>> [unit(x) for x in ("N/mm²", "[MPA]", "кН", "dry")]
+    ['MPa', 'MPa', 'kN', '']
+    """
+    symbol = unicodedata.normalize("NFKC", text[:30]).strip("()[] ")
+    for old, new in _SYMBOLS.items():
+        symbol = re.sub(old, new, symbol, flags=re.IGNORECASE * (len(symbol) > 1 and old.isascii()))
+    # The case of a longer symbol is often wrong, as in KN, but a lone letter is rarely a unit.
+    others = symbol.lower(), symbol[:1].lower() + symbol[1:].title(), symbol[:2].upper() + "a"
+    spellings = symbol, *(x for x in others if symbol[1:] and x.lower() == symbol.lower())
+    return next((x for x in spellings if re.fullmatch(_UNIT, x)), "")
+
+
+def unit_in(heading: str) -> str:
+    """The unit at the end of a heading, as written. In `Fibres 10 mm` the mm is not theirs.
+
+    >>> [unit_in(x) for x in ("Force (kN)", "force_kN", "F / N/mm2", "Lot A", "Fibres 10 mm")]
+    ['kN', 'kN', 'N/mm2', '', '']
+    """
+    heading = unicodedata.normalize("NFKC", heading)
+    bracketed = re.search(r"[(\[](?:in )?([^(\[]+)[)\]]\W*$", heading)
+    starts = re.finditer(r"(?<=[^\d\s_])[\s_]+|\s*[,/.]\s*", heading[:200])
+    endings = [bracketed[1]] if bracketed else [heading[x.end() :] for x in starts]
+    # A, K and W label lots more often than they are units.
+    return next((x for x in endings if unit(x) and x not in tuple("AJKLWdt")), "")
+
+
+def units_of(
+    table: Table, at: np.ndarray, columns: list[int], used: set[int], lone: bool
+) -> tuple[list[str], set[int]]:
+    """The units that a table gives for the rows `at` of some `columns`, and any column of units.
+
+    A column of units follows its values, or stands anywhere if they are the `lone` ones.
+    """
+    names, found, taken = table.header.names, list[str](), set[int]()
+    for j in columns:
+        found += [unit_in(names[j]), *(x[j] if unit(x[j]) else unit_in(x[j]) for x in table.units)]
+    for j in set(range(table.codes.shape[1])) - used:
+        called = table.heading(j).lower().startswith(("unit", "einheit", "unidad", "uom"))
+        beside = j == columns[-1] + 1 or (called and lone)
+        if beside and not (table.codes[at, j] == STORED).any():
+            words = [x for x in table.levels(at, j)[1] if not is_missing(x)]
+            if (
+                words
+                and all(map(unit, words))
+                and (called or max(map(len, words)) > 1 or not table.heading(j))
+            ):
+                found, taken = found + words, taken | {j}
+    return found, taken
+
+
+def refuse_mixed(found: Iterable[tuple[str, str]]) -> None:
+    """Refuse samples, given as pairs of a name and a unit, unless all known units are the same."""
+    first: dict[str, str] = {}
+    for name, text in found:
+        first.setdefault(unit(text), f"{listing([name])} is in {text.strip('()[]')}")
+    first.pop("", None)
+    if not {"s", "h", "d"} & set(first):
+        first.pop("min", None)  # the minimum, not minutes
+    if len(first) > 1:
+        raise InputError(
+            f"{' but '.join(first.values())}; units are not converted, so put all values in one"
+        )
