@@ -28,9 +28,11 @@ _CODE = re.compile(
 def missing_codes(values: np.ndarray) -> Iterator[float]:
     """Values that look like a code, and lie apart from the others or repeat far more than they."""
     distinct, counts = np.unique(values, return_counts=True)
-    ends = {*range(len(distinct))[:3], *range(len(distinct))[-3:], int(counts.argmax())}
+    if len(distinct) < 4:
+        return
+    ends = {0, 1, 2, *range(len(distinct))[-3:], int(counts.argmax())}
     suspects = [i for i in sorted(ends) if _CODE(written(distinct[i]))]
-    if len(distinct) > 1 and distinct[0] < 0 < distinct[1] and 0 not in suspects:
+    if distinct[0] < 0 < distinct[1] and 0 not in suspects:
         suspects.insert(0, 0)
     rest, others = np.delete(distinct, suspects), np.delete(counts, suspects)
     for i in suspects if len(rest) > 2 else ():
