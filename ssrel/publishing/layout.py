@@ -16,6 +16,7 @@ from ssrel.publishing.apparatus import EQUATION, anchor, in_prose
 from ssrel.publishing.tables import fence, table_text
 
 _HIDDEN = {"hide-input", "hide-cell"}
+_NO_EMPTY_LINE = r"\par\nopagebreak\vspace{-\baselineskip}"  # TeX leaves one above a lone equation
 _MOST_ROWS = 60  # of a folded table in print: about a page
 
 
@@ -36,7 +37,8 @@ def _equation(latex: str, label: str, name: str, printed: bool) -> str:
         return fence("{math}", f"\n{latex}")
     if printed:
         body = rf"\begin{{split}}{latex}\end{{split}}\tag{{{name.strip('()')}}}"
-        return _target(label) + fence("{raw} latex", rf"\begin{{equation*}}{body}\end{{equation*}}")
+        block = rf"{_NO_EMPTY_LINE}\begin{{equation*}}{body}\end{{equation*}}"
+        return _target(label) + fence("{raw} latex", block)
     number = f'<a class="eqno" href="#{anchor(label)}">{name}</a>'
     body = fence("{math}", f"\n{latex}") + "\n\n" + fence("{raw} html", number)
     return _target(label) + fence("{container} equation", body)

@@ -1,9 +1,11 @@
-"""What a chapter can point to besides its own labels: the bibliography and the glossary."""
+"""What a chapter can point to besides its own labels: sources, terms and other pages."""
 
 import codecs
+import json
 import re
 import textwrap
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
@@ -34,9 +36,12 @@ class Source(NamedTuple):
 
 def _unicode(latex: str) -> str:
     """BibTeX's accents, dashes and braces as text. Maths stays as it is."""
-    parts = re.split(r"(\$[^$]+\$)", latex)
-    parts[::2] = (re.sub("[{}]", "", codecs.decode(part, "ulatex")) for part in parts[::2])  # type: ignore[call-overload]
-    return "".join(parts)
+    decode = codecs.getdecoder("ulatex")
+
+    def text(part: re.Match[str]) -> str:
+        return part[1] or re.sub("[{}]", "", decode(part[0])[0])  # type: ignore[arg-type]
+
+    return re.sub(r"(\$[^$]+\$)|[^$\s][^$]*", text, latex)
 
 
 def _listed(names: list[str]) -> str:
@@ -90,3 +95,13 @@ def terms() -> dict[str, str]:
         for name in names.splitlines():
             found[name.lower()] = f"**{name}.** {textwrap.dedent(meaning).strip()}"
     return found
+
+
+def title_of(page: Path) -> str:
+    """A page's heading, which is the text of a link that has none."""
+    text = page.read_text("utf-8") if page.is_file() else ""
+    if text and page.suffix == ".ipynb":
+        cells = (cell for cell in json.loads(text)["cells"] if cell["cell_type"] == "markdown")
+        text = "\n".join("".join(cell["source"]) for cell in cells)
+    found = re.search("^# (.+)", text, re.MULTILINE)
+    return found[1] if found else page.stem

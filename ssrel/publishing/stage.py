@@ -17,11 +17,12 @@ from ssrel.publishing.apparatus import anchor, in_prose, number, referring, rewr
 from ssrel.publishing.execution import execute_all, results_csv
 from ssrel.publishing.layout import to_myst, with_equations
 from ssrel.publishing.repository import repository
-from ssrel.publishing.sources import sources
+from ssrel.publishing.sources import sources, title_of
 from ssrel.publishing.standalone import alone, in_plain_markdown
 
 # MyST-NB takes the key in `path::key` for a format, unless a format follows it.
 _GLUE_WITHOUT_FORMAT = re.compile(r"(\{glue:text\}`[^`:]+::[^`:]+)`")
+_BARE_LINK = re.compile(r"\[\]\(([\w./-]+\.ipynb)\)")  # Sphinx would show the chapter's number too
 _BIBLIOGRAPHY = re.compile(r"^```\{bibliography\} *(.*)\n```$", re.MULTILINE)
 
 
@@ -94,6 +95,7 @@ class Book:
 
     def _linked(self, path: Path, printed: bool) -> NotebookNode:
         def resolve(prose: str) -> str:
+            prose = _BARE_LINK.sub(lambda to: f"[{title_of(path.parent / to[1])}]({to[1]})", prose)
             return referring(prose, self.names, lambda words, place: f"{{ref}}`{words} <{place}>`")
 
         page = deepcopy(self.pages[path])

@@ -6,7 +6,6 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Mapping
 from copy import deepcopy
-from pathlib import Path
 from urllib.parse import urlsplit
 
 from nbformat import NotebookNode
@@ -15,7 +14,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 from ssrel.display.markup import LINK, for_jupyter, tagged, with_roles
 from ssrel.io.notebooks import CHAPTERS, Chapter
 from ssrel.publishing.apparatus import EQUATION, anchor, in_prose, notes_in, referring, rewrite
-from ssrel.publishing.sources import sources, terms
+from ssrel.publishing.sources import sources, terms, title_of
 
 _TARGET = re.compile(r"^\(([^\s()]+)\)=\n", re.MULTILINE)
 _INSTALL = """import importlib.util
@@ -24,13 +23,6 @@ if not importlib.util.find_spec("ssrel"):  # as on Colab
     %pip install --quiet "{}"
 
 """
-
-
-def _title(page: Path) -> str:
-    """A page's heading, which is the text of a link that has none."""
-    text = page.read_text("utf-8") if page.is_file() else ""
-    found = re.search(r'^(?: *")?# (.+?)(?:\\n",?|")?$', text, re.MULTILINE)
-    return found[1] if found else page.stem
 
 
 def alone(
@@ -64,7 +56,7 @@ def alone(
         if address.scheme or (not address.path and "ssrel" in notebook.metadata):
             return found[0]
         page = chapter.path.parent / address.path
-        words = found[1] or _title(page)
+        words = found[1] or title_of(page)
         beside = siblings and page.suffix == ".ipynb" and page.stem in CHAPTERS
         return f"[{words}]({page.name})" if beside else words
 

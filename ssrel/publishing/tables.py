@@ -101,9 +101,10 @@ def _latex(table: NotebookNode) -> Iterator[str]:
             yield " & " if start else ""
             if span > 1:
                 yield rf"\multicolumn{{{span}}}{{{column(sum(widths[start : start + span]))}}}{{"
-            yield r"\relax "  # or a bracket would be read as an option of the line break
-            yield _content(text, lambda plain: texescape.escape(plain, "xelatex"))
-            yield r"\relax}" if span > 1 else r"\relax"
+            content = _content(text, lambda plain: texescape.escape(plain, "xelatex"))
+            # Sphinx sets Markdown as a paragraph, whose ends would add lines to the row.
+            yield r"{\let\par\unskip " if isinstance(content, _Markdown) else "{"
+            yield from (content, "}}" if span > 1 else "}")
             start += span
         yield " \\tabularnewline\n"
 

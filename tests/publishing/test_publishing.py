@@ -147,7 +147,8 @@ def check_apparatus(page):
     """What the site and a re-run's page have in common."""
     text = text_in(page)
     assert (
-        "Other and (2.2). As Chen (2000) and others (Kotz et al., 2003; Abbas and Fatima)" in text
+        "page, Other and (2.2). As Chen (2000) and others (Kotz et al., 2003; Abbas and Fatima)"
+        in text
     )
     assert "By (1.1) and (1.2) we get Table 1.1, Figure 1.1 and Exercise 1.1." in text
     assert "Figure 1.1. Nothing, as in (1.1)." in text and "Exercise 1.1. Find the total." in text

@@ -10,12 +10,13 @@ from urllib.parse import unquote, urlsplit
 import nbformat
 import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
 from playwright.sync_api import expect, sync_playwright
 
 import ssrel
 from ssrel.cli import COMMANDS
 from ssrel.io.notebooks import CHAPTERS, ROOT
-from ssrel.papers import PAPERS
+from ssrel.publishing.apparatus import anchor, names_unexecuted
 
 pytestmark = pytest.mark.site
 
@@ -27,12 +28,16 @@ PAGES = sorted(
 )
 MACHINE_PATH = re.compile(rf"{re.escape(str(ROOT))}/|/(?:home|root|tmp|usr|Users)/|site-packages")
 PHONE = {"width": 360, "height": 740}
+DESK = {"width": 1280, "height": 900}
+RAW_MYST = re.compile(r"\{[a-z:]+\}`|```\{|\$\$ *\(\S+\)|^\(\S+\)=$|not in this run", re.MULTILINE)
+each_chapter = pytest.mark.parametrize("chapter", CHAPTERS.values(), ids=CHAPTERS)
 
 # The faults that a page shows of itself, with every fold open.
 INSPECT = r"""async () => {
   document.querySelectorAll("details").forEach(fold => fold.open = true);
   await window.MathJax?.startup?.promise;
   await Promise.allSettled([...document.images].map(image => image.decode()));
+  window.fitWidths?.();
   const article = document.querySelector("article"), prose = article.cloneNode(true);
   prose.querySelectorAll("pre, code, script, style, mjx-container").forEach(part => part.remove());
   const all = selector => [...article.querySelectorAll(selector)];
@@ -40,9 +45,11 @@ INSPECT = r"""async () => {
   const faults = {
     "maths not typeset": all(".math").filter(each => !each.querySelector("mjx-container")),
     "maths in error": all('mjx-merror, [data-mjx-error], mtext[mathcolor="red"], .problematic'),
-    "raw markup": prose.textContent.match(/.{0,30}(\\[a-zA-Z(\[]|\$|[_^]\{|```).{0,30}/g) ?? [],
+    "raw markup": prose.textContent.match(/.{0,30}(\\[a-zA-Z(\[]|\$|[_^]\{|```|not in this run).{0,30}/g) ?? [],
     "broken image": all("img").filter(image => !image.naturalWidth).map(image => image.alt),
     "no alt text": all("img").filter(image => !image.alt || image.alt.startsWith("data:")),
+    "equation too wide": all("div.math").filter(each => each.scrollWidth > each.clientWidth + 2),
+    "table wider than the column": innerWidth < 1000 ? [] : all(".too-wide:has(table)"),
     "warning": all(".stderr"),
     "sideways scroll": page.scrollWidth > page.clientWidth ? [page.scrollWidth] : [],
     "cut off": all("*").filter(each => {
@@ -93,37 +100,68 @@ def faults(tab, file):
     return found
 
 
+def page_of(chapter):
+    return SITE / chapter.path.relative_to(ROOT).with_suffix(".html")
+
+
+def downloads(tab):
+    """Click each link under the title, and give the file that the browser saved."""
+    for link in tab.locator(".downloads a[download]").all():
+        with tab.expect_download() as started:
+            link.click()
+        assert link.get_attribute("href").endswith(started.value.suggested_filename)
+        yield started.value.path()
+
+
 def text_of(notebook_file):
     """A notebook's JSON without its images, whose base64 can spell anything."""
     return re.sub(r'"image/png": ".*"', "", notebook_file.read_text())
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_page_has_no_fault(tab, name):
-    assert faults(tab, SITE / name) == []
+def test_page_has_no_fault_on_a_phone_or_on_a_desk_in_the_dark(tab, name):
+    found = faults(tab, SITE / name)
+    tab.set_viewport_size(DESK)
+    tab.evaluate("document.documentElement.dataset.theme = 'dark'")
+    assert found + tab.evaluate(INSPECT) == []
 
 
 def test_each_kind_of_fault_is_found(tab, tmp_path):
     (tmp_path / "bad.html").write_text(
         r"""<article><span class="math">\(x\)</span> <img src="gone.png"> <a href="gone.html">a</a>
         <mjx-merror>x</mjx-merror> <pre class="stderr">/home/a.py</pre> <script>nothing()</script>
-        <p style="width: 900px">wide</p> <link rel="stylesheet" href="http://localhost:1/a.css">"""
+        <p style="width: 900px">wide</p> <link rel="stylesheet" href="http://localhost:1/a.css">
+        <div class="math" style="overflow: auto"><p style="width: 900px">wide</p></div>"""
     )
     assert {fault.partition(":")[0] for fault in faults(tab, tmp_path / "bad.html")} == {
         *("maths not typeset", "maths in error", "raw markup", "broken image", "no alt text"),
         *("warning", "sideways scroll", "cut off", "outside request", "failed request"),
-        *("script error", "machine path", "broken link"),
+        *("script error", "machine path", "broken link", "equation too wide"),
     }
 
 
-@pytest.mark.parametrize("chapter", CHAPTERS.values(), ids=CHAPTERS)
-def test_chapter_offers_its_notebook_and_results(tab, chapter):
-    tab.goto((SITE / "book" / chapter.part / f"{chapter.id}.html").as_uri())
-    links = tab.eval_on_selector_all(".downloads a[download]", "all => all.map(a => a.pathname)")
-    notebook, results = (Path(unquote(link)) for link in links)
-    nbformat.validate(nbformat.read(notebook, as_version=4))
+@each_chapter
+def test_chapter_downloads_its_notebook_and_results(tab, chapter):
+    tab.goto(page_of(chapter).as_uri())
+    notebook, results = downloads(tab)
     assert not MACHINE_PATH.search(text_of(notebook))
     assert len(pd.read_csv(results)) > 0
+    cells = nbformat.read(notebook, as_version=4).cells
+    shown = [output.get("data", {}) for cell in cells for output in cell.get("outputs", ())]
+    texts = [cell.source for cell in cells if cell.cell_type == "markdown"]
+    text = "\n".join(texts + [data.get("text/markdown", "") for data in shown])
+    assert RAW_MYST.findall(text) == []
+    anchors = {f"#{name}" for name in re.findall('<a id="(.+?)"', text)}
+    links = re.findall(r"\]\((?!https?://)([^\s()]*[#.][a-z][^\s()]*)\)", text)
+    assert set(links) <= anchors
+
+
+@each_chapter
+def test_a_rerun_of_another_chapter_would_number_its_equations_as_the_book_does(chapter):
+    page = BeautifulSoup(page_of(chapter).read_text("utf-8"), "html.parser")
+    names = names_unexecuted(chapter.id, chapter.path)
+    foreseen = {f"#{anchor(label)}": name for label, name in names.items() if name[0] == "("}
+    assert foreseen == {link["href"]: link.text for link in page.select("a.eqno")}
 
 
 def test_front_page_and_readme_count_the_ledger(tab):
@@ -157,38 +195,29 @@ def test_sidebar_opens_on_a_phone(tab):
     expect(tab).to_have_url(re.compile("reference.html"))
 
 
-def test_each_menu_of_the_interactive_figure_redraws_it(tab):
+def test_the_interactive_figure_follows_its_menu_and_the_theme(tab):
     tab.goto((SITE / "book/beyond/contest.html").as_uri())
-    menus = tab.locator(".interactive select")
-    expect(menus).to_have_count(2)
     curve = tab.locator(".interactive .scatterlayer .js-line").last
-    for menu in menus.all():
-        before = curve.get_attribute("d")
-        menu.select_option(index=1)
-        expect(curve).not_to_have_attribute("d", before)
-
-
-OTHER_VALUES = {
-    "reliability": "-p a 1.5 -p b 4 -p s 3 -p k 3",
-    "power-theorem": "-p a 0.7 -p c 2 -p s 1 -p k 5",
-    "estimation": "-p n 6 -p prior_ratio 0.5 -p weight 0.8",
-    "simulation-studies": "-p n 8 -p m 5 -p prior_ratio 2",
-    "findings": "-p replications 2000",
-    "contest": "-p a 1 -p sizes '[6, 20]' -p prior_range 2 -p replications 2000",
-    "real-data": "-p confidence_level 0.8 -p replications 5000",
-}
+    before = curve.get_attribute("d")
+    tab.locator(".interactive .updatemenu-header").first.click()
+    tab.locator(".interactive .updatemenu-dropdown-button").nth(1).click()
+    expect(curve).not_to_have_attribute("d", before)
+    paper, black = tab.locator(".interactive .main-svg").first, '.js-line[style*="rgb(0, 0, 0)"]'
+    expect(paper).to_have_css("background-color", "rgb(255, 255, 255)")
+    expect(tab.locator(black)).not_to_have_count(0)
+    tab.evaluate("document.documentElement.dataset.theme = 'dark'")
+    expect(paper).to_have_css("background-color", re.compile(r"rgb\(\d\d, \d\d, \d\d\)"))
+    expect(tab.locator(black)).to_have_count(0)
 
 
 def other_values(chapter):
-    """For a paper, those of the command that its chapter shows."""
-    if chapter.id not in PAPERS:
-        return shlex.split(OTHER_VALUES[chapter.id])
+    """Those of the command that the chapter shows."""
     cells = json.loads(chapter.path.read_bytes())["cells"]
-    text = "".join(line for cell in cells for line in cell["source"]).replace("\\\n", "")
-    return shlex.split(re.search(rf"^ssrel run {chapter.id} (.*) --out \S+$", text, re.M)[1])
+    text = "\n".join("".join(cell["source"]) for cell in cells).replace("\\\n", "")
+    return shlex.split(re.search(rf"ssrel run {chapter.id} (-p .*) --out ", text)[1])
 
 
-@pytest.mark.parametrize("chapter", CHAPTERS.values(), ids=CHAPTERS)
+@each_chapter
 def test_chapter_reruns_with_other_values(cli, tab, chapter, tmp_path):
     status, _, errors = cli("run", chapter.id, *other_values(chapter), "--out", tmp_path)
     assert status == 0, errors
@@ -196,3 +225,5 @@ def test_chapter_reruns_with_other_values(cli, tab, chapter, tmp_path):
     assert (tmp_path / published.name).read_text() != published.read_text()
     assert not MACHINE_PATH.search(text_of(tmp_path / f"{chapter.id}.ipynb"))
     assert faults(tab, tmp_path / f"{chapter.id}.html") == []
+    saved = [file.read_bytes() for file in downloads(tab)]
+    assert saved == [(tmp_path / f"{chapter.id}.{end}").read_bytes() for end in ("ipynb", "csv")]
