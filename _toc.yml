@@ -18,6 +18,7 @@ parts:
   - caption: Beyond the papers
     chapters:
       - file: book/beyond/contest
+      - file: book/beyond/unknown-shape
       - file: book/beyond/real-data
   - caption: Manual
     chapters:
