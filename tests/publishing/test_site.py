@@ -45,7 +45,8 @@ INSPECT = r"""async () => {
   const faults = {
     "maths not typeset": all(".math").filter(each => !each.querySelector("mjx-container")),
     "maths in error": all('mjx-merror, [data-mjx-error], mtext[mathcolor="red"], .problematic'),
-    "raw markup": prose.textContent.match(/.{0,30}(\\[a-zA-Z(\[]|\$|[_^]\{|```|not in this run).{0,30}/g) ?? [],
+    "raw markup":
+      prose.textContent.match(/.{0,30}(\\[a-zA-Z(\[]|\$|[_^]\{|```|not in this run).{0,30}/g) ?? [],
     "broken image": all("img").filter(image => !image.naturalWidth).map(image => image.alt),
     "no alt text": all("img").filter(image => !image.alt || image.alt.startsWith("data:")),
     "equation too wide": all("div.math").filter(each => each.scrollWidth > each.clientWidth + 2),
