@@ -1,6 +1,6 @@
 """How often each 95% interval and lower bound covers R, with 20 values in every sample.
 
-python -m benchmarks coverage, or python -m benchmarks.coverage REPLICATIONS
+python -m benchmarks coverage, or python -m benchmarks.coverage REPLICATIONS [WORDS OF A ROW]...
 """
 
 import sys
@@ -14,8 +14,12 @@ from joblib import Parallel, delayed
 from scipy import optimize, stats
 
 import ssrel
-from ssrel.inference.analysis import bounds, point_and_limits
-from ssrel.inference.fitting import Model, fit
+from ssrel.inference.analysis import bounds
+from ssrel.inference.candidate import Question
+from ssrel.inference.empirical import Empirical
+from ssrel.inference.limits import fitted
+from ssrel.inference.loads import Known
+from ssrel.inference.request import families_for
 from ssrel.inference.samples import Measured
 from ssrel.io.errors import ConvergenceError, InputError
 from ssrel.model.systems import Between, Like, System, Unlike
@@ -30,12 +34,29 @@ class Case:
     """`law(d)` is a distribution that rises with d. The stress is `law(0)` unless it is given."""
 
     law: Callable[[float], Any]
-    family: str = "empirical"
+    family: Any = "empirical"
     system: System = Like()
     known: dict[str, float] = field(default_factory=dict)
     stress: Any = None
     run_outs: float = 0.0  # the expected share of strengths beyond a fixed limit
-    effort: float = 1.0  # the share of the replications that a slow case gets
+    load: Any = None  # a number or a distribution, in place of a sample of stresses
+    undetected: float = 0.0  # the expected share of stresses below a fixed limit
+    width: float = 0.0  # of the bins in which values are counted
+    records: int = 0  # how many upper records make a sample
+
+    def sample(self, law: Any, place: int, rng: np.random.Generator) -> Measured:
+        if self.records:
+            x = law.isf(np.exp(-rng.standard_exponential(self.records).cumsum()))
+            return Measured.checked("x", x, records="upper")
+        x = law.rvs(SIZE, random_state=rng)
+        if self.width:
+            bins, counts = np.unique(x // self.width, return_counts=True)
+            return Measured.checked(
+                "x", bins * self.width, up_to=(bins + 1) * self.width, counts=counts
+            )
+        low = law.ppf(self.undetected) if place == 1 and self.undetected else -np.inf
+        high = law.isf(self.run_outs) if place == 0 and self.run_outs else np.inf
+        return Measured.checked("x", x.clip(low, high), x > high, left_censored=x < low)
 
     def laws(self, d: float) -> list[Any]:
         by_role = {"strength": self.law(d), "stress": self.stress or self.law(0)}
@@ -43,6 +64,9 @@ class Case:
 
     def truth(self, d: float) -> float:
         laws, system = self.laws(d), self.system
+        if isinstance(self.load, float):
+            return laws[0].sf(self.load)
+        laws[1] = self.load or laws[1]
         if isinstance(system, Between):
             return ssrel.reliability(laws[0], laws[1], upper=laws[2])
         assert isinstance(system, Like | Unlike)
@@ -69,6 +93,11 @@ CASES = {
         ),
         "Weibull, known shape, 2-of-4": Case(weibull, "weibull", Like(2, 4), {"shape": 3}),
     },
+    "exact chi-square": {
+        "Weibull, known shape, fixed load": Case(weibull, "weibull", known={"shape": 3}, load=1.0),
+    },
+    "exact noncentral t": {"normal, fixed load": Case(normal, "normal", load=0.0)},
+    "exact binomial": {"normal, fixed load": Case(normal, load=0.0)},
     "distribution-free score": {
         "normal": Case(normal),
         "Weibull": Case(weibull),
@@ -76,6 +105,7 @@ CASES = {
         "normal, between": Case(normal, system=Between()),
         "normal, 2-of-4": Case(normal, system=Like(2, 4)),
         "normal, series of 3 unlike": Case(normal, system=SERIES),
+        "normal, known stress": Case(normal, load=stats.norm()),
     },
     "modified profile likelihood": {
         "Weibull": Case(weibull, "weibull"),
@@ -91,10 +121,26 @@ CASES = {
         "generalized exponential, series of 3 unlike": Case(
             powers(ssrel.GeneralizedExponential), GE, SERIES
         ),
-        "normal, between (a quarter of the replications)": Case(
-            normal, "normal", Between(), effort=0.25
-        ),
+        "normal, between": Case(normal, "normal", Between()),
         "exponentiated Weibull": Case(powers(ssrel.ExponentiatedWeibull, theta=3), EW),
+        "Weibull, known shape, 95% run out": Case(
+            weibull, "weibull", known={"shape": 3}, run_outs=0.95
+        ),
+        "Weibull, fixed load": Case(weibull, "weibull", load=1.0),
+        "Weibull, fixed load, 80% run out": Case(weibull, "weibull", load=1.0, run_outs=0.8),
+        "Weibull, known normal stress": Case(weibull, "weibull", load=stats.norm(1, 0.2)),
+        "Weibull strength, lognormal stress": Case(
+            weibull, ["weibull", "lognormal"], stress=stats.lognorm(0.3)
+        ),
+        "gamma": Case(lambda d: stats.gamma(6, scale=np.exp(d / 2)), "gamma"),
+        "Gumbel (either one)": Case(stats.gumbel_r, "gumbel-max"),
+        "log-logistic": Case(lambda d: stats.fisk(5, scale=np.exp(d / 5)), "loglogistic"),
+        "three-parameter Weibull": Case(
+            lambda d: stats.weibull_min(3, 1, np.exp(d / 3)), "weibull-3"
+        ),
+        "normal, half the stresses below a limit": Case(normal, "normal", undetected=0.5),
+        "normal, counted in bins of one SD": Case(normal, "normal", width=1.0),
+        "Weibull, 6 upper records": Case(weibull, "weibull", records=6),
     },
 }
 
@@ -103,22 +149,42 @@ def covers(case: Case, truth: float, replications: int, seed: int) -> tuple[floa
     """Per cent coverage of the interval and of the bound, and how many samples got no answer."""
     laws = case.laws(optimize.brentq(lambda d: case.truth(d) - truth, -3, 8))
     rng, hits = np.random.default_rng(seed), []
-    ends = [laws[0].isf(case.run_outs), *[np.inf] * (len(laws) - 1)]
-    for _ in range(count := int(case.effort * replications)):
-        drawn = zip((law.rvs(SIZE, random_state=rng) for law in laws), ends, strict=True)
-        samples = [Measured.checked("x", np.minimum(x, end), x > end) for x, end in drawn]
+    question = Question(case.system, {} if case.load is None else {1: Known.checked("", case.load)})
+    laws = laws[: len(laws) - len(question.loads)]
+    families = families_for(case.family, len(laws), case.known, case.stress is not None, "mle")
+    for _ in range(replications):
+        samples = [case.sample(law, i, rng) for i, law in enumerate(laws)]
         try:
             with np.errstate(all="ignore"):
-                found = None
-                if case.family != "empirical":
-                    found = fit(Model(case.family, samples, case.known, case.stress is not None))
-                limits = point_and_limits(samples, case.system, found)[1]
+                if families:
+                    limits = fitted(families, samples, question)
+                else:
+                    limits = Empirical(question.merged(samples), case.system)
                 low, high, bound = (limit[0] for limit in bounds(limits, LEVEL))
         except (ConvergenceError, InputError):
             continue
         hits.append((low <= truth <= high, bound <= truth))
     interval, lower = 100 * np.mean(hits, axis=0)
-    return interval, lower, count - len(hits)
+    return interval, lower, replications - len(hits)
+
+
+def silent_misses(runs: int) -> str:
+    """How often a false common spread makes the bound miss, and how often with no warning."""
+    rng, truth, counts = (
+        np.random.default_rng(0),
+        stats.norm.cdf(80 / np.hypot(30, 20)),
+        np.zeros(3),
+    )
+    for _ in range(runs):
+        x, y = rng.normal(480, 30, 10), rng.normal(400, 20, 50)
+        result = ssrel.estimate(x, y, family="normal", checks=False)
+        assert result.separate
+        missed, warned = result.lower_bound > truth, "separate fits" in " ".join(result.warnings)
+        counts += missed, missed and not warned, result.separate["lower_bound"] > truth
+    return (
+        "With a false common spread the bound missed in {:.1%} of runs, and with no warning in "
+        "{:.1%}. That of the separate fits missed in {:.1%}."
+    ).format(*counts / runs)
 
 
 def _cells(results: Sequence[tuple[float, float, int]]) -> str:
@@ -130,13 +196,14 @@ def _cells(results: Sequence[tuple[float, float, int]]) -> str:
     return " | ".join([*cells, str(sum(result[2] for result in results))])
 
 
-def main(replications: int = 2000) -> None:
+def main(replications: int = 2000, *words: str) -> None:
     error = 100 * np.sqrt(LEVEL * (1 - LEVEL) / replications)
     print(f"Coverage in per cent, interval / lower bound, with standard error {error:.1f}.")
     print(f"Bold marks an interval outside the target of {TARGET[0]} to {TARGET[1]}.\n")
     print("| method | data |", *(f"R = {truth} |" for truth in TRUTHS), "no answer |")
     print("|---" * (3 + len(TRUTHS)) + "|")
     rows = [(method, name) for method, cases in CASES.items() for name in cases]
+    rows = [row for row in rows if not words or any(word in " ".join(row) for word in words)]
     results = Parallel(n_jobs=-1, return_as="generator", batch_size=1)(
         delayed(covers)(CASES[method][name], r, replications, zlib.crc32(f"{name}{r}".encode()))
         for method, name in rows
@@ -144,7 +211,9 @@ def main(replications: int = 2000) -> None:
     )
     for method, name in rows:
         print(f"| {method} | {name} | {_cells([next(results) for _ in TRUTHS])} |", flush=True)
+    if not words or "spread" in words:
+        print(f"\n{silent_misses(replications)}")
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*map(int, sys.argv[1:2]), *sys.argv[2:])

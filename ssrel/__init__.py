@@ -15,7 +15,7 @@ from ssrel.model.families import (
 if TYPE_CHECKING:
     from ssrel.display import style as plots
     from ssrel.display.data_plots import interference_plot, probability_plot
-    from ssrel.inference.analysis import estimate
+    from ssrel.inference.arguments import estimate
     from ssrel.inference.estimators import Sample
     from ssrel.model.interference import failure_probability, reliability
     from ssrel.model.model import Model
@@ -46,7 +46,7 @@ __all__ = [
 _HOMES = {
     "Model": "model.model",
     "Sample": "inference.estimators",
-    "estimate": "inference.analysis",
+    "estimate": "inference.arguments",
     "estimator": "simulation.functions",
     "exact_mse": "simulation.exact",
     "failure_probability": "model.interference",

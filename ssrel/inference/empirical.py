@@ -1,18 +1,37 @@
 """R with no family assumed: the Mann-Whitney estimate, extended to every system."""
 
 from collections.abc import Sequence
-from typing import Any
+from math import prod
 
 import numpy as np
 from scipy import special
 
-from ssrel.inference.chances import Chances, integrands
+from ssrel.inference.loads import Known
 from ssrel.inference.samples import Flags, Measured
 from ssrel.io.errors import InputError
-from ssrel.model.families import Array
-from ssrel.model.systems import Like, System
+from ssrel.model.chances import Chances
+from ssrel.model.kernels import Array
+from ssrel.model.systems import Between, Like, System, Unlike, at_least
 
 _NUDGE = 1e-7
+
+
+def integrands(system: System, f: Sequence[Array], cdf: Sequence[Array]) -> Chances:
+    """The densities of success and of failure at a point, from each sample's functions there."""
+    if isinstance(system, Between):
+        return f[0] * cdf[1] * (1 - cdf[2]), f[0] * (1 - cdf[1] + cdf[1] * cdf[2])
+    assert isinstance(system, Like | Unlike)
+    count, spare = system.roles.count("strength"), system.k - system.s
+    if system.k == 1:
+        works, fails = 1 - cdf[0], cdf[0]
+    elif count == system.k:
+        works, fails = at_least(system.s, ((1 - each, each) for each in cdf[:count]))
+    else:
+        works = special.betainc(system.s, spare + 1, 1 - cdf[0])
+        fails = special.betainc(spare + 1, system.s, cdf[0])
+    stresses = range(count, len(f))
+    largest = sum(f[i] * prod(cdf[j] for j in stresses if j != i) for i in stresses)
+    return largest * works, largest * fails
 
 
 def _points(sample: Measured) -> Array:
@@ -23,18 +42,18 @@ def _points(sample: Measured) -> Array:
     return np.where(sample.exact, sample.values, inside)
 
 
-def _reaches_into(other: Any, low: Array, high: Array) -> Flags:
+def _reaches_into(other: Measured | Known, low: Array, high: Array) -> Flags:
     """Whether a sample or a known load may have a value strictly inside each range."""
     if isinstance(other, Measured):
         return np.sort(other.low).searchsorted(high) > np.sort(other.high).searchsorted(
             low, "right"
         )
-    if other.fixed is not None:
-        return (low < other.fixed) & (other.fixed < high)
-    return other.at({}).logsf(low) > other.at({}).logsf(high)
+    if other.value is not None:
+        return (low < other.value) & (other.value < high)
+    return other.law.sf(low) > other.law.sf(high)
 
 
-def obstacle(sources: Sequence[Any]) -> str | None:
+def obstacle(sources: Sequence[Measured | Known]) -> str | None:
     """Why R cannot be estimated without a family, if it cannot."""
     for sample in (each for each in sources if isinstance(each, Measured)):
         if sample.records or sample.summary:
@@ -46,23 +65,25 @@ def obstacle(sources: Sequence[Any]) -> str | None:
     return None
 
 
-def _masses(sources: Sequence[Any]) -> list[tuple[Array, Array]]:
+def _masses(sources: Sequence[Measured | Known]) -> list[tuple[Array, Array]]:
     """Each source as points and their weights. A known distribution fills the gaps between them."""
     masses = {}
     for i, each in enumerate(sources):
         if isinstance(each, Measured):
             masses[i] = _points(each), each.counts
-        elif each.fixed is not None:
-            masses[i] = np.array([each.fixed]), np.ones(1)
-    if spread := [i for i in range(len(sources)) if i not in masses]:
+        elif each.value is not None:
+            masses[i] = np.array([each.value]), np.ones(1)
+    if spread := {
+        i: s.law for i, s in enumerate(sources) if isinstance(s, Known) and i not in masses
+    }:
         cuts = np.append(np.unique(np.concatenate([x for x, _ in masses.values()])), np.inf)
-        for i in spread:
-            below = sources[i].at({}).cdf(cuts[:-1])
+        for i, law in spread.items():
+            below = law.cdf(cuts[:-1])
             masses[i] = np.nextafter(cuts, -np.inf), np.diff(below, prepend=0, append=1)
     return [masses[i] for i in range(len(sources))]
 
 
-def _cells(sources: Sequence[Any]) -> tuple[Array, bool]:
+def _cells(sources: Sequence[Measured | Known]) -> tuple[Array, bool]:
     """Each source's weight in each cell, in rising order, and whether any cell is shared.
 
     Only the order of the values matters, so a run of values from one source is one cell.
@@ -89,7 +110,7 @@ class Empirical:
     end each distinct value is a cell, over which every sample's share is spread evenly.
     """
 
-    def __init__(self, samples: Sequence[Any], system: System) -> None:
+    def __init__(self, samples: Sequence[Measured | Known], system: System) -> None:
         if reason := obstacle(samples):
             raise InputError(
                 f"{reason}, so the family empirical cannot be used; choose a fitted family"
@@ -100,7 +121,7 @@ class Empirical:
         totals = counts.sum(axis=1, keepdims=True)
         shares = list(counts / totals)
         self.method, self.held = "distribution-free score", None
-        if isinstance(system, Like) and getattr(samples[1], "fixed", None) is not None:
+        if isinstance(system, Like) and getattr(samples[1], "value", None) is not None:
             self.method = "exact binomial"
             self.held = (totals[0] - counts[0].cumsum() + counts[0] / 2) @ counts[1]
         degree = len(samples) + getattr(system, "k", 1) - 2
@@ -108,7 +129,7 @@ class Empirical:
         total, influences = np.zeros(2), np.zeros(counts.shape)
         for node, weight in zip(nodes, weights, strict=True):
             cdf = list(np.clip((counts.cumsum(axis=1) - (1 - node) * counts) / totals, 0, 1))
-            works, fails = integrands(system, shares, cdf, [1 - each for each in cdf])
+            works, fails = integrands(system, shares, cdf)
             total += weight * np.array([works.sum(), fails.sum()])
             for i, influence in enumerate(influences):
                 by_share, by_cdf = self._derivatives(i, shares, cdf, works)
@@ -125,7 +146,7 @@ class Empirical:
         """Of the integrand, by sample i's share of a cell and by its distribution function."""
 
         def moved(shares: list[Array], cdf: list[Array]) -> Array:
-            return integrands(self.system, shares, cdf, [1 - each for each in cdf])[0] - works
+            return integrands(self.system, shares, cdf)[0] - works
 
         nudge = np.copysign(_NUDGE, 0.5 - cdf[i])  # stays inside [0, 1]
         return (
@@ -151,7 +172,12 @@ class Empirical:
         limit = special.betainc(s, k - s + 1, chance)
         return (limit, 1 - limit)[::side]
 
-    def __call__(self, score: float) -> Chances:
+    def __call__(self, scores: Array) -> Chances:
+        """The limits that lie `scores` normal deviates above the estimate."""
+        works, fails = np.transpose([self._limit(score) for score in scores])
+        return works, fails
+
+    def _limit(self, score: float) -> Chances:
         """The limit that lies `score` normal deviates above the estimate.
 
         It is Wilson's limit for a proportion, from the number of trials that gives the estimated

@@ -1,69 +1,138 @@
-"""What a known baseline allows with complete samples: the F interval and the UMVUE."""
+"""Where a pivot is known, the limits are exact. A known baseline also allows the UMVUE."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-from scipy import special
+import scipy
 
-from ssrel.inference.chances import Chances, from_log_powers
+from ssrel.inference.candidate import Candidate, Question
 from ssrel.inference.estimators import Sample
-from ssrel.inference.fitting import Model
-from ssrel.inference.forms import NORMAL
 from ssrel.inference.umvue import UMVUE
 from ssrel.io.errors import InputError
+from ssrel.model.chances import Chances, common_baseline
 from ssrel.model.families import InverseRayleigh
-from ssrel.model.systems import Between, Like, System, Unlike
+from ssrel.model.kernels import Array
+from ssrel.model.law import evaluate
+from ssrel.model.systems import Between, Like, Unlike
+
+_LARGEST_T = 1000  # beyond this the noncentral t is slow, and its series may not converge
 
 
-def has_gamma_totals(model: Model) -> bool:
-    """Whether a known transform makes every sample a complete exponential one."""
-    complete = not any(sample.censored.any() for sample in model.samples)
-    return complete and not model.free and model.form.standard is not NORMAL
+def _complete(candidate: Candidate) -> bool:
+    return all(sample.exact.all() and not sample.records for sample in candidate.samples)
 
 
-def _log_totals(model: Model) -> list[float]:
-    """ln of the sum of T in each sample. For a Weibull, T is x**shape, which rises with x."""
-    law = model.laws(model.centres)[0]
-    log_t = law.log_t if model.form.own == "power" else law.z
-    return [special.logsumexp(log_t(y)) for y, _ in model.data]
+def _log_powers(candidate: Candidate) -> tuple[Array, bool] | None:
+    """The fitted log powers and whether they are mirrored, if all else is known and common."""
+    objective = candidate.likelihood.objective
+    closed = common_baseline(Like(), objective.curves)
+    if (
+        not closed
+        or not len(objective.profiled) == len(objective.curves) == candidate.fit.theta.size
+    ):
+        return None
+    return np.hstack(evaluate(closed[0], candidate.laws()[0].values)), closed[1]
 
 
-def _mirrored(system: System) -> System:
-    """The system that works on -x exactly when this one fails on x."""
-    if not isinstance(system, Like | Unlike) or system.roles.count("stress") > 1:
-        raise InputError("the UMVUE against several stresses needs one of the book's four families")
-    return replace(system, s=system.k - system.s + 1)
+@dataclass(frozen=True)
+class GammaLimits:
+    """A power over its MLE is a gamma variate over its mean, and a ratio of two is an F variate."""
+
+    candidate: Candidate
+    question: Question
+    mirrored: bool
+
+    @property
+    def method(self) -> str:
+        """The name of the method."""
+        return "exact chi-square" if self.question.loads else "exact F"
+
+    def __call__(self, scores: Array) -> Chances:
+        """The limits that lie `scores` normal deviates above the estimate."""
+        n, *m = (sample.count(sample.exact) for sample in self.candidate.samples)
+        tails = scipy.special.ndtr(-scores if self.mirrored else scores)
+        ratios = (
+            scipy.special.fdtri(2 * n, 2 * m[0], tails)
+            if m
+            else scipy.special.gammaincinv(n, tails) / n
+        )
+        # The first coordinate is the strength's log power, but for a constant.
+        moves = np.outer(np.log(ratios), np.eye(1 + len(m))[0])
+        return self.candidate.chances(self.question, self.candidate.fit.theta + moves)
 
 
-def f_limit(model: Model, system: System, score: float) -> Chances:
-    """The limit for like components: the ratio of two powers' MLEs is an F variate times theirs."""
-    (n, m), (strength, stress) = (sample.n for sample in model.samples), _log_totals(model)
-    rising = model.form.own != "power"
-    quantile = special.fdtri(2 * n, 2 * m, special.ndtr(-score if rising else score))
-    log_powers = [np.log(n * quantile) - strength, np.log(m) - stress]
-    if rising:
-        return from_log_powers(_mirrored(system), log_powers)[::-1]
-    return from_log_powers(system, log_powers)
+@dataclass(frozen=True)
+class NormalLimits:
+    """The distance from a normal sample's mean to a load, in standard errors, is a noncentral t."""
+
+    t: float
+    n: int
+    system: Like
+    method = "exact noncentral t"
+
+    def _score(self, tail: float) -> float:
+        def excess(centre: float) -> float:
+            chance = scipy.special.nctdtr(self.n - 1, centre, self.t)
+            return (self.t > centre if np.isnan(chance) else chance) - tail  # NaN far in a tail
+
+        spreads = np.sqrt(scipy.special.chdtri(self.n - 1, [1e-9, 1 - 1e-9]) / (self.n - 1))
+        low, high = np.sort(self.t * spreads) + [-7, 7]
+        return scipy.optimize.brentq(excess, low, high) / np.sqrt(self.n)
+
+    def __call__(self, scores: Array) -> Chances:
+        """The limits that lie `scores` normal deviates above the estimate."""
+        z = np.array([self._score(tail) for tail in scipy.special.ndtr(-scores)])
+        s, spare, at_least = self.system.s, self.system.k - self.system.s, scipy.special.betainc
+        holds, fails = scipy.special.ndtr([z, -z])
+        return at_least(s, spare + 1, holds), at_least(spare + 1, s, fails)
 
 
-def umvue(model: Model, system: System) -> Chances:
+def limits(candidate: Candidate, question: Question, ends_at_failure: bool = False) -> Any:
+    """Exact limits for like components, or None if there are none."""
+    families, system = candidate.families, question.system
+    if not isinstance(system, Like) or not (ends_at_failure or _complete(candidate)):
+        return None
+    if powers := _log_powers(candidate):
+        return GammaLimits(candidate, question, powers[1])
+    load = question.loads[1].value if question.loads else None
+    if load is None or families.name not in ("normal", "lognormal") or families.known:
+        return None
+    n, law = candidate.samples[0].n, candidate.laws()[0]
+    t = -np.sqrt(n - 1) * scipy.special.ndtri_exp(law.logcdf(load)).item()
+    return NormalLimits(t, n, system) if abs(t) < _LARGEST_T else None
+
+
+def umvue(candidate: Candidate, question: Question) -> Chances:
     """The unbiased estimate with the least variance."""
-    if not has_gamma_totals(model):
-        needs = f"{' and '.join(model.free)} to be known" if model.free else "uncensored samples"
-        if model.form.standard is NORMAL:
-            needs = "another family: exponential, weibull or one of the book's four"
+    system, free = question.system, candidate.families.baseline
+    if question.loads:
+        raise InputError("the UMVUE needs a sample of every stress")
+    if not all(read.power for read in candidate.families.written):
+        raise InputError(
+            "the UMVUE needs another family: exponential, weibull or one of the book's four"
+        )
+    if free or not _complete(candidate):
+        needs = f"{' and '.join(free)} to be known" if free else "uncensored samples"
         raise InputError(f"the UMVUE needs {needs}")
-    log_totals = np.array(_log_totals(model))
+    if not (powers := _log_powers(candidate)):
+        raise InputError("the UMVUE needs one known baseline for all samples")
+    log_totals = np.log([sample.n for sample in candidate.samples]) - powers[0]
     totals = np.exp(np.maximum(log_totals - log_totals.max(), -700))
     # Only the sizes and totals are read, so any source will do.
     samples = [
         Sample(InverseRayleigh(1), sample.n, total=np.array([total]))
-        for sample, total in zip(model.samples, totals, strict=True)
+        for sample, total in zip(candidate.samples, totals, strict=True)
     ]
-    if model.form.own != "power":
-        if not isinstance(system, Between):
-            fails = UMVUE().reliability(samples, _mirrored(system)).item()
-            return 1 - fails, fails
+    if powers[1] and not isinstance(system, Between):
+        if not isinstance(system, Like | Unlike) or system.roles.count("stress") > 1:
+            raise InputError(
+                "the UMVUE against several stresses needs one of the book's four families"
+            )
+        # On -x, the system that needs the other k - s + 1 components works when this one fails.
+        fails = UMVUE().reliability(samples, replace(system, s=system.k - system.s + 1)).item()
+        return 1 - fails, fails
+    if powers[1]:
         samples[1:] = samples[:0:-1]
     works = UMVUE().reliability(samples, system).item()
     return works, 1 - works

@@ -10,7 +10,8 @@ import numpy as np
 import scipy
 
 from ssrel.inference.bayes import Posterior, posterior
-from ssrel.inference.fitter import Fit, fit, uphill
+from ssrel.inference.contour import extremes
+from ssrel.inference.fitter import Fit, fit
 from ssrel.inference.likelihood import Data, Likelihood, Term
 from ssrel.io.errors import InputError, one_of
 from ssrel.model.kernels import Array
@@ -23,7 +24,6 @@ ESTIMATORS = ("mle", "spacings", "least-squares", "weighted-least-squares")
 INTERVALS = ("wald", "logit", "profile")
 
 _STEP = 1e-3  # of a difference, in standard errors
-_MOST_STEPS = 80
 
 
 def point(name: str, model: Model, data: Data, known: Mapping[str, Any] | None = None) -> Fit:
@@ -94,43 +94,12 @@ def interval(name: str, found: Fit, system: System, level: float) -> tuple[Array
 
 
 def _extreme(found: Fit, system: System, root: float) -> Array:
-    """The highest log-odds of R (the lowest, if root < 0) within root**2 / 2 of the peak.
-
-    Each step goes to the extreme of a straight line for the log-odds on a parabola for the
-    log-likelihood. It is measured in standard errors, and damped when it turns back.
-    """
+    """The highest log-odds of R (the lowest, if root < 0) within root**2 / 2 of the peak."""
     size = len(found.likelihood.free)
-    limits, rows = np.full(found.converged.size, np.nan), np.flatnonzero(found.converged)
-    theta, basis = found.theta.reshape(-1, size)[rows], found.basis.reshape(-1, size, size)[rows]
-    floor = np.reshape(found.log_likelihood, -1)[rows] - root**2 / 2
-    previous, damping = np.zeros((size, rows.size)), np.ones(rows.size)
-    for _ in range(_MOST_STEPS):
-        if not rows.size:
-            break
-        likelihood = found.likelihood.take(rows)
-        height, gradient, hessian = likelihood.derivatives(theta)
-        gradient, hessian = (gradient[:, None] @ basis)[:, 0].T, (basis.mT @ hessian @ basis).T
-        slopes = np.sign(root) * _slopes(likelihood, system, theta, basis)
-        concave = (uphill(hessian, gradient)[1] > 0).all(axis=0)
-        hessian = np.where(concave, hessian, -np.eye(size)[..., None])
-        back, onward = (uphill(hessian, each)[0] for each in (gradient, slopes))
-        room = np.maximum(2 * (height - floor) + (gradient * back).sum(axis=0), 0)
-        step = back + onward * np.sqrt(room / (slopes * onward).sum(axis=0))
-        length = np.sqrt(-np.einsum("ir,ijr,jr->r", step, hessian, step))
-        done = (length < 2e-3) & (abs(height - floor) < 1e-2)
-        damping = np.where((step * previous).sum(axis=0) < 0, damping / 2, damping * 1.5).clip(
-            max=1
-        )
-        previous = np.where(
-            np.isfinite(length),
-            step * np.where(done, 1, damping / np.maximum(1, np.linalg.norm(step, axis=0) / 3)),
-            -previous / 2,
-        )
-        theta = theta + (basis @ previous.T[..., None])[..., 0]
-        if done.any():
-            limits[rows[done]] = _log_odds(found.likelihood.take(rows[done]), system, theta[done])
-        rows, theta, basis, floor, damping = (
-            a[~done] for a in (rows, theta, basis, floor, damping)
-        )
-        previous = previous[:, ~done]
-    return limits.reshape(found.converged.shape)
+    basis = found.basis.reshape(-1, size, size)
+
+    def local(rows: Any, theta: Array, drop: Array, gradient: Array, hessian: Array) -> Any:
+        return _slopes(found.likelihood.take(rows), system, theta, basis[rows]).T, hessian, root
+
+    ends = extremes(found, found.theta.reshape(-1, size), local)
+    return _log_odds(found.likelihood, system, ends.reshape(found.theta.shape))

@@ -5,147 +5,153 @@ and its lower bound is then too high. r* = r + ln(q / r) / r removes that bias. 
 the tangent exponential model, which needs nothing but the likelihood and the quantile function.
 """
 
-from functools import cached_property, lru_cache, partial
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
-from scipy import linalg, optimize
 
-from ssrel.inference.chances import Chances, chances, safety_index
-from ssrel.inference.fitting import Fit
-from ssrel.inference.newton import STEP, curvatures, slopes
+from ssrel.inference.candidate import Candidate, Question
+from ssrel.inference.contour import extremes
+from ssrel.inference.likelihood import Likelihood
 from ssrel.io.errors import ConvergenceError
-from ssrel.model.families import Array
-from ssrel.model.systems import System
+from ssrel.model.chances import Chances
+from ssrel.model.kernels import Array
 
+_STEP = 0.01  # of a standard error, for differences
 _LEAST_ROOT = 0.02  # the correction is 0 / 0 at r = 0
+_NEGLIGIBLE = 1e-280  # a smaller chance has too few digits to steer a search
+
+
+@cache
+def _stencil(size: int) -> Array:
+    axes = np.eye(size)
+    first, second = np.triu_indices(size, 1)
+    moves = _STEP * np.concatenate([axes, axes[first] + axes[second]])
+    return np.concatenate([np.zeros((1, size)), moves, -moves])
+
+
+def _curvatures(function: Callable[[Array], Array], size: int) -> tuple[Array, ...]:
+    """The value, gradient and Hessian at 0 of a function that takes its points as rows."""
+    values = function(_stencil(size))
+    changes = values[..., 1:] - values[..., :1]
+    ahead, behind = changes[..., : changes.shape[-1] // 2], changes[..., changes.shape[-1] // 2 :]
+    bends, (first, second) = (ahead + behind) / _STEP**2, np.triu_indices(size, 1)
+    hessian = bends[..., :size, None] * np.eye(size)
+    mixed = (bends[..., size:] - bends[..., first] - bends[..., second]) / 2
+    hessian[..., first, second] = hessian[..., second, first] = mixed
+    return values[..., 0], (ahead - behind)[..., :size] / (2 * _STEP), hessian
+
+
+def _away_from_zero(roots: Array) -> Array:
+    return np.copysign(np.maximum(abs(roots), _LEAST_ROOT), roots)
 
 
 class Profile:
-    """The limits for one fit. A point `u` is a move from the maximum, in standard errors."""
+    """The limits for one fit. Gradients are taken along its basis, in standard errors."""
 
-    def __init__(self, fit: Fit, system: System) -> None:
-        self.fit, self.model, self.system, self.size = fit, fit.model, system, fit.theta.size
-        self.peak = self.model.log_likelihood(fit.theta)
-        self.modified = True  # until a limit has had to do without the correction
-        gradient = slopes(partial(self._index, 0), self.size)[1]
-        self.error = np.linalg.norm(gradient)
-        if not 0 < self.error < np.inf:
-            raise ConvergenceError(
-                f"the samples lie so far apart that the {self.model.family} fit puts R within "
-                "1e-300 of 0 or 1, where no interval can be found; the family empirical gives one"
-            )
-        self.uphill = gradient / self.error
+    def __init__(self, candidate: Candidate, question: Question) -> None:
+        self.candidate, self.question, self.fit = candidate, question, candidate.fit
+        self.size = self.fit.theta.size
+        self.method = "modified profile likelihood"  # until a limit has had to do without r*
 
-    def _theta(self, u: Any, moves: Any = 0) -> Array:
-        return self.fit.theta + (u + moves) @ self.fit.basis.T
-
-    def _index(self, u: Any, moves: Any) -> Array:
-        return safety_index(self.model, self.system, self._theta(u, moves))
-
-    def _drop(self, u: Any, moves: Any) -> Array:
-        return self.peak - self.model.log_likelihood(self._theta(u, moves))
-
-    def _extreme(self, root: float, start: Array) -> Array:
-        """The point with the highest R (lowest, if root < 0) within root**2 / 2 of the peak."""
-
-        @lru_cache(maxsize=1)
-        def at(*u: float) -> Any:
-            index, rise = slopes(partial(self._index, np.array(u)), self.size)
-            drop, fall = slopes(partial(self._drop, np.array(u)), self.size)
-            # Both are made about linear in u, with unit slope, and an overflow is just too far.
-            reach = np.sqrt(2 * abs(drop)) if np.isfinite(drop + index) else 1e6
-            factor = -np.sign(root) / self.error
-            return (np.nan_to_num(factor * index), factor * rise), (
-                abs(root) - reach,
-                -fall / reach,
-            )
-
-        found = optimize.minimize(
-            lambda u: at(*u)[0],
-            start,
-            jac=True,
-            method="SLSQP",
-            constraints={
-                "type": "eq",
-                "fun": lambda u: at(*u)[1][0],
-                "jac": lambda u: at(*u)[1][1],
-            },
-            options={"ftol": 1e-7, "maxiter": 200},
-        )
-        (_, gradient), (gap, normal) = at(*found.x)
-        cosine = gradient @ normal / (np.linalg.norm(gradient) * np.linalg.norm(normal))
-        stalled_there = abs(gap) < 1e-5 and cosine > 1 - 1e-8  # on rounding, at the solution
-        if not (found.success and cosine > 0 or stalled_there):
-            raise ConvergenceError(
-                f"the search for a confidence limit under the {self.model.family} fit did not "
-                "converge; give a baseline parameter as known, or choose another family"
-            )
-        return found.x
+    def _log_odds(self, theta: Array, moves: Any = None) -> Array:
+        points = theta if moves is None else theta[..., None, :] + moves @ self.fit.basis.T
+        works, fails = self.candidate.chances(self.question, points, rough=True)
+        odds = np.log(works) - np.log(fails)
+        return np.where(np.minimum(works, fails) < _NEGLIGIBLE, odds * np.inf, odds)
 
     @cached_property
-    def _nudged_data(self) -> list[tuple[Array, Any]]:
-        """The data as they would be, at the same quantiles, with each parameter moved both ways."""
-        moves = STEP * np.array([np.eye(self.size), -np.eye(self.size)])[:, :, None]
-        laws = zip(
-            self.model.laws(self.fit.theta), self.model.laws(self._theta(moves)), strict=True
-        )
-        return [
-            (moved.quantile(law.log_t(y)), censored)
-            for (law, moved), (y, censored) in zip(laws, self.model.data, strict=True)
-        ]
+    def _nudged(self) -> Likelihood:
+        """Of the data at the same quantiles as now, with each parameter moved both ways."""
+        moves = _STEP * np.concatenate([self.fit.basis.T, -self.fit.basis.T])
+        laws = self.candidate.laws(), self.candidate.laws(self.fit.theta + moves)
+        data = []
+        for terms, law, moved in zip(self.candidate.data, *laws, strict=True):
 
-    def _canonical(self, u: Any) -> tuple[Array, ...]:
-        """The tangent model's canonical parameter, and its Jacobian."""
+            def nudged(x: Any, law: Any = law, moved: Any = moved) -> Any:
+                log_t = None if x is None else law.log_t(x)
+                return x if x is None else np.where(np.isfinite(log_t), moved.quantile(log_t), x)
 
-        def parameter(moves: Array) -> Array:
-            ahead, behind = self.model.log_likelihood(self._theta(u, moves), self._nudged_data)
-            return (ahead - behind) / (2 * STEP)
+            data.append([replace(t, x=nudged(t.x), other=nudged(t.other)) for t in terms])
+        return self.fit.likelihood.on(data)
 
-        return slopes(parameter, self.size)
+    def _canonical(self, theta: Array) -> tuple[Array, Array]:
+        """The tangent model's canonical parameter and its Jacobian, but for a common factor."""
+        if len(theta) > 1 and self._nudged.width * len(theta) * self.size > 2**17:  # bounds memory
+            parts = zip(*(self._canonical(row[None]) for row in theta), strict=True)
+            return tuple(map(np.concatenate, parts))  # type: ignore[return-value]
+        value, gradient, _ = self._nudged.derivatives(theta[:, None])
+        ahead, behind = slice(self.size), slice(self.size, None)
+        jacobian = (gradient[:, ahead] - gradient[:, behind]) @ self.fit.basis
+        return value[:, ahead] - value[:, behind], jacobian
 
-    @cached_property
-    def _canonical_at_peak(self) -> tuple[Array, ...]:
-        return self._canonical(0)
+    def _corrections(self, theta: Array, roots: Array, rise: Array, bend: Array) -> Array:
+        """r* - r at extremes, where R's gradient is `rise` and the Lagrangian's Hessian `bend`."""
+        canonical, jacobians = self._canonical(np.vstack([self.fit.theta, theta]))
+        level = np.linalg.qr(np.nan_to_num(rise)[..., None], "complete")[0][..., 1:]
+        sides = np.dstack([canonical[0] - canonical[1:], jacobians[1:] @ level])
+        log_q = np.linalg.slogdet(sides)[1] - np.linalg.slogdet(jacobians[0])[1]
+        information = np.linalg.eigvalsh(np.nan_to_num(-level.mT @ bend @ level))
+        return (log_q - np.log(information).sum(axis=-1) / 2 - np.log(abs(roots))) / roots
 
-    def _correction(self, root: float, u: Array) -> float:
-        """r* - r at the extreme `u`; NaN where the likelihood is too irregular for it."""
-        _, rise, index_bend = curvatures(partial(self._index, u), self.size)
-        _, fall, drop_bend = curvatures(partial(self._drop, u), self.size)
-        level = linalg.null_space(rise[None])
-        information = level.T @ (drop_bend - fall @ rise / (rise @ rise) * index_bend) @ level
-        (peak, peak_jacobian), (here, jacobian) = self._canonical_at_peak, self._canonical(u)
-        volume = np.linalg.det(np.column_stack([peak - here, jacobian @ level]))
-        log_q = np.log(abs(volume / np.linalg.det(peak_jacobian)))
-        log_q -= np.log(np.linalg.eigvalsh(np.nan_to_num(information))).sum() / 2
-        return float((log_q - np.log(abs(root))) / root)
+    def _starts(self, roots: Array) -> Array:
+        """Where a straight line for R and a parabola for the likelihood would put the extremes."""
+        axes = _STEP * np.concatenate([np.eye(self.size), -np.eye(self.size)])
+        rise = np.subtract(*self._log_odds(self.fit.theta, axes).reshape(2, -1))
+        if np.isfinite(rise).all() and rise.any():
+            return self.fit.theta + np.outer(roots, self.fit.basis @ rise / np.linalg.norm(rise))
+        # R is flat at 0 or 1 here, so look all around.
+        ways = np.random.default_rng(0).standard_normal((200, self.size))
+        ways = (ways / np.linalg.norm(ways, axis=1, keepdims=True)) @ self.fit.basis.T
+        points = self.fit.theta + abs(roots)[:, None, None] * ways
+        scores = np.nan_to_num(np.sign(roots)[:, None] * self._log_odds(points), nan=-np.inf)
+        return points[np.arange(roots.size), scores.argmax(axis=1)]
 
-    def _modified_extreme(self, score: float, root: float, u: Array) -> Array | None:
-        """Solve r* = score from a first extreme. The correction varies slowly, so iterate on it."""
-        for _ in range(12):
-            wanted = _away_from_zero(score - self._correction(root, u))
-            if not np.isfinite(wanted):
-                break
-            if abs(wanted - root) < 2e-3:
-                return u * wanted / root
-            try:
-                root, u = wanted, self._extreme(wanted, u * wanted / root)
-            except ConvergenceError:
-                break
-        return None
+    def _search(self, scores: Array, modified: Any) -> Array:
+        """The points at which r, or where `modified` r*, equals each score."""
+        roots = _away_from_zero(scores)
+        starts = self._starts(roots)
 
-    def __call__(self, score: float) -> Chances:
-        """The limit that lies `score` normal deviates above the estimate."""
-        root = _away_from_zero(score)
-        plain = self._extreme(root, root * self.uphill)
-        u = self._modified_extreme(score, root, plain)
-        self.modified &= u is not None
-        # The correction takes a test to end at a failure. One that ends at a set time needs less.
-        censored = any(flags.any() for _, flags in self.model.data)
-        if u is None or (censored and root * (self._index(plain, 0) - self._index(u, 0)) > 0):
-            u = plain
-        return chances(self.model, self.system, self._theta(u))
+        def local(rows: Any, theta: Array, drop: Array, gradient: Array, hessian: Array) -> Any:
+            odds, rise, bend = _curvatures(partial(self._log_odds, theta), self.size)
+            pull = (gradient * rise).sum(axis=-1) / (rise * rise).sum(axis=-1)
+            bend = hessian - pull[:, None, None] * bend
+            if modified[rows].any():
+                here = np.copysign(np.sqrt(2 * drop), roots[rows])
+                wanted = _away_from_zero(scores[rows] - self._corrections(theta, here, rise, bend))
+                # Far from the contour, the correction means nothing yet.
+                near = modified[rows] & (abs(here - roots[rows]) < 0.5)
+                usable = near & np.isfinite(wanted)
+                roots[rows[usable]], corrected[rows] = wanted[usable], usable
+            # R has reached 0 or 1 if it lies on the side that is sought, or never left the other.
+            ended = np.isinf(odds) & ((odds * roots[rows] > 0) | ~left[rows])
+            left[rows] |= np.isfinite(odds)
+            corrected[rows] |= ended
+            return np.where(ended[:, None], 0, rise), bend, roots[rows]
 
+        corrected, left = np.zeros((2, scores.size), bool)
+        found = extremes(self.fit, starts, local)
+        return np.where((modified & ~corrected)[:, None], np.nan, found)
 
-def _away_from_zero(root: float) -> float:
-    return float(np.copysign(np.maximum(abs(root), _LEAST_ROOT), root))
+    def __call__(self, scores: Array) -> Chances:
+        """The limits that lie `scores` normal deviates above the estimate."""
+        count = scores.size
+        inexact = not all(sample.exact.all() for sample in self.candidate.samples)
+        theta = self._search(np.tile(scores, 1 + inexact), np.arange(count * (1 + inexact)) < count)
+        theta, plain = theta[:count], theta[count:]
+        if (lost := np.isnan(theta[:, 0])).any():
+            self.method = "profile likelihood"
+            theta[lost] = plain[lost] if inexact else self._search(scores[lost], ~lost[lost])
+        if inexact:
+            # The correction takes a test to end at a failure. At a set limit it overshoots.
+            wider = scores * (self._log_odds(plain) - self._log_odds(theta)) > 0
+            theta[wider] = plain[wider]
+        found = self.candidate.chances(self.question, theta)
+        if np.isnan(found).any():
+            raise ConvergenceError(
+                f"the search for a confidence limit under the {self.candidate.families.name} fit "
+                "did not converge; give a baseline parameter as known, or choose another family"
+            )
+        return found

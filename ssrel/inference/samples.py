@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssrel.io.errors import InputError, one_of, positive, refusal, whole
-from ssrel.model.families import Array
+from ssrel.model.kernels import Array
 
 Flags = NDArray[np.bool_]
 
@@ -41,6 +41,7 @@ class Measured:
         censored: Any = None,
         rows: Any = None,
         *,
+        failed: Any = None,
         left_censored: Any = None,
         counts: Any = None,
         up_to: Any = None,
@@ -65,8 +66,11 @@ class Measured:
         sample.require(abs(sample.values) < LARGEST_VALUE, "values must be finite and below 1e100")
         if up_to is not None:
             sample.require(low <= high, "an interval's high end must not lie below its low end")
-        if censored is not None or left_censored is not None:
+        if censored is not None and failed is not None:
+            raise InputError(f"give censored or failed for {name}, but not both")
+        if any(flags is not None for flags in (censored, failed, left_censored)):
             above = sample._flags("censored", values, censored)
+            above = above if failed is None else ~sample._flags("failed", values, failed)
             below = sample._flags("left_censored", values, left_censored)
             low, high = np.where(below, -np.inf, low), np.where(above, np.inf, high)
             sample.require(
@@ -168,6 +172,20 @@ class Measured:
             value = (self.values if got is None else got)[first]
             raise InputError(f"{where}: {rule}; got {value:g}")
 
+    def with_next_event(self, above: bool) -> Self:
+        """The sample if one more specimen had been measured, at the limit where the test stopped.
+
+        That is the last limit of the run-outs if `above`, and else the first detection limit.
+        """
+        i = -1 if above else 0
+        rows = np.sort(np.append(np.arange(self.counts.size), i % self.counts.size))
+        low, high, counts = self.low[rows], self.high[rows], self.counts[rows]
+        new = -2 if above else 1
+        low[new] = high[new] = self.values[i]
+        counts[new], counts[i] = 1, counts[i] - 1
+        longer = replace(self, low=low, high=high, counts=counts, places=self.places[rows])
+        return longer._only(counts > 0)
+
     def thinned(self, most: int, rng: np.random.Generator) -> Self:
         """At most `most` of the entries, chosen at random."""
         size = self.counts.size
@@ -211,13 +229,3 @@ def _beside(values: Any, column: Any, what: str, accepts: str) -> Array:
     if numbers is None or numbers.shape != (len(values),):
         raise refusal(what, accepts, column)
     return numbers
-
-
-def kaplan_meier(events: Flags, counts: Array | None = None) -> Array:
-    """The estimated chance of outlasting each of the values, which rise along the last axis.
-
-    >>> kaplan_meier(np.array([True, False, True, True]))
-    array([0.75 , 0.75 , 0.375, 0.   ])
-    """
-    counts = np.ones(events.shape[-1]) if counts is None else counts
-    return np.cumprod(1 - events * counts / counts[::-1].cumsum()[::-1], axis=-1, dtype=float)

@@ -134,7 +134,7 @@ def integral(system: System, laws: Sequence[Any], works: bool) -> float:
 
 def _laws(each: Sequence[Any], values: Mapping[str, Array], rows: Any) -> list[Any]:
     chosen = {name: value[rows, None] if value.ndim else value for name, value in values.items()}
-    return [one if isinstance(one, Load) else Law(one, chosen) for one in each]
+    return [Law(one, chosen) if isinstance(one, Curves) else one for one in each]
 
 
 def _last_resort(system: System, laws: Sequence[Any]) -> Chances:

@@ -87,7 +87,7 @@ def integrate(
     return integral(*_arrange(strengths[0] if like else strengths, stresses, upper, s, k), True)
 
 
-def _continuous(name: str, law: Any) -> Any:
+def continuous(name: str, law: Any) -> Any:
     """`law` with the methods of a frozen SciPy distribution."""
     discrete = any(kind.__name__ == "DiscreteDistribution" for kind in type(law).__mro__)
     if discrete or not hasattr(law, "pdf") or isinstance(law, type):
@@ -111,10 +111,10 @@ def _continuous(name: str, law: Any) -> Any:
 
 def _laws(name: str, given: Any) -> list[Any]:
     if not isinstance(given, list | tuple):
-        return [_continuous(name, given)]
+        return [continuous(name, given)]
     if not given:
         raise refusal(name, "a distribution or a list of at least one", given)
-    return [_continuous(f"{name}[{i}]", law) for i, law in enumerate(given)]
+    return [continuous(f"{name}[{i}]", law) for i, law in enumerate(given)]
 
 
 def _arrange(
@@ -134,7 +134,7 @@ def _arrange(
     if upper is not None and (rule.k > 1 or len(stresses) > 1):
         raise InputError("upper is for P(Y < X < Z), with one component and one lower stress")
     if upper is not None:
-        return Between(), [*strengths, *stresses, _continuous("upper", upper)]
+        return Between(), [*strengths, *stresses, continuous("upper", upper)]
     if len(strengths) > 1:
         return Unlike(rule.s, rule.k, len(stresses)), strengths + stresses
     return rule, strengths + stresses

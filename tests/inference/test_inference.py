@@ -13,15 +13,18 @@ from scipy import optimize, stats
 
 import ssrel
 from ssrel.inference import diagnostics
-from ssrel.inference.analysis import bounds, point_and_limits
+from ssrel.inference.analysis import bounds
+from ssrel.inference.candidate import Candidate, Question
 from ssrel.inference.empirical import Empirical
 from ssrel.inference.exact import umvue
-from ssrel.inference.fitting import Model, fit
-from ssrel.inference.forms import FORMS
+from ssrel.inference.families import Families
+from ssrel.inference.limits import Fitted
 from ssrel.inference.profile import Profile
+from ssrel.inference.ranking import RANKED
 from ssrel.inference.samples import Measured
 from ssrel.io.errors import ConvergenceError, InputError
 from ssrel.model.families import FAMILIES
+from ssrel.model.named import NAMED
 from ssrel.model.systems import Between, Like, Unlike
 
 RNG = np.random.default_rng(3)
@@ -50,6 +53,10 @@ def measured(*samples):
     return [Measured.checked("x", sample) for sample in samples]
 
 
+def fit(family, samples, **known):
+    return Candidate(Families.read([family] * len(samples), known, False), samples)
+
+
 def published(name, *groups):
     if "SSREL_DATA" not in os.environ:
         pytest.skip("SSREL_DATA does not name the folder of real data")
@@ -59,14 +66,14 @@ def published(name, *groups):
 
 def test_ball_bearings_match_the_reliar_and_vgam_manuals():
     samples = measured(*published("ball_bearings", "bearings"))
-    found = fit(Model("generalized-exponential", samples, {}, False))
+    found = fit("generalized-exponential", samples)
     assert found.parameters[0] == pytest.approx({"power": 5.28321139, "rate": 0.03229609}, rel=1e-4)
-    assert found.log_likelihood == pytest.approx(-112.9763, abs=2e-4)
+    assert found.fit.log_likelihood == pytest.approx(-112.9763, abs=2e-4)
 
 
 def test_nichols_padgett_matches_the_reliar_manual():
     samples = measured(*published("carbon_fibres_nichols_padgett", "carbon"))
-    found = fit(Model("exponentiated-weibull", samples, {"scale": 1}, False)).parameters[0]
+    found = fit("exponentiated-weibull", samples, scale=1).parameters[0]
     assert found == pytest.approx({"power": 7.824943, "theta": 1.026465, "scale": 1}, rel=1e-4)
 
 
@@ -83,7 +90,7 @@ def test_bader_priest_matches_scipy():
     assert weibull.fit["parameters"]["stress"]["shape"] == pytest.approx(5.261922, abs=1e-6)
 
 
-@pytest.mark.parametrize("family", FORMS)
+@pytest.mark.parametrize("family", RANKED)
 def test_a_censored_fit_is_the_maximum_of_the_distributions_own_likelihood(family):
     x, out = np.minimum(X, 7), X > 7
     result = ssrel.estimate(x, Y, family=family, censored={"strength": out})
@@ -93,7 +100,7 @@ def test_a_censored_fit_is_the_maximum_of_the_distributions_own_likelihood(famil
         moved = dict(zip(strength, factors[1:], strict=True))
         one, two = (
             (SCIPY | FAMILIES)[family](**{name: each[name] * by[name] for name in each})
-            for each, by in ((strength, moved), (stress, moved | {FORMS[family].own: factors[0]}))
+            for each, by in ((strength, moved), (stress, moved | {NAMED[family].own: factors[0]}))
         )
         return one.logpdf(x[~out]).sum() + one.logsf(x[out]).sum() + two.logpdf(Y).sum()
 
@@ -130,7 +137,7 @@ def test_a_tiny_failure_probability_keeps_its_digits():
     assert any("do not overlap" in warning for warning in result.warnings)
 
 
-@pytest.mark.parametrize("family", [name for name in FORMS if name != "inverse-chen"])
+@pytest.mark.parametrize("family", [name for name in RANKED if name != "inverse-chen"])
 def test_results_do_not_depend_on_the_unit(family):
     small, large = (ssrel.estimate(X * unit, Y * unit, family=family) for unit in (1e-6, 1e9))
     assert (small.reliability, *small.interval, small.fit["p_value"]) == pytest.approx(
@@ -158,9 +165,9 @@ def test_the_modified_profile_matches_the_exact_noncentral_t_limits(gap):
 @pytest.mark.parametrize("system", [Like(), Like(2, 5)], ids=str)
 def test_the_f_limits_and_the_modified_profile_agree(family, system):
     samples = measured(X[:6], Y[:15])
-    found = fit(Model(family, samples, {}, False))
-    exact = bounds(point_and_limits(samples, system, found)[1], 0.9)
-    np.testing.assert_allclose(bounds(Profile(found, system), 0.9), exact, atol=1e-3)
+    found = fit(family, samples)
+    exact = bounds(Fitted(found, Question(system, {})), 0.9)
+    np.testing.assert_allclose(bounds(Profile(found, Question(system, {})), 0.9), exact, atol=1e-3)
 
 
 def test_the_f_interval_matches_the_textbook_formula():
@@ -192,7 +199,7 @@ def test_the_umvue_from_data_is_unbiased(family, law, system):
         ),
         strict=True,
     )
-    estimates = [umvue(Model(family, measured(*each), {}, False), system)[0] for each in drawn]
+    estimates = [umvue(fit(family, measured(*each)), Question(system, {}))[0] for each in drawn]
     assert abs(stats.ttest_1samp(estimates, truth).statistic) < 3.5
 
 
@@ -244,7 +251,7 @@ def test_samples_that_do_not_overlap_get_the_exact_binomial_limits():
 
 
 def test_the_anderson_darling_statistic_matches_scipy():
-    found = fit(Model("normal", measured(X), {}, False))
+    found = fit("normal", measured(X))
     statistic, p_value = diagnostics.goodness_of_fit(found, np.random.default_rng(0))
     known = dict(zip(["loc", "scale"], stats.norm.fit(X), strict=True))
     expected = stats.goodness_of_fit(stats.norm, X, known_params=known, n_mc_samples=1)
@@ -258,7 +265,7 @@ def test_p_values_are_uniform_when_the_family_is_right(limit, monkeypatch):
     rng, p_values = np.random.default_rng(0), []
     for x in rng.weibull(2, (150, 25)):
         sample = Measured.checked("x", np.minimum(x, limit), x > limit)
-        found = fit(Model("weibull", [sample], {}, False))
+        found = fit("weibull", [sample])
         p_values.append(diagnostics.goodness_of_fit(found, rng)[1] - rng.random() / 40)
     assert stats.kstest(p_values, "uniform").pvalue > 0.01
 

@@ -1,0 +1,64 @@
+"""The highest or lowest R on a contour of the likelihood, for many contours at once."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ssrel.inference.fitter import Fit, uphill
+from ssrel.model.kernels import Array
+
+_MOST_STEPS = 80
+_LONGEST_STEP = 3  # in standard errors
+
+# From the rows that still move, their points, and there the drop of the log-likelihood with its
+# gradient and Hessian: the gradient of R on any scale, the Hessian to step by, and each row's root.
+Local = Callable[[Any, Array, Array, Array, Array], tuple[Array, Array, Any]]
+
+
+def extremes(found: Fit, starts: Array, local: Local) -> Array:
+    """The points with the highest R (lowest, if root < 0) within root**2 / 2 of the peak.
+
+    Each step goes to the extreme of a straight line for R on a parabola for the log-likelihood. It
+    is measured in standard errors, and damped when it turns back. A search that fails gives NaN.
+    """
+    (count, size), rows = starts.shape, np.flatnonzero(np.isfinite(starts).all(axis=1))
+    ends, peaks = np.full(starts.shape, np.nan), np.broadcast_to(found.log_likelihood, count)
+    anchor = np.broadcast_to(found.theta, starts.shape)[rows]  # the last point that was usable
+    basis = np.broadcast_to(found.basis, (count, size, size))[rows]
+    theta, previous, damping = starts[rows], np.zeros((rows.size, size)), np.ones(rows.size)
+    for _ in range(_MOST_STEPS):
+        if not rows.size:
+            break
+        height, gradient, hessian = found.likelihood.take(rows).derivatives(theta)
+        drop = peaks[rows] - height
+        gradient, hessian = (gradient[:, None] @ basis)[:, 0], basis.mT @ hessian @ basis
+        slopes, hessian, roots = local(rows, theta, drop, gradient, hessian)
+        room = roots**2 / 2 - drop
+        step, length = _step(room, gradient.T, hessian.T, np.sign(roots) * slopes.T)
+        flat = ~slopes.any(axis=1) & (room > 0)
+        done = flat | (length < 2e-3) & (abs(room) < 1e-2)
+        damping = np.minimum(damping * np.where((step * previous).sum(axis=1) < 0, 0.5, 1.5), 1)
+        share = np.where(
+            done, 1, damping / np.maximum(1, np.linalg.norm(step, axis=1) / _LONGEST_STEP)
+        )
+        usable = np.isfinite(length)[:, None]
+        previous = np.where(usable, step * share[:, None], 0)
+        anchor = np.where(usable | flat[:, None], theta, anchor)
+        theta = np.where(
+            usable, theta + (basis @ previous[..., None])[..., 0], (theta + anchor) / 2
+        )
+        ends[rows[done]] = theta[done]
+        state = rows, theta, anchor, basis, previous, damping
+        rows, theta, anchor, basis, previous, damping = (each[~done] for each in state)
+    return ends
+
+
+def _step(room: Array, gradient: Array, hessian: Array, slopes: Array) -> tuple[Array, Array]:
+    """Each row's step, and its length. Here the coordinates run along the first axes."""
+    concave = (uphill(hessian, gradient)[1] > 0).all(axis=0)
+    hessian = np.where(concave, hessian, -np.eye(len(gradient))[..., None])
+    back, onward = (uphill(hessian, each)[0] for each in (gradient, slopes))
+    reach = np.maximum(2 * room + (gradient * back).sum(axis=0), 0)
+    step = back + onward * np.sqrt(reach / (slopes * onward).sum(axis=0))
+    return step.T, np.sqrt(-np.einsum("ir,ijr,jr->r", step, hessian, step))

@@ -1,0 +1,117 @@
+"""R and its confidence limits under fitted families, by the best method that the data allow."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ssrel.inference import exact
+from ssrel.inference.candidate import Candidate, Question
+from ssrel.inference.families import Families
+from ssrel.inference.profile import Profile
+from ssrel.inference.samples import Measured
+from ssrel.model.chances import Chances
+from ssrel.model.kernels import Array
+from ssrel.model.systems import Between, Like
+
+
+def stopped_early(sample: Measured, above: bool) -> bool:
+    """Whether most of a sample is censored on this side, out to a limit beyond every value."""
+    flags, end = (sample.censored, -1) if above else (sample.left_censored, 0)
+    beyond = flags[end] and sample.values[end] not in sample.values[sample.exact]
+    return bool(beyond) and 2 * sample.count(flags) > sample.n
+
+
+class Fitted:
+    """The answer from a fit.
+
+    When a test stops at a set limit with most specimens unbroken, the number of failures is a
+    small count, and a smooth approximation is too bold. The next specimen might have broken at
+    that very limit, so a confidence limit also allows for the data in which it did. For
+    exponential strengths, that gives the usual chi-square bound with 2r + 2 degrees of freedom.
+    """
+
+    def __init__(self, candidate: Candidate, question: Question) -> None:
+        self.candidate, self.question = candidate, question
+        self._rule = exact.limits(candidate, question) or Profile(candidate, question)
+
+    @cached_property
+    def chances(self) -> Chances:
+        """The maximum likelihood estimate of R and of 1 - R."""
+        return self.candidate.chances(self.question)
+
+    @property
+    def method(self) -> str:
+        """The name of the method."""
+        return self._rule.method
+
+    def under(self, load: float) -> "Fitted":
+        """The answer from the same fit, for a fixed load."""
+        return Fitted(self.candidate, self.question.under(load))
+
+    def _with_next_events(self, side: int) -> list[Measured]:
+        """The samples with each next event that moves R to this side."""
+        system, samples = self.question.system, []
+        roles = [role for i, role in enumerate(system.roles) if i not in self.question.loads]
+        for role, sample in zip(roles, self.candidate.samples, strict=True):
+            for above in (True, False):
+                lowers = above == (role != "stress")
+                either = isinstance(system, Between) and role == "strength"
+                if (either or lowers == (side < 0)) and stopped_early(sample, above):
+                    sample = sample.with_next_event(above)
+            samples.append(sample)
+        return samples
+
+    def __call__(self, scores: Array) -> Chances:
+        """The limits that lie `scores` normal deviates above the estimate."""
+        found = np.array(self._rule(scores))
+        for side in (-1, 1):
+            samples, (places,) = self._with_next_events(side), np.nonzero(side * scores > 0)
+            if places.size and samples != list(self.candidate.samples):
+                candidate = Candidate(self.candidate.families, samples)
+                other = np.array(Profile(candidate, self.question)(scores[places]))
+                wider = side * (other[0] * found[1, places] - other[1] * found[0, places]) > 0
+                found[:, places[wider]] = other[:, wider]
+        return found[0], found[1]
+
+
+class Unbroken:
+    """The answer when no strength failed. R is bounded as if the next specimen had, at its limit.
+
+    Against a fixed load, that is the R at which so many would all hold with the chance allowed.
+    """
+
+    chances = 1.0, 0.0
+
+    def __init__(self, candidate: Candidate, question: Question) -> None:
+        self.candidate, self.question = candidate, question
+        others_complete = all(s.exact.all() and not s.records for s in candidate.samples[1:])
+        self._rule = exact.limits(candidate, question, others_complete) or Profile(
+            candidate, question
+        )
+
+    @property
+    def method(self) -> str:
+        """The name of the method."""
+        return self._rule.method
+
+    def under(self, load: float) -> "Unbroken":
+        """The answer from the same test, for a fixed load."""
+        return Unbroken(self.candidate, self.question.under(load))
+
+    def __call__(self, scores: Array) -> Chances:
+        """The limits that lie `scores` normal deviates above the estimate."""
+        found = np.outer(self.chances, np.ones(scores.size))
+        if (lower := scores <= 0).any():
+            found[:, lower] = self._rule(scores[lower])
+        return found[0], found[1]
+
+
+def fitted(families: Families, samples: Sequence[Measured], question: Question) -> Any:
+    """The answer under these families."""
+    first, rest = samples[0], samples[1:]
+    level_only = len(families.free(0)) == 1 and not families.shared
+    if first.censored.all() and level_only and isinstance(question.system, Like):
+        return Unbroken(Candidate(families, [first.with_next_event(above=True), *rest]), question)
+    return Fitted(Candidate(families, samples), question)
