@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ssrel.inference import methods
-from ssrel.inference.chances import integrands
+from ssrel.inference.empirical import integrands
 from ssrel.inference.estimators import SIZE_WEIGHTS, Estimator, Sample, Thompson
 from ssrel.inference.fitter import Fit
 from ssrel.inference.likelihood import Term
@@ -150,7 +150,7 @@ class Empirical(OfModel):
         shares = [(owners == i) / n for i, n in enumerate(sizes)]
         below = [np.cumsum(owners == i, axis=0) / n for i, n in enumerate(sizes)]
         lost = np.any([sample.lost for sample in samples], axis=0)
-        both = integrands(system, shares, below, [1 - each for each in below])
+        both = integrands(system, shares, below)
         return [np.where(lost, np.nan, each.sum(axis=0)) for each in both]
 
 
