@@ -4,18 +4,25 @@ import subprocess
 import sys
 import tempfile
 import time
+import zipfile
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 
-# What is run, the size of each sample, the options, and the target in seconds.
+ROLES = ["--strength", "x", "--stress", "y"]
+LONG = ["--group", "role", "--value", "value", *ROLES]
+PANDAS = "import sys, pandas; pandas.read_csv(sys.argv[1])"
+
+# What is run, the size of each sample, the options, and the target over the baseline.
 RUNS = [
-    ("default, 100 + 100", 100, [], 3),
-    ("default, 100 + 100, censored", 100, ["--censored", "run-out"], 3),
-    ("empirical, 10^6 + 10^6", 10**6, ["--family", "empirical"], 10),
-    ("default, 10^6 + 10^6", 10**6, [], 10),
+    ("default, 100 + 100", 100, [], None),
+    ("default, 100 + 100, censored", 100, ["--censored", "run-out"], None),
+    ("empirical, 10^6 + 10^6", 10**6, ["--family", "empirical"], 4),
+    ("default, 10^6 + 10^6", 10**6, [], 4),
 ]
+WORKBOOK_TARGET = 3
 
 
 def _seconds(*words: str | Path) -> float:
@@ -24,24 +31,60 @@ def _seconds(*words: str | Path) -> float:
     return time.perf_counter() - start
 
 
-def main() -> None:
+def _estimate(path: Path, *options: str) -> float:
+    return _seconds("-m", "ssrel", "estimate", path, *options)
+
+
+def _values(size: int) -> np.ndarray:
+    return (np.random.default_rng(1).weibull(5, (2, size)) * [[500], [350]]).round(5)
+
+
+def _write_workbook(path: Path, x: np.ndarray, y: np.ndarray) -> None:
+    """openpyxl writes the header, but would take a minute over the rows."""
+    book = openpyxl.Workbook()
+    book.active.append(["x", "y"])
+    book.save(path)
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    rows = "".join(
+        f'<row r="{i}"><c r="A{i}"><v>{a}</v></c><c r="B{i}"><v>{b}</v></c></row>'
+        for i, (a, b) in enumerate(zip(x.tolist(), y.tolist(), strict=True), 2)
+    )
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part.replace("</sheetData>", f"{rows}</sheetData>"))
+
+
+def _show(name: str, ours: float, baseline: float, target: float | None) -> None:
+    ratio = ours / baseline
+    verdict = f"; target {target}x: {'met' if ratio <= target else 'MISSED'}" if target else ""
+    print(f"  {name:30} {ours:5.2f} s, {ratio:4.1f}x the baseline of {baseline:.2f} s{verdict}")
+
+
+def text_files(folder: Path) -> None:
     print("ssrel estimate, beside starting Python and reading the same file with pandas")
+    for name, size, options, target in RUNS:
+        if not (path := folder / f"{size}.csv").exists():
+            value = _values(size).ravel()
+            role, flag = np.repeat(["x", "y"], size), (value > 520).astype(int)
+            pd.DataFrame({"role": role, "value": value, "run-out": flag}).to_csv(path, index=False)
+        _show(name, _estimate(path, *LONG, *options), _seconds("-c", PANDAS, path), target)
+
+
+def workbooks(folder: Path) -> None:
+    print("ssrel estimate on a workbook, beside the same two columns as text")
+    for power in (5, 6):
+        x, y = _values(10**power)
+        pd.DataFrame({"x": x, "y": y}).to_csv(text := folder / "wide.csv", index=False)
+        _write_workbook(book := folder / "wide.xlsx", x, y)
+        name = f"default, 10^{power} + 10^{power}"
+        _show(name, _estimate(book, *ROLES), _estimate(text, *ROLES), WORKBOOK_TARGET)
+
+
+def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        for name, size, options, target in RUNS:
-            rng, path = np.random.default_rng(1), Path(folder, f"{size}.csv")
-            if not path.exists():
-                value = rng.weibull(5, 2 * size) * np.repeat([500, 350], size)
-                role, flag = np.repeat(["x", "y"], size), (value > 520).astype(int)
-                table = pd.DataFrame({"role": role, "value": value.round(5), "run-out": flag})
-                table.to_csv(path, index=False)
-            roles = ["--group", "role", "--value", "value", "--strength", "x", "--stress", "y"]
-            ours = _seconds("-m", "ssrel", "estimate", path, *roles, *options)
-            baseline = _seconds("-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", path)
-            verdict = "met" if ours < target else "MISSED"
-            print(
-                f"  {name:30} {ours:5.2f} s, {ours / baseline:4.1f}x the baseline of "
-                f"{baseline:.2f} s; target {target} s: {verdict}"
-            )
+        text_files(Path(folder))
+        workbooks(Path(folder))
 
 
 if __name__ == "__main__":
