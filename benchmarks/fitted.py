@@ -112,8 +112,8 @@ def main() -> None:
         row, estimates = ours(case, 20_000).iloc[0], loop(case, 300)
         # Both must do the same work: no failures, and the same mean.
         assert not row.failed and abs(estimates.mean() - row["mean"]) < 4 * row.empirical_se / 17
-        works = (partial(ours, case), 200 * case.target), (partial(loop, case), 100)
-        times[name], looped = seconds_each(*works)
+        pair = (partial(ours, case), 200 * case.target), (partial(loop, case), 100)
+        times[name], looped = seconds_each(*pair)
         print(f"{name}: {times[name] * 1e6:.1f} us a replication, the loop {looped * 1e3:.1f} ms")
         ratio = looped / times[name]
         report("  times faster than the loop", ratio, f">= {case.target}", ratio >= case.target)

@@ -206,7 +206,7 @@ def read_study(study: Study, **changes: Any) -> list[Job]:
             estimators = read_estimators(keys["estimators"], design)
             design.check(estimators)
             intervals = read_intervals(keys.get("intervals"), estimators)
-            options = {"intervals": intervals, "resamples": resamples}
+            options: Any = {"intervals": intervals, "resamples": resamples}
             firsts[design.system] = Job(design, estimators, replications, seed, level, **options)
     _refuse_excess(designs, firsts)  # first, since checking many designs takes a while
     jobs = [replace(firsts[design.system], design=design) for design in designs]

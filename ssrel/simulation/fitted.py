@@ -65,13 +65,12 @@ class Experiment(list[Sample]):
         design, fit = self.design, self.fit()
         rows = np.flatnonzero(fit.converged)
         owners, step = np.repeat(rows, resamples), max(1, BOOTSTRAP_VALUES // sum(design.sizes))
-        estimates = np.empty(owners.size)
+        estimates = np.empty((rows.size, resamples))
         for start in range(0, owners.size, step):
             chosen = owners[start : start + step]
             values = {name: fit.values[name][chosen, None] for name in design.free}
             again = design.draw(self.rng, len(chosen), values={**design.known, **values})
-            estimates[start : start + step] = again.fit().chances(design.system)[0]
-        estimates = estimates.reshape(-1, resamples)
+            estimates.flat[start : start + step] = again.fit().chances(design.system)[0]
         # More failures than the two tails hold would leave the percentiles undecided.
         enough = np.isnan(estimates).mean(axis=1) <= 1 - level
         ends = np.full((2, len(fit.converged)), np.nan)

@@ -95,9 +95,9 @@ class Scheme:
             return x, _terms(x, above=np.array(removed))
         draws = gammas(n, None)
         if self.kind.endswith("records"):
-            upper, broken = self.kind == "upper-records", np.append(np.full(n - 1, -1), 0)
-            x = law.quantile(np.log(draws.cumsum(axis=1)), mirrored=upper)
-            return x, _terms(x, above=broken) if upper else _terms(x, below=broken)
+            rising, broken = self.kind == "upper-records", np.append(np.full(n - 1, -1), 0)
+            x = law.quantile(np.log(draws.cumsum(axis=1)), mirrored=rising)
+            return x, _terms(x, above=broken) if rising else _terms(x, below=broken)
         x = law.quantile(np.log(draws), law.curves.mirrored)
         if self.kind == "complete":
             return x, _terms(x)

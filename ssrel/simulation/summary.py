@@ -41,7 +41,8 @@ def _efficiency(errors: RunningMoments, mle: int, gap: Array, gap_se: Array) -> 
 def _interval_columns(job: Job, moments: RunningMoments) -> dict[str, Array]:
     """Over the replications in which an interval was found."""
     count = np.where(moments.count > 0, moments.count, np.nan)
-    mean, columns = moments.mean + 0 * count, {}
+    mean = moments.mean + 0 * count
+    columns: dict[str, Array] = {}
     for name in job.intervals:
         wanted = (job.interval_of(name, each) for each in job.compared)
         held = 2 * np.array([job.distinct_intervals.index(each) for each in wanted])
