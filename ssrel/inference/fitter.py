@@ -6,16 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ssrel.inference.likelihood import BLOCK, Likelihood, rows_of
+from ssrel.inference.likelihood import Likelihood, rows_of
+from ssrel.inference.objective import Smooth
 from ssrel.model.chances import Chances
 from ssrel.model.kernels import Array
 from ssrel.model.systems import System
 
 # The last step is at most this many standard errors, and leaves an error of about its square.
-_TOLERANCE, _STRICT = 3e-3, 1e-5
+_TOLERANCE, _STRICT = 1e-2, 1e-5
 _FLAT = 100  # a standard error of this much, on a log scale, marks a likelihood that levels off
 _QUICK_STEPS, _MOST_STEPS = 10, 120
 _TRIALS, _RESTARTS = 128, 4
+_BLOCK = 2**17  # values at a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,12 +89,17 @@ def uphill(hessian: Array, gradient: Array) -> tuple[Array, Array]:
     return step, pivots
 
 
-def _climb(likelihood: Likelihood, start: Array, tolerance: float, steps: int) -> Array:
-    """From each column of `start`: the last point, its height, and 1 if that is a maximum."""
-    smooth = likelihood.objective.reduced
-    held, count = smooth.curved.prepare(likelihood.inputs), start.shape[1]
+def _heights(smooth: Smooth, inputs: dict[str, Any], points: Array) -> Array:
+    """The function at each column of `points`, then its extras."""
+    outputs = smooth.plain(inputs | dict(zip(smooth.names, points[..., None], strict=True)))
+    return np.array([np.broadcast_to(each, (points.shape[1], 1))[:, 0] for each in outputs])
+
+
+def _newton(smooth: Smooth, inputs: dict[str, Any], start: Array, goal: float, steps: int) -> Array:
+    """From each column of `start`: the last point, and then 1 if that is a maximum."""
+    held, count = smooth.curved.prepare(inputs), start.shape[1]
     found, places, moving = (
-        np.zeros((len(start) + 2, count)),
+        np.zeros((len(start) + 1, count)),
         np.arange(count),
         np.ones(count, bool),
     )
@@ -110,10 +117,10 @@ def _climb(likelihood: Likelihood, start: Array, tolerance: float, steps: int) -
         # On the way to a boundary the gain vanishes too, but the steps do not.
         unit = 1 + abs(point) / 100
         proper = ((pivots * (_FLAT * unit) ** 2 > 1) & (abs(newton) < unit / 50)).all(axis=0)
-        done = higher & proper & (gain < tolerance**2)
+        done = higher & proper & (gain < goal**2)
         stuck = np.where(higher, gain < 1e-14, stride < 1e-10)
         if (ended := np.flatnonzero(moving & (done | stuck | (left == 1)))).size:
-            last = np.vstack([point + step * done, height, done])
+            last = np.vstack([point + step * done, done])
             found[:, places[ended]], moving[ended] = last[:, ended], False
             if not (rest := np.flatnonzero(moving)).size:
                 break
@@ -124,52 +131,62 @@ def _climb(likelihood: Likelihood, start: Array, tolerance: float, steps: int) -
     return found
 
 
-def _in_blocks(likelihood: Likelihood, rows: Any, start: Array, work: Any, *args: Any) -> Array:
+def _climb(smooth: Smooth, inputs: dict[str, Any], start: Array, goal: float, steps: int) -> Array:
+    """For each column of `start`: 1 if a maximum is found, the height, the extras and the point."""
+    done = np.ones(start.shape[1])
+    if len(start):
+        found = _newton(smooth, inputs, start, goal, steps)
+        start, done = found[:-1], found[-1]
+    heights = _heights(smooth, inputs, start)
+    return np.vstack([done * np.isfinite(heights).all(axis=0), heights, start])
+
+
+def _in_blocks(
+    work: Any, smooth: Smooth, likelihood: Likelihood, rows: Any, start: Array, *args: Any
+) -> Array:
     """`work` on the columns of `start`, a block at a time. `rows` are their replications."""
-    count = start.shape[1]
-    width = -(-count // max(1, round(count * likelihood.width / BLOCK)))
-    parts = (slice(first, first + width) for first in range(0, count, width))
-    return np.hstack(
-        [work(likelihood.take(p if rows is None else rows[p]), start[:, p], *args) for p in parts]
-    )
+    count, found = start.shape[1], []
+    width = -(-count // max(1, round(count * likelihood.width / _BLOCK)))
+    for part in (slice(first, first + width) for first in range(0, count, width)):
+        inputs = likelihood.take(part if rows is None else rows[part]).inputs
+        found.append(work(smooth, inputs, start[:, part], *args))
+    return np.hstack(found)
 
 
-def _heights(likelihood: Likelihood, points: Array) -> Array:
-    """The reduced log-likelihood, then the coordinates of the powers that were profiled out."""
-    smooth = likelihood.objective.reduced
-    moving = dict(zip(smooth.names, points[..., None], strict=True))
-    outputs = smooth.plain(likelihood.inputs | moving)
-    return np.array([np.broadcast_to(each, (points.shape[1], 1))[:, 0] for each in outputs])
-
-
-def _restarted(likelihood: Likelihood, rows: Any, start: Array, tolerance: float) -> Array:
+def _restarted(likelihood: Likelihood, rows: Any, start: Array, goal: float) -> Array:
     """Climbs from the best few of many points around each start, along a new last axis."""
-    size = len(start)
+    size, smooth = len(start), likelihood.objective.reduced
     scatter = np.random.default_rng(0).uniform(-1, 1, (size, _TRIALS))
     trials = start[..., None] + (scatter * np.geomspace(1, 16, _TRIALS))[:, None]
-    heights = _in_blocks(likelihood, rows.repeat(_TRIALS), trials.reshape(size, -1), _heights)[0]
-    best = np.argsort(-heights.reshape(-1, _TRIALS))[None, :, :_RESTARTS]
+    heights = _in_blocks(
+        _heights, smooth, likelihood, rows.repeat(_TRIALS), trials.reshape(size, -1)
+    )
+    best = np.argsort(-heights[0].reshape(-1, _TRIALS))[None, :, :_RESTARTS]
     starts = np.take_along_axis(trials, best, axis=-1).reshape(size, -1)
-    climbs = _in_blocks(likelihood, rows.repeat(_RESTARTS), starts, _climb, tolerance, _MOST_STEPS)
-    return climbs.reshape(size + 2, -1, _RESTARTS)
+    climbs = _in_blocks(
+        _climb, smooth, likelihood, rows.repeat(_RESTARTS), starts, goal, _MOST_STEPS
+    )
+    return climbs.reshape(-1, rows.size, _RESTARTS)
 
 
 def _search(likelihood: Likelihood, start: Array, thorough: bool, rough: bool) -> Array:
-    tolerance = 0.2 if rough else _TOLERANCE if likelihood.shape else _STRICT
-    found = _in_blocks(likelihood, None, start, _climb, tolerance, _QUICK_STEPS)
-    if rough:
-        return found
-    # The few slow rows of all the blocks go on together.
-    if (rows := np.flatnonzero(found[-1] == 0)).size:
-        again = found[:-2, rows]
-        found[:, rows] = _in_blocks(likelihood, rows, again, _climb, tolerance, _MOST_STEPS)
-    if (rows := np.flatnonzero((found[-1] == 0) | thorough)).size:
-        climbs = _restarted(likelihood, rows, start[:, rows], tolerance)
+    """A quick climb, then a patient one for the few rows that need it, then other starts."""
+    goal = 0.2 if rough else _TOLERANCE if likelihood.shape else _STRICT
+    smooth, steps = likelihood.objective.reduced, _QUICK_STEPS if rough else _MOST_STEPS
+    if likelihood.shape:
+        found = _in_blocks(_climb, smooth.quick, likelihood, None, start, goal, _QUICK_STEPS)
+        if (rows := np.flatnonzero(found[0] == 0)).size:
+            again = found[len(found) - len(start) :, rows]
+            found[:, rows] = _in_blocks(_climb, smooth, likelihood, rows, again, goal, steps)
+    else:
+        found = _climb(smooth, likelihood.inputs, start, goal, steps)
+    if len(start) and not rough and (rows := np.flatnonzero((found[0] == 0) | thorough)).size:
+        climbs = _restarted(likelihood, rows, start[:, rows], goal)
         climbs = np.concatenate([found[:, rows, None], climbs], axis=-1)
         # A local maximum beside a higher ridge is no maximum. But a threshold always has such a
         # ridge, at the nearest value, and the local maximum is then the accepted estimate.
         bonus = 1e9 if likelihood.objective.coordinates.has_threshold else 1e-4
-        best = (climbs[-2] + bonus * climbs[-1]).argmax(axis=-1)
+        best = np.nan_to_num(bonus * climbs[0] + climbs[1], nan=-np.inf).argmax(axis=-1)
         found[:, rows] = climbs[:, np.arange(rows.size), best]
     return found
 
@@ -181,19 +198,18 @@ def fit(
     """Maximise each likelihood, from `start` or else from a guess that its own data give.
 
     A search that fails is tried again from other points, and if `thorough` every search is. If
-    `rough`, there is one short search, which stops a fraction of a standard error away.
+    `rough`, the search is short, and stops a fraction of a standard error away.
     """
     objective, shape = likelihood.objective, likelihood.shape
     names, count = objective.coordinates.names, int(np.prod(shape))
     theta = np.broadcast_to(likelihood.start() if start is None else start, (*shape, len(names)))
     theta, converged = theta.reshape(count, len(names)).T.copy(), np.ones(count, bool)
-    searched = [names.index(name) for name in objective.reduced.names]
-    if searched and count:
+    if count:
+        profiled, searched = (
+            [names.index(name) for name in each]
+            for each in (objective.profiled, objective.reduced.names)
+        )
         found = _search(likelihood, theta[searched], thorough, rough)
-        theta[searched], converged = found[:-2], found[-1] > 0
-    if (objective.profiled or not searched) and count:
-        heights = _in_blocks(likelihood, None, theta[searched], _heights)
-        theta[[names.index(name) for name in objective.profiled]] = heights[1:]
-        converged &= np.isfinite(heights[0])
+        converged, theta[profiled + searched] = found[0] > 0, found[2:]
     last = theta.T.reshape(*shape, len(names))
     return Fit(likelihood, last, converged.reshape(shape) & likelihood.inside(last))

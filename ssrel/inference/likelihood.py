@@ -18,7 +18,7 @@ from ssrel.model.law import Law, Load, evaluate
 from ssrel.model.systems import System
 
 KINDS = ("density", "below", "above", "between", "square")
-BLOCK = 2**15  # values in an array that the processor's cache holds well
+_BLOCK = 2**16  # values at a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,7 +165,7 @@ class Likelihood:
 
         def at(points: Array) -> Array:
             size = np.broadcast(points[..., :1], np.empty((*self.shape, 1), bool)).size
-            if points.ndim > 1 + len(self.shape) and size * self.width > 2 * BLOCK:
+            if points.ndim > 1 + len(self.shape) and size * self.width > _BLOCK:
                 if len(points) == 1:
                     return at(points[0])[None]
                 return np.concatenate([at(half) for half in np.array_split(points, 2)])

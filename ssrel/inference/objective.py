@@ -15,6 +15,7 @@ from ssrel.model.graph import ONE, ZERO, Node, add, call, leaf, node, terms
 from ssrel.model.kernels import Array
 from ssrel.model.law import Curves, Load
 from ssrel.model.program import Program
+from ssrel.model.shortcuts import as_moments, unguarded
 
 _IMPOSSIBLE = node(-math.inf)
 
@@ -36,8 +37,15 @@ class Slot(NamedTuple):
 class Smooth:
     """A function of some coordinates with its derivatives, and `extras` that are found with it."""
 
-    def __init__(self, value: Node, names: Sequence[str], extras: Sequence[Node] = ()) -> None:
-        self.names, self._value, self._extras = tuple(names), value, extras
+    def __init__(
+        self, value: Node, names: Sequence[str], extras: Sequence[Node] = (), quick: bool = False
+    ) -> None:
+        self.names, self._value, self._extras, self._quick = tuple(names), value, extras, quick
+
+    @cached_property
+    def quick(self) -> "Smooth":
+        """The same function in a cheaper form, which may overflow."""
+        return Smooth(unguarded(self._value), self.names, [*map(unguarded, self._extras)], True)
 
     @cached_property
     def plain(self) -> Program:
@@ -49,7 +57,10 @@ class Smooth:
         """The value, the gradient, and the Hessian's upper triangle by rows."""
         slopes = [derivative(self._value, name) for name in self.names]
         bends = [derivative(slope, n) for i, slope in enumerate(slopes) for n in self.names[i:]]
-        return Program([self._value, *slopes, *bends], self.names)
+        outputs = [self._value, *slopes, *bends]
+        return Program(
+            [as_moments(f, self.names) if self._quick else f for f in outputs], self.names
+        )
 
     def derivatives(self, held: list[Any], point: Array) -> tuple[Array, Array, Array]:
         """The value, gradient and Hessian. Here the coordinates run along the first axes."""
@@ -201,7 +212,8 @@ class Objective:
         largest = log_t[seen[0]] - wide + call("peak", wide)  # so that no T overflows
         scaled = add((total(exp(log_t[s] - largest), s.size, s.weight), 1) for s in slots)
         best = log(failures, True) - log(scaled, True) - largest
-        return u.name, best, substitute(rest, {u: ZERO}) + failures * (best - 1)
+        gain = add((failures * term, times) for term, times in terms(best - 1))
+        return u.name, best, substitute(rest, {u: ZERO}) + gain
 
 
 objective = lru_cache(maxsize=64)(Objective)

@@ -11,7 +11,7 @@ from ssrel.model.kernels import kernel
 
 remembered = lru_cache(maxsize=2**14)
 
-_RISING = ("exp", "log", "log1p", "softplus")
+_RISING = ("exp", "expm1", "log", "log1p", "softplus")
 _LOG_CHANCES = ("log_complement", "log_ndtr", "log_gammainc", "log_gammaincc", "log_betainc")
 
 
@@ -32,6 +32,8 @@ def bounds(of: Node) -> tuple[float, float]:
     if of.op in _RISING:
         low, high = kernel(of.op)(np.array(bounds(of.args[0]))).tolist()
         return -math.inf if math.isnan(low) else low, high
+    if of.op == "odds":
+        return 0, math.inf
     return -math.inf, 0 if of.op in _LOG_CHANCES else math.inf
 
 
@@ -39,6 +41,11 @@ def sign(of: Node) -> int:
     """1 or -1 if the value cannot change its sign, and else 0."""
     low, high = bounds(of)
     return 1 if low >= 0 else -1 if high <= 0 else 0
+
+
+def near_one(of: Node) -> Node | None:
+    """The term exp(z) of a sum that holds a multiple of exp(z) - 1, which `expm1` finds best."""
+    return next((t for t, times in terms(of) if t.op == "exp" and times == -of.numbers[0]), None)
 
 
 def exp(z: Node) -> Node:
@@ -95,18 +102,15 @@ def log(of: Node, positive: bool = False) -> Node:
         return log(common * rest, positive)
     if of.op == "add" and (constant := of.numbers[0]):
         rest = add((term, times / constant) for term, times in terms(of) if term is not ONE)
-        if near_one := _log_one_plus(rest, int(math.copysign(positive, constant))):
-            return near_one + math.log(abs(constant))
+        if careful := _log_one_plus(rest, int(math.copysign(positive, constant))):
+            return careful + math.log(abs(constant))
     return call("log" if positive or sign(of) > 0 else "log_abs", of)
 
 
 def _common_factor(of: Node) -> Node:
     each = [dict(factors(term)) for term, _ in terms(of)]
-    return multiply(
-        (factor, min(one.get(factor, 0) for one in each))
-        for factor in each[0]
-        if all(one.get(factor, 0) > 0 for one in each)
-    )
+    exponents = {factor: [one.get(factor, 0) for one in each] for factor in each[0]}
+    return multiply((f, min(e, key=abs)) for f, e in exponents.items() if min(e) * max(e) > 0)
 
 
 def _log_one_plus(rest: Node, known_sign: int) -> Node | None:
@@ -138,7 +142,8 @@ def total(of: Node, size: Node, weight: Node = ONE) -> Node:
     return add(parts)
 
 
-def _build(old: Node, *args: Node) -> Node:
+def rebuild(old: Node, *args: Node) -> Node:
+    """A node like `old`, with other arguments."""
     if args == old.args:
         return old
     match old.op:
@@ -155,7 +160,7 @@ def _build(old: Node, *args: Node) -> Node:
 
 def substitute(root: Node, changes: Mapping[Node, Node]) -> Node:
     """`root` with some of its parts replaced."""
-    return rebuilt(root, changes, _build)
+    return rebuilt(root, changes, rebuild)
 
 
 def multiplied_out(of: Node) -> Node:

@@ -22,6 +22,8 @@ def _beta_slope(f: Node, a: Node, b: Node, z: Node, rest: Node) -> Node:
 # repeat another in a handier form. None marks one with no closed form.
 _SLOPES: dict[str, Callable[..., list[Node | None]]] = {
     "exp": lambda f, z: [f],
+    "expm1": lambda f, z: [exp(z)],
+    "odds": lambda f, z: [-f * (1 + f)],
     "log": lambda f, z: [1 / z],
     "log_abs": lambda f, z: [1 / z],
     "log1p": lambda f, z: [1 / (1 + z)],

@@ -48,6 +48,10 @@ def common_baseline(system: System, each: Sequence[Any]) -> tuple[list[Any], boo
     return None
 
 
+def _tails(law: Any, at: Array) -> Chances:
+    return law.tails(at) if isinstance(law, Law) else (law.sf(at), law.cdf(at))
+
+
 def _parts(system: System, laws: Sequence[Any]) -> list[Part]:
     """R as a sum of means: the chances given one variable, its law, and the laws that they use.
 
@@ -57,8 +61,8 @@ def _parts(system: System, laws: Sequence[Any]) -> list[Part]:
         x, y, z = laws
 
         def given_strength(at: Array) -> Chances:
-            above_lower = y.cdf(at)
-            return above_lower * z.sf(at), y.sf(at) + above_lower * z.cdf(at)
+            (under, over), (within, beyond) = _tails(y, at), _tails(z, at)
+            return over * within, under + over * beyond
 
         return [(given_strength, x, [y, z])]
     assert isinstance(system, Like | Unlike)
@@ -66,7 +70,7 @@ def _parts(system: System, laws: Sequence[Any]) -> list[Part]:
     strengths, stresses = list(laws[:count]), list(laws[count:])
 
     def given_largest(others: list[Any], at: Array) -> Chances:
-        pairs = [(x.sf(at), x.cdf(at)) for x in strengths]
+        pairs = [_tails(x, at) for x in strengths]
         works, fails = at_least(s, pairs) if count > 1 else pairs[0]
         if count < system.k:
             works, fails = (
@@ -74,7 +78,7 @@ def _parts(system: System, laws: Sequence[Any]) -> list[Part]:
                 _at_least_alike(spare + 1, s - 1, fails),
             )
         largest = prod(other.cdf(at) for other in others)
-        return works * largest, fails * largest
+        return (works * largest, fails * largest) if others else (works, fails)
 
     rests = [stresses[:i] + stresses[i + 1 :] for i in range(len(stresses))]
     extra = [_Ranked(strengths[0], s, spare)] if count < system.k and system.k > 4 else []
@@ -162,7 +166,7 @@ def chances(
     found = np.full((2, prod(shape)), np.nan)
     rows = np.flatnonzero(np.isfinite(sum(given.values(), np.zeros(prod(shape)))))
     for rule in (_ROUGH, _FINE)[not rough :]:
-        width = max(1, 2**15 // (2 * rule[0] * rule[2] * len(each)))
+        width = max(1, 2**16 // (2 * rule[0] * rule[2] * len(each)))
         for part in np.split(rows, range(width, rows.size, width)) if rows.size else []:
             found[:, part] = _by_rule(system, _laws(each, given, part), rule).reshape(2, -1)
         rows = rows[~(found[:, rows].min(axis=0) >= (1e-3 if rule is _ROUGH else 0))]

@@ -10,7 +10,7 @@ from ssrel.model.kernels import Array, log1mexp
 Logs = Callable[[Array, Mapping[str, Any]], list[Array]]  # ln F, ln S and ln f at x
 
 _TABLE = 1024
-_BLOCK = 2**14
+_BLOCK = 2**15
 
 
 def to_line(x: Any, low: Any, high: Any) -> Any:
@@ -33,7 +33,7 @@ def from_line(y: Any, low: Any, high: Any) -> tuple[Any, Any]:
     return low + gap if below else high - gap, gap
 
 
-def _search(logs: Logs, given: dict[str, Any], goal: Array, y: Array) -> Array:
+def _search(logs: Logs, given: dict[str, Any], goal: Array, y: Array, near: float = 1e-7) -> Array:
     """Newton's method for asinh(log-odds), which is nearly straight, kept inside a bracket."""
     found, places = np.full(goal.size, np.nan), np.arange(goal.size)
     left, right, stride = np.full_like(y, -np.inf), np.full_like(y, np.inf), 2.0
@@ -43,7 +43,7 @@ def _search(logs: Logs, given: dict[str, Any], goal: Array, y: Array) -> Array:
         odds = log_cdf - log_sf
         miss = goal - np.arcsinh(odds)
         step = miss * np.sqrt(1 + odds * odds) / (np.exp(log_pdf - log_cdf - log_sf) * stretch)
-        done = (abs(miss) < 1e-7) & np.isfinite(step)
+        done = (abs(miss) < near) & np.isfinite(step)
         if done.all():
             found[places] = y + step
             break
@@ -79,7 +79,13 @@ def _guess(logs: Logs, given: dict[str, Any], goal: Array) -> Array:
 
 @np.errstate(all="ignore")
 def invert(
-    logs: Logs, low: Any, high: Any, values: Mapping[str, Any], log_t: Array, mirrored: bool
+    logs: Logs,
+    low: Any,
+    high: Any,
+    values: Mapping[str, Any],
+    log_t: Array,
+    mirrored: bool,
+    rough: bool,
 ) -> Array:
     """The x at which ln(-ln F), or if `mirrored` ln(-ln S), equals `log_t`."""
     given = {**values, " low": low, " high": high}
@@ -98,6 +104,6 @@ def invert(
     for start in range(0, goal.size, _BLOCK):
         part = slice(start, start + _BLOCK)
         block = {name: value[part] if np.ndim(value) else value for name, value in given.items()}
-        found[part] = _search(logs, block, goal[part], found[part])
+        found[part] = _search(logs, block, goal[part], found[part], 0.25 if rough else 1e-7)
     y[wanted] = found
     return np.asarray(from_line(y, low, high)[0])

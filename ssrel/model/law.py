@@ -14,6 +14,7 @@ from ssrel.model.graph import Node, add, leaf, terms
 from ssrel.model.inversion import invert
 from ssrel.model.kernels import Array
 from ssrel.model.program import Program
+from ssrel.model.shortcuts import unguarded
 
 _TARGET = leaf(" target", wide=True)  # no parameter's name has a space
 
@@ -31,6 +32,11 @@ class Curves:
     log_t: tuple[Node, ...]
     quantile: tuple[Node | None, ...]
     log_density: Node
+
+    @cached_property
+    def parameters(self) -> list[str]:
+        """The names of the leaves, but for x."""
+        return sorted(frozenset().union(*(f.names for f in self.log_t + self.support)) - {"x"})
 
     @property
     def mirrored(self) -> bool:
@@ -57,9 +63,11 @@ def curves(cdf: Node, x: Node, low: Node, high: Node) -> Curves:
     mirrored = cdf.op == "add" and cdf.numbers[0] >= 1
     spelt = log(1 - cdf if mirrored else cdf, True)
     other = log(1 - cdf, True) if cdf.op in ("add", "where") and not mirrored else complement(spelt)
-    log_slope = log(derivative(-spelt if mirrored else spelt, x.name), True)
+    log_density = log(derivative(cdf, x.name), True)
     if len(terms(spelt)) == 1 and terms(spelt)[0][0].op == "multiply":
+        log_slope = log(derivative(-spelt if mirrored else spelt, x.name), True)
         spelt = -exp(log(spelt))  # a power may be beyond the range of a float
+        log_density = spelt + log_slope
     logs = (other, spelt) if mirrored else (spelt, other)
     # Measured from the support's lower end, x has a known sign.
     start = 0 if low.constant is not None else low
@@ -67,7 +75,7 @@ def curves(cdf: Node, x: Node, low: Node, high: Node) -> Curves:
     shifted, tail = substitute(cdf, {x: start + gap}), exp(-exp(_TARGET))
     roots = (solve(shifted, chance, x.name) for chance in (tail, 1 - tail))
     quantiles = tuple(root and start + root for root in roots)
-    return Curves(x, (low, high), logs, tuple(map(log, logs)), quantiles, spelt + log_slope)
+    return Curves(x, (low, high), logs, tuple(map(log, logs)), quantiles, log_density)
 
 
 @lru_cache(maxsize=1024)
@@ -88,7 +96,7 @@ class Law:
 
     def __init__(self, curves: Curves, values: Mapping[str, Any]) -> None:
         self.curves = curves
-        self.values = {name: np.asarray(value, float) for name, value in values.items()}
+        self.values = {name: np.asarray(values[name], float) for name in curves.parameters}
 
     def support(self) -> tuple[Any, Any]:
         """The ends of the support."""
@@ -98,8 +106,9 @@ class Law:
     def _at(self, curve: Node, x: Any, below: float, above: float) -> Any:
         x, (low, high) = np.asarray(x, float), self.support()
         (value,) = evaluate([curve], self.values | {"x": x})
-        if np.any(outside := (x <= low) | (x >= high)) or not curve.wide:
-            value = np.where(outside, np.where(x <= low, below, above), value)
+        inside = x.size and np.max(low) < x.min() and x.max() < np.min(high)
+        if not (inside and curve.wide):
+            value = np.where(x <= low, below, np.where(x >= high, above, value))
         return np.asarray(value)[()]
 
     def logcdf(self, x: Any) -> Any:
@@ -119,6 +128,12 @@ class Law:
         edge = -math.inf if mirrored else math.inf
         return self._at(self.curves.log_t[mirrored], x, edge, -edge)
 
+    def tails(self, x: Any) -> tuple[Any, Any]:
+        """1 - F and F, for little more than the cost of one."""
+        if self.curves.mirrored:
+            return np.exp(log_sf := self.logsf(x)), -np.expm1(log_sf)
+        return -np.expm1(log_cdf := self.logcdf(x)), np.exp(log_cdf)
+
     def cdf(self, x: Any) -> Any:
         """The distribution function."""
         return np.exp(self.logcdf(x))
@@ -131,12 +146,17 @@ class Law:
         """The density."""
         return np.exp(self.logpdf(x))
 
-    def quantile(self, log_t: Any, mirrored: bool = False) -> Any:
-        """The inverse of `log_t`."""
+    def quantile(self, log_t: Any, mirrored: bool = False, rough: bool = False) -> Any:
+        """The inverse of `log_t`. If `rough`, a search for it stops at about two digits."""
         log_t = np.asarray(log_t, float)
-        if closed := self.curves.quantile[mirrored]:
-            return np.asarray(evaluate([closed], self.values | {_TARGET.name: log_t})[0])[()]
-        return invert(self._rising, *self.support(), self.values, log_t, mirrored)[()]
+        if not (closed := self.curves.quantile[mirrored]):
+            return invert(self._rising, *self.support(), self.values, log_t, mirrored, rough)[()]
+        given = self.values | {_TARGET.name: log_t}
+        if log_t.size > 1000:
+            (x,) = evaluate([unguarded(closed)], given)
+            if 1e-300 < x.min() and x.max() < math.inf and log_t.min() > -30:
+                return x
+        return np.asarray(evaluate([closed], given)[0])[()]
 
     def _rising(self, x: Array, values: Mapping[str, Any]) -> list[Array]:
         return evaluate([*self.curves.log_chance, self.curves.log_density], {**values, "x": x})
@@ -158,8 +178,8 @@ class Law:
 
     def rvs(self, size: Any = None, random_state: Any = None) -> Any:
         """Random values. `random_state` is a seed or a NumPy generator."""
-        names = self.curves.log_chance[0].names & self.values.keys()
-        size = size or np.broadcast_shapes(*(self.values[name].shape for name in names))
+        if size is None:
+            size = np.broadcast_shapes(*(value.shape for value in self.values.values()))
         draws = np.random.default_rng(random_state).standard_exponential(size)
         return self.quantile(np.log(draws), self.curves.mirrored)
 

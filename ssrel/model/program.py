@@ -5,10 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from ssrel.model.algebra import near_one
 from ssrel.model.graph import ONE, Node, factors, terms
 from ssrel.model.kernels import kernel
 
 Step = tuple[int, Callable[..., Any], tuple[int, ...], list[int]]
+
+# Once glibc has freed a large block, it keeps smaller ones for reuse. Until then every temporary
+# array is fetched afresh from the system, which takes longer than the arithmetic on it.
+np.empty(30 * 2**20, np.uint8)
 
 
 class Program:
@@ -63,15 +68,14 @@ class Program:
         return pair[0].wide, bool(pair[0].names & self._moving), pair[1] < 0
 
     def _sum(self, of: Node) -> int:
-        parts, constant = dict(terms(of)), of.numbers[0]
-        near_one = next((t for t in parts if t.op == "exp" and parts[t] == -constant), None)
-        if near_one:
+        parts = dict(terms(of))
+        if cancelling := near_one(of):
             del parts[ONE]
         result = None
         for term, times in sorted(parts.items(), key=self._cheap_first):
             if term is ONE:
                 slot, times = self._place(times), 1
-            elif term is near_one:
+            elif term is cancelling:
                 slot = self._step("expm1", self._slot(term.args[0]))
             else:
                 slot = self._slot(term)

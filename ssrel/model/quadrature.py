@@ -14,7 +14,7 @@ from numpy.polynomial import chebyshev, legendre
 
 from ssrel.model.inversion import from_line, to_line
 from ssrel.model.kernels import Array
-from ssrel.model.law import Load
+from ssrel.model.law import Law, Load
 
 _TOLERANCE = 1e-11
 _MOST_PANELS = 20_000
@@ -101,6 +101,13 @@ def _rule(panels: int, reach: float, points: int) -> tuple[Array, Array, Array]:
     return scipy.special.ndtr(-scores), (nodes + 1) / 2, weights / 2
 
 
+def _marks(law: Any, tails: Array) -> Array:
+    if isinstance(law, Law):
+        log_t = np.log(-np.r_[np.log(tails), np.log1p(-tails[1:])])
+        return law.quantile(log_t, rough=tails.size < 5)
+    return np.concatenate([law.ppf(tails), law.isf(tails[1:])], axis=-1)
+
+
 def expectations(
     chances: Callable[[Array], Any], law: Any, others: Sequence[Any], *rule: Any
 ) -> Array:
@@ -112,7 +119,7 @@ def expectations(
         return np.array(np.broadcast_arrays(*chances(np.full((1, 1), law.value))))[..., 0]
     tails, nodes, weights = _rule(*rule)
     low, high = law.support()
-    marks = [mark for each in (law, *others) for mark in (each.ppf(tails), each.isf(tails[1:]))]
+    marks = [_marks(each, tails) for each in (law, *others)]
     marks += [end for each in others for end in each.support() if np.isfinite(end).any()]
     marks = [np.atleast_2d(to_line(mark, low, high)) for mark in marks]
     rows = max(map(len, marks))
