@@ -135,7 +135,7 @@ def probability_plot(result: Estimate, label: str = "measured value") -> Figure:
             axes.plot(values, scores, **line | dots)
             line["label"] = None
         if law:
-            axes.plot(x, special.ndtri_exp(law.logcdf(x)), linewidth=1, **line)
+            axes.plot(x, special.ndtri(law.cdf(x)), linewidth=1, **line)
     axes.set_yticks(special.ndtri(_PERCENTS / 100), [f"{percent:g}" for percent in _PERCENTS])
     lowest = min(-reach, lowest if result.fit else 0)
     axes.set(ylim=(lowest - 0.4, reach + 0.4), ylabel="per cent below the value")

@@ -70,7 +70,9 @@ def analyse(
         else limits.chances
     )
     low, high, bound = bounds(limits, confidence_level)
-    estimator = estimator.upper() if answer else "empirical" if question.loads else "Mann-Whitney"
+    estimator = "plug-in" if any(each.summary for each in samples) else estimator.upper()
+    if not answer:
+        estimator = "empirical" if question.loads else "Mann-Whitney"
     if prior is not None:
         point, weight = _shrink(point, prior, limits)
         estimator += f", shrunk towards {probability(prior)} with weight {weight:.2f} on the data"

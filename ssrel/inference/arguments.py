@@ -126,6 +126,8 @@ def estimate(
         system = _system(len(groups["strength"]), stresses, upper is not None, s, k)
     if isinstance(family, Model):
         family, known = _from_model(family, system, groups, loads, known, allowable is not None)
+    if "stress" not in groups and loads["stress"] is None and allowable is None:
+        raise InputError("give the stress: measured values, a fixed load or a distribution")
     return analyse(
         [sample for group in groups.values() for sample in group],
         system,

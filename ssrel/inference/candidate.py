@@ -128,7 +128,7 @@ class Candidate:
             if self.has_threshold and (abs(sample.values[[0, -1]] - ends) < 1e-3 * span).any():
                 return (
                     f"the {families.name} fit did not converge: its likelihood keeps rising, and "
-                    f"may be unbounded, as the threshold nears the last value of {sample.name}; "
+                    f"may be unbounded, as the threshold approaches the nearest value of {sample.name}; "
                     "give the threshold as known, as in location=0, or choose another family"
                 )
         advice = f"give {' or '.join(families.baseline)} as known, or " if families.baseline else ""

@@ -96,7 +96,7 @@ def about_model(found: Candidate, question: Question) -> Iterator[str]:
         yield "inverse-chen has no scale parameter, so the result depends on the unit of the data"
     if found.has_threshold:
         yield (
-            "a fitted threshold can make the likelihood unbounded as it nears the last value, so "
+            "a fitted threshold can make the likelihood unbounded as it nears the data, so "
             "this fit is the local maximum away from there; if you can, give the threshold as known"
         )
     measured = [sample for sample in found.samples if not sample.summary]

@@ -10,7 +10,7 @@ from ssrel.inference.candidate import Candidate, Question
 from ssrel.inference.estimators import Sample
 from ssrel.inference.umvue import UMVUE
 from ssrel.io.errors import InputError
-from ssrel.model.chances import Chances, common_baseline
+from ssrel.model.chances import Chances
 from ssrel.model.families import InverseRayleigh
 from ssrel.model.kernels import Array
 from ssrel.model.law import evaluate
@@ -25,14 +25,18 @@ def _complete(candidate: Candidate) -> bool:
 
 def _log_powers(candidate: Candidate) -> tuple[Array, bool] | None:
     """The fitted log powers and whether they are mirrored, if all else is known and common."""
-    objective = candidate.likelihood.objective
-    closed = common_baseline(Like(), objective.curves)
+    objective, power = candidate.likelihood.objective, candidate.families.written[0].power
     if (
-        not closed
+        not power
         or not len(objective.profiled) == len(objective.curves) == candidate.fit.theta.size
     ):
         return None
-    return np.hstack(evaluate(closed[0], candidate.laws()[0].values)), closed[1]
+    powers, baselines = zip(
+        *(each.splits[power.mirrored] for each in objective.curves), strict=True
+    )
+    if len({(b, each.support) for b, each in zip(baselines, objective.curves, strict=True)}) > 1:
+        return None
+    return np.hstack(evaluate(powers, candidate.laws()[0].values)), power.mirrored
 
 
 @dataclass(frozen=True)

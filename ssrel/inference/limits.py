@@ -38,8 +38,11 @@ class Fitted:
 
     @cached_property
     def chances(self) -> Chances:
-        """The maximum likelihood estimate of R and of 1 - R."""
-        return self.candidate.chances(self.question)
+        """The maximum likelihood estimate of R and of 1 - R, but a given SD is used as given."""
+        found = self.candidate
+        if any(sample.summary for sample in found.samples):
+            found = Candidate(found.families, [sample.with_given_sd() for sample in found.samples])
+        return found.chances(self.question)
 
     @property
     def method(self) -> str:

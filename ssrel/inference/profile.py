@@ -24,10 +24,12 @@ _LEAST_ROOT = 0.02  # the correction is 0 / 0 at r = 0
 _NEGLIGIBLE = 1e-280  # a smaller chance has too few digits to steer a search
 
 
+_pairs = cache(partial(np.triu_indices, k=1))
+
+
 @cache
 def _stencil(size: int) -> Array:
-    axes = np.eye(size)
-    first, second = np.triu_indices(size, 1)
+    axes, (first, second) = np.eye(size), _pairs(size)
     moves = _STEP * np.concatenate([axes, axes[first] + axes[second]])
     return np.concatenate([np.zeros((1, size)), moves, -moves])
 
@@ -37,7 +39,7 @@ def _curvatures(function: Callable[[Array], Array], size: int) -> tuple[Array, .
     values = function(_stencil(size))
     changes = values[..., 1:] - values[..., :1]
     ahead, behind = changes[..., : changes.shape[-1] // 2], changes[..., changes.shape[-1] // 2 :]
-    bends, (first, second) = (ahead + behind) / _STEP**2, np.triu_indices(size, 1)
+    bends, (first, second) = (ahead + behind) / _STEP**2, _pairs(size)
     hessian = bends[..., :size, None] * np.eye(size)
     mixed = (bends[..., size:] - bends[..., first] - bends[..., second]) / 2
     hessian[..., first, second] = hessian[..., second, first] = mixed

@@ -7,6 +7,7 @@ import numpy as np
 
 from ssrel.inference.candidate import Candidate, Question
 from ssrel.inference.families import Families
+from ssrel.inference.limits import Fitted
 from ssrel.inference.samples import Measured
 from ssrel.io.errors import ConvergenceError, InputError
 
@@ -51,7 +52,7 @@ class Ranking:
         """Each family's AIC and R, or why it has none."""
         rows: list[dict[str, Any]] = []
         for each in self.fits:
-            family, chance = each.families.name, float(each.chances(question)[0])
+            family, chance = each.families.name, float(Fitted(each, question).chances[0])
             note = "depends on the unit" if family == "inverse-chen" else ""
             rows.append({"family": family, "aic": each.aic, "reliability": chance, "note": note})
         for family, error in self.errors.items():

@@ -37,8 +37,6 @@ def question_for(
     spare = len(samples) + len(loads) - len(system.roles)
     if inverse and spare == -1 and load is None:
         return Question(system, loads).under(math.nan)
-    if spare == -1 and load is None and (upper is not None or len(samples) == stress):
-        raise InputError("give the stress: measured values, a fixed load or a distribution")
     if spare:
         wanted = "one upper stress" if isinstance(system, Between) else "no upper stress"
         raise InputError(f"the system {system.name} takes {wanted}")
@@ -73,6 +71,8 @@ def families_for(
         if isinstance(word, str) and word.replace("-", "").isalpha() and "x" not in word.split("-"):
             one_of("family, unless it is a formula in x,", word, FAMILIES)
     families = Families.read(given * (count // len(given)), known or {}, separate)
+    if not any(map(families.free, range(count))):
+        raise InputError(f"the family {families.name} leaves no parameter to fit")
     if count > 1 and len(set(families.distributions)) == 1:
         raise InputError(f"the family {families.name} leaves the samples no parameter to differ in")
     return families

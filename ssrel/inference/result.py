@@ -185,7 +185,7 @@ def _described(role: str, sample: Measured) -> tuple[str, str]:
     }
     parts += [f"{sample.count(flags):,} {name}" for name, flags in kinds.items() if flags.any()]
     if sample.summary:
-        sd = sample.values.std() / math.sqrt(1 - 1 / sample.n)
+        sd = sample.with_given_sd().values.std()
         parts.append(f"with mean {sample.values.mean():.6g} and SD {sd:.6g}")
     return role, ", ".join(parts)
 

@@ -172,6 +172,13 @@ class Measured:
             value = (self.values if got is None else got)[first]
             raise InputError(f"{where}: {rule}; got {value:g}")
 
+    def with_given_sd(self) -> Self:
+        """A summary whose maximum likelihood SD is the one that was given; any other as it is."""
+        if not self.summary:
+            return self
+        values = self.low.mean() + (self.low - self.low.mean()) / np.sqrt(1 - 1 / self.n)
+        return replace(self, low=values, high=values)
+
     def with_next_event(self, above: bool) -> Self:
         """The sample if one more specimen had been measured, at the limit where the test stopped.
 
