@@ -128,7 +128,7 @@ class Candidate:
             if self.has_threshold and (abs(sample.values[[0, -1]] - ends) < 1e-3 * span).any():
                 return (
                     f"the {families.name} fit did not converge: its likelihood keeps rising, and "
-                    f"may be unbounded, as the threshold approaches the nearest value of {sample.name}; "
+                    f"may be unbounded, as the threshold nears the values of {sample.name}; "
                     "give the threshold as known, as in location=0, or choose another family"
                 )
         advice = f"give {' or '.join(families.baseline)} as known, or " if families.baseline else ""
@@ -160,6 +160,7 @@ class Candidate:
         self, question: Question, theta: Array | None = None, rough: bool = False
     ) -> Chances:
         """R and 1 - R, by default at the maximum."""
-        point = {name: value[..., 0] for name, value in self.laws(theta)[0].values.items()}
+        inputs = self.likelihood.point(self.fit.theta if theta is None else theta)
+        point = {name: value[..., 0] for name, value in inputs.items()}
         each = question.merged(self.likelihood.objective.curves, lambda load: load.law)
         return chances(question.system, each, point, rough)

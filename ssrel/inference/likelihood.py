@@ -150,7 +150,8 @@ class Likelihood:
         """The leaves of the graphs, but for the coordinates."""
         return self._narrow | self._wide
 
-    def _point(self, theta: Array) -> dict[str, Array]:
+    def point(self, theta: Array) -> dict[str, Array]:
+        """The leaves of the objective's curves."""
         names = self.objective.coordinates.names
         return self._narrow | {name: theta[..., i, None] for i, name in enumerate(names)}
 
@@ -169,7 +170,7 @@ class Likelihood:
                 if len(points) == 1:
                     return at(points[0])[None]
                 return np.concatenate([at(half) for half in np.array_split(points, 2)])
-            return self._shaped(program.finish(held, self._point(points))[0], points)
+            return self._shaped(program.finish(held, self.point(points))[0], points)
 
         return at(np.asarray(theta, float))
 
@@ -194,7 +195,7 @@ class Likelihood:
     def values(self, theta: Array) -> dict[str, Array]:
         """Every parameter, known ones included."""
         coordinates = self.objective.coordinates
-        found = evaluate([coordinates.values[name] for name in self.free], self._point(theta))
+        found = evaluate([coordinates.values[name] for name in self.free], self.point(theta))
         values = self._narrow | dict(zip(self.free, found, strict=True))
         return {name: self._shaped(values[name], theta) for name in coordinates.ranges}
 
@@ -208,10 +209,10 @@ class Likelihood:
 
     def laws(self, theta: Array) -> list[Any]:
         """Each distribution. Its parameters have a last axis of length 1, for the argument."""
-        point = self._point(theta)
+        point = self.point(theta)
         return [c if isinstance(c, Load) else Law(c, point) for c in self.objective.curves]
 
     def chances(self, system: System, theta: Array, rough: bool = False) -> Chances:
         """R and 1 - R."""
-        point = {name: value[..., 0] for name, value in self._point(theta).items()}
+        point = {name: value[..., 0] for name, value in self.point(theta).items()}
         return chances(system, self.objective.curves, point, rough)
