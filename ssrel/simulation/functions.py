@@ -123,10 +123,10 @@ class OwnFunction(Estimator):
         shape = samples[0].shape
         lost = np.zeros(shape, dtype=bool)
         for sample, seen in zip(samples, watched, strict=True):
-            if "x" in seen.read:
+            if "x" in seen.read or (seen.read and not isinstance(sample.source, Family)):
                 lost |= sample.lost
-            if "mean" in seen.read:
-                lost |= ~np.isfinite(np.log(abs(sample.mean)))
+            elif "mean" in seen.read:  # a few values that underflow do a mean no harm
+                lost |= ~np.isfinite(np.log(sample.mean))
 
         def checked(value: Any, may_be_constant: bool) -> Array:
             array = np.asarray(value)
