@@ -11,6 +11,7 @@ from typing import Any
 
 # An old module, and the modules that now hold its names. `old=module:new` marks a renamed one.
 ALIASES = {
+    "audit.closed_form": "check_closed_form=model.checking:check_powers model.checking",
     "chapters": "io.notebooks",
     "contest": "simulation.contest",
     "design": "simulation.design",

@@ -15,6 +15,7 @@ COMMANDS = {
     "book": "execute the chapters and build the book",
     "run": "re-run one chapter with other parameters",
     "audit": "give a verdict on each printed result of a paper, or of your own table",
+    "derive": "derive R from distribution functions, step by step",
     "check": "test a claimed closed form for R",
     "simulate": "run the simulation study in a study file",
     "estimate": "estimate R from measurements in a file",

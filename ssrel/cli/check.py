@@ -1,32 +1,34 @@
 """`ssrel check`."""
 
 import argparse
-from dataclasses import asdict
 
-import pandas as pd
-
-from ssrel.audit.closed_form import check_closed_form
-from ssrel.cli.output import add_format, print_frame, print_json
+from ssrel.cli.derive import add_model_options, by_name, model_from, print_result
+from ssrel.cli.output import add_format
+from ssrel.io.errors import InputError
+from ssrel.model.checking import check_powers
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "formula", metavar="FORMULA", help="R in the powers a (strength), b (stress), c (upper)"
+        "formula",
+        metavar="FORMULA",
+        help="R in the model's parameters. Without --strength the model is F = G^a, and they are "
+        "the powers a (strength), b (stress) and c (upper)",
     )
-    parser.add_argument("--system", required=True, help="single, between or S-of-K, as in 2-of-4")
+    add_model_options(parser, required=False)
     add_format(parser)
-    parser.epilog = "The exit status is 0 if the formula holds, 1 if not, and 2 for bad input."
+    parser.epilog = (
+        "The exit status is 0 if the formula holds, 1 if not, and 2 for bad input or no verdict."
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    finding = check_closed_form(arguments.formula, arguments.system)
-    if arguments.format == "json":
-        print_json(asdict(finding))
-    elif arguments.format == "csv":
-        print_frame(pd.json_normalize(asdict(finding)), "csv")
+    if arguments.strength and arguments.stress:
+        finding = model_from(arguments).check(arguments.formula)
+    elif arguments.strength or arguments.stress or arguments.upper or arguments.support:
+        raise InputError("a model needs both --strength and --stress")
     else:
-        print(f"The formula {'holds' if finding.holds else 'does not hold'}: {finding.evidence}.")
-        for name, value in (finding.counter_example or {}).items():
-            print(f"  {name:<10} = {value:.10g}")
-        print(f"Derived: R = {finding.derived}")
+        ranges = by_name("--range", arguments.range)
+        finding = check_powers(arguments.formula, arguments.system or "single", ranges)
+    print_result(finding, arguments.format)
     return 0 if finding.holds else 1

@@ -124,7 +124,7 @@ def _bits(expression: Any) -> float:
         return max(abs(expression.p), expression.q).bit_length()
     if expression.is_Pow:
         return _bits(expression.base) * _largest(expression.exp)
-    return max(map(_bits, expression.args), default=1)
+    return max(map(_bits, expression.args), default=1) + 2 * expression.is_Add
 
 
 class _Reader:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +14,10 @@ from ssrel.model.law import Load
 from ssrel.model.named import NAMED
 from ssrel.model.systems import Between, System, parse_system
 from ssrel.model.validity import check_distribution
+
+if TYPE_CHECKING:
+    from ssrel.model.checking import Finding
+    from ssrel.model.derivation import Derivation
 
 _MOST_CHECKED = 8  # of the points in arrays of values
 _TRIALS = 24
@@ -120,6 +124,26 @@ class Model:
     def failure_probability(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> Any:
         """1 - R, found directly so that a small value keeps its digits."""
         return self._chance({**(values or {}), **named}, works=False)
+
+    def derive(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> "Derivation":
+        """R in closed form, with the steps. With a value for every parameter, its number too.
+
+        >>> Model("1 - exp(-a*x)", "1 - exp(-b*x)").derive().formula
+        b/(a + b)
+        """
+        from ssrel.model.derivation import derive
+
+        return derive(self, {**(values or {}), **named})
+
+    def check(self, formula: str) -> "Finding":
+        """Whether a formula in the parameters is R. A RuntimeError if that cannot be decided.
+
+        >>> Model("1 - exp(-a*x)", "1 - exp(-b*x)").check("a / (a + b)").holds
+        False
+        """
+        from ssrel.model.checking import check
+
+        return check(self, formula)
 
     def _chance(self, values: Mapping[str, Any], works: bool) -> Any:
         values = self.checked(values)

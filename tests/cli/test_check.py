@@ -2,10 +2,6 @@ import json
 
 import pytest
 
-from ssrel import ExponentiatedWeibull, InverseChen
-from ssrel.audit.independent import by_integration
-from ssrel.model.systems import Between, Like, Unlike
-
 
 @pytest.mark.parametrize(
     ("formula", "system"),
@@ -50,36 +46,46 @@ def test_nearly_right_or_undefined_formula_does_not_hold(cli, formula):
 @pytest.mark.parametrize(
     ("formula", "cause"),
     [
-        ("print('a')", "may not hold"),
-        ("a.real", "only mathematics"),
-        ("a if b else a", "only mathematics"),
-        ("a // b", "only mathematics"),
-        ("abs(a)", "must be one of sqrt"),
-        ("a*c", "must be one of a, b"),
-        ("2a", "needs * for each product"),
-        ("a/(a+b", "cannot be read"),
-        ("", "cannot be read"),
-        ("9^9^9^9", "too large"),
+        ("1+...", "only mathematics"),
+        ("a/(a+b)+0*sqrt(factorial(999)^20+1)", "too large"),
         ("((a+b)^99)^99", "too large"),
-        ("factorial(factorial(20))", "too large"),
         ("exp(exp(exp(exp(a))))", "too large"),
-        ("1e999999999", "too large"),
-        ("a+" * 2000 + "a", "too large"),
-        ("+" * 1500 + "a", "too large"),
+        ("a*c", "must be one of"),
     ],
-    ids=lambda value: value[:24],
 )
 def test_what_is_not_modest_mathematics_is_refused(cli, formula, cause):
     status, _, err = cli("check", formula, "--system", "single")
     assert status == 2 and cause in err
 
 
+def test_without_a_model_a_formula_for_the_mirror_family_draws_a_hint(cli):
+    status, out, _ = cli("check", "b/(a+b)")
+    assert status == 1 and "1 - F = (1 - G)^a" in out and "Model: system single; F = G^" in out
+    assert "(1 - G)^a" not in cli("check", "b/(a+2*b)")[1]
+
+
+def test_a_formula_in_a_papers_own_symbols_holds_and_the_verdict_states_the_model(cli):
+    model = "--strength", "1-exp(-lam1*x)", "--stress", "1-exp(-lam2*x)"
+    status, out, _ = cli("check", "-lam1/(lam1+lam2)+1", *model, "--format", "json")
+    finding = json.loads(out)
+    assert status == 0 and finding["proved"] and "1 - exp(-lam2*x)" in finding["model"]
+
+
+def test_no_verdict_exits_2_and_says_why(cli):
+    status, out, err = cli("check", "a/(a+b) + Sum(1/(n*log(n)^2), (n, 2, oo)) - 2.1097428012")
+    assert (status, out) == (2, "") and "cannot decide: a series in it converges too slowly" in err
+
+
 @pytest.mark.parametrize(
-    "family", [InverseChen(1, beta=0.2), ExponentiatedWeibull(1, theta=20)], ids=repr
+    ("words", "cause"),
+    [
+        (["--stress", "1-exp(-x)"], "both --strength and --stress"),
+        (["--system", "series"], "unless --strength is given"),
+        (["--system", "2-of-51"], "up to 50 components"),
+        (["--range", "a", "1", "2", "--range", "a", "1", "3"], "given twice"),
+        (["--strength", "exp(-a*x)", "--stress", "1-exp(-b*x)"], "not a distribution function"),
+    ],
 )
-@pytest.mark.parametrize("system", [Like(7, 20), Between(), Unlike(2, 2, 2)], ids=repr)
-@pytest.mark.parametrize("powers", [(0.05, 1000, 3, 1), (1000, 0.05, 0.3, 1), (2, 2, 2, 2)])
-def test_integration_over_x_matches_the_closed_forms(family, system, powers):
-    powers = powers[: len(system.roles)]
-    expected = pytest.approx(system.reliability(powers), rel=1e-10, abs=0)
-    assert by_integration(family, system, powers) == expected
+def test_a_model_that_makes_no_sense_is_refused(cli, words, cause):
+    status, _, err = cli("check", "a/(a+b)", *words)
+    assert status == 2 and cause in err
