@@ -56,6 +56,16 @@ def terms(sample: Measured, low: float = -np.inf, high: float = np.inf) -> list[
     return found
 
 
+class Plateau(Fit):
+    """A point where a likelihood has levelled off at its greatest height."""
+
+    @cached_property
+    def basis(self) -> Array:
+        """Moves of one standard error, or along the plateau of one unit."""
+        bends, axes = np.linalg.eigh(-self.likelihood.derivatives(self.theta)[2])
+        return axes / np.sqrt(np.maximum(bends, 1))
+
+
 class Candidate:
     """The maximum likelihood fit of some families. If there is none, an error says why."""
 
@@ -68,6 +78,9 @@ class Candidate:
         awkward = (not d.name or len(families.free(i)) > 2 for i, d in enumerate(families.written))
         self.fit: Fit = fit(self.likelihood, thorough=any(awkward))
         self._require_distributions()
+        if not self.fit.converged and self.coarse:
+            slopes = self.likelihood.derivatives(self.fit.last)[1]
+            self.fit = Plateau(self.likelihood, self.fit.last, (abs(slopes) < 1e-4).all())
         if not self.fit.converged:
             raise ConvergenceError(self._failure())
 
@@ -115,6 +128,17 @@ class Candidate:
         for read, values in zip(self.families.written, self._values(theta), strict=True):
             if all(np.isfinite(value) and value for value in values.values()):
                 check_distribution(read, values, f"the family {read.text}")
+
+    @property
+    def coarse(self) -> list[str]:
+        """The samples whose intervals all meet at one point, so that any small spread fits them."""
+        return [
+            each.name
+            for each in self.samples
+            if each.low.max() <= each.high.min()
+            and np.isfinite(each.high - each.low).any()
+            and not each.exact.any()
+        ]
 
     @property
     def has_threshold(self) -> bool:

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ssrel.inference.candidate import Candidate, Question
+from ssrel.inference.candidate import Candidate, Plateau, Question
 from ssrel.inference.result import probability
 from ssrel.inference.samples import Measured
 from ssrel.model.chances import Chances
@@ -98,6 +98,11 @@ def about_model(found: Candidate, question: Question) -> Iterator[str]:
         yield (
             "a fitted threshold can make the likelihood unbounded as it nears the data, so "
             "this fit is the local maximum away from there; if you can, give the threshold as known"
+        )
+    if isinstance(found.fit, Plateau):
+        yield (
+            f"the intervals of {' and '.join(found.coarse)} are too wide to show a spread, and any "
+            "small one fits equally well, so go by the interval and not by the estimate"
         )
     measured = [sample for sample in found.samples if not sample.summary]
     for sample in measured:

@@ -36,7 +36,9 @@ def _log_powers(candidate: Candidate) -> tuple[Array, bool] | None:
     )
     if len({(b, each.support) for b, each in zip(baselines, objective.curves, strict=True)}) > 1:
         return None
-    return np.hstack(evaluate(powers, candidate.likelihood.point(candidate.fit.theta))), power.mirrored
+    return np.hstack(
+        evaluate(powers, candidate.likelihood.point(candidate.fit.theta))
+    ), power.mirrored
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ssrel.inference.candidate import Candidate, Question
+from ssrel.inference.candidate import Candidate, Plateau, Question
 from ssrel.inference.contour import extremes
 from ssrel.inference.likelihood import Likelihood
 from ssrel.io.errors import ConvergenceError
@@ -21,6 +21,7 @@ from ssrel.model.kernels import Array
 
 _STEP = 0.01  # of a standard error, for differences
 _LEAST_ROOT = 0.02  # the correction is 0 / 0 at r = 0
+_TRIALS = 1000
 _NEGLIGIBLE = 1e-280  # a smaller chance has too few digits to steer a search
 
 
@@ -55,7 +56,7 @@ class Profile:
 
     def __init__(self, candidate: Candidate, question: Question) -> None:
         self.candidate, self.question, self.fit = candidate, question, candidate.fit
-        self.size = self.fit.theta.size
+        self.size, self._level = self.fit.theta.size, isinstance(self.fit, Plateau)
         self.method = "modified profile likelihood"  # until a limit has had to do without r*
 
     def _log_odds(self, theta: Array, moves: Any = None) -> Array:
@@ -102,14 +103,17 @@ class Profile:
         """Where a straight line for R and a parabola for the likelihood would put the extremes."""
         axes = _STEP * np.concatenate([np.eye(self.size), -np.eye(self.size)])
         rise = np.subtract(*self._log_odds(self.fit.theta, axes).reshape(2, -1))
-        if np.isfinite(rise).all() and rise.any():
+        if np.isfinite(rise).all() and rise.any() and not self._level:
             return self.fit.theta + np.outer(roots, self.fit.basis @ rise / np.linalg.norm(rise))
-        # R is flat at 0 or 1 here, so look all around.
-        ways = np.random.default_rng(0).standard_normal((200, self.size))
-        ways = (ways / np.linalg.norm(ways, axis=1, keepdims=True)) @ self.fit.basis.T
-        points = self.fit.theta + abs(roots)[:, None, None] * ways
-        scores = np.nan_to_num(np.sign(roots)[:, None] * self._log_odds(points), nan=-np.inf)
-        return points[np.arange(roots.size), scores.argmax(axis=1)]
+        # R or the likelihood is flat here, so look all around inside each contour.
+        rng = np.random.default_rng(0)
+        ways = rng.standard_normal((_TRIALS, self.size))
+        ways *= np.linspace(0, 2, _TRIALS)[:, None] / np.linalg.norm(ways, axis=1, keepdims=True)
+        points = self.fit.theta + abs(roots).max() * ways @ self.fit.basis.T
+        drops = self.fit.log_likelihood - self.fit.likelihood(points)
+        points, drops = (each[drops <= max(roots**2) / 2] for each in (points, drops))
+        gains = np.nan_to_num(np.outer(np.sign(roots), self._log_odds(points)), nan=-np.inf)
+        return points[np.where(drops <= roots[:, None] ** 2 / 2, gains, -np.inf).argmax(axis=1)]
 
     def _search(self, scores: Array, modified: Any) -> Array:
         """The points at which r, or where `modified` r*, equals each score."""
@@ -141,9 +145,10 @@ class Profile:
         """The limits that lie `scores` normal deviates above the estimate."""
         count = scores.size
         inexact = not all(sample.exact.all() for sample in self.candidate.samples)
-        theta = self._search(np.tile(scores, 1 + inexact), np.arange(count * (1 + inexact)) < count)
-        theta, plain = theta[:count], theta[count:]
-        if (lost := np.isnan(theta[:, 0])).any():
+        kinds = [False] if self._level else [True, False][: 1 + inexact]  # whether r is modified
+        theta = self._search(np.tile(scores, len(kinds)), np.repeat(kinds, count))
+        theta, plain = theta[:count], theta[-count:]
+        if (lost := np.isnan(theta[:, 0])).any() or self._level:
             self.method = "profile likelihood"
             theta[lost] = plain[lost] if inexact else self._search(scores[lost], ~lost[lost])
         if inexact:
