@@ -14,7 +14,7 @@ import numpy as np
 import scipy  # loads scipy.special on first use, so that a worker starts sooner
 from numpy.typing import ArrayLike
 
-from ssrel.io.errors import positive
+from ssrel.io.errors import InputError, positive
 from ssrel.model.kernels import Array, log1mexp
 
 # Below exp(-40), 1 - exp(-u) equals u to double precision.
@@ -176,6 +176,10 @@ def _log_power_from_log_mean(baseline: Family) -> Callable[[Array], Array]:
 
     log_powers = np.linspace(-30, 60, 1801)
     log_means = np.log([baseline.with_power(power).mean() for power in np.exp(log_powers)])
+    if not np.all(np.diff(log_means) > 0):
+        raise InputError(
+            f"the mean of {baseline} is too flat in the power for the moment estimator"
+        )
     spline = make_interp_spline(log_means, log_powers, k=7)
     return lambda log_mean: spline(log_mean, extrapolate=False)
 

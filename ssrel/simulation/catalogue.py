@@ -24,7 +24,7 @@ from ssrel.simulation.model_design import ModelDesign
 
 MOST_ESTIMATORS = 30
 
-_ENTRY_KEYS = {"name", "function", "weight", "prior", "base", "priors"}
+_ENTRY_KEYS = {"name", "function", "weight", "prior", "base", "refit", "priors"}
 _OF_POWERS: dict[str, Estimator] = {**ESTIMATORS, "umvue": UMVUE(), "empirical": Empirical()}
 _OF_MODELS: dict[str, Estimator] = {name: Fitted(name) for name in FITS}
 _OF_MODELS["empirical"] = Empirical()
@@ -57,7 +57,8 @@ def _prior(value: Any, design: Design) -> Prior:
 
 
 def _shrinkage(entry: Mapping[str, Any], design: Design | ModelDesign) -> Estimator:
-    mapping("a shrinkage estimator", entry, ["weight", "prior"], ["base", "name"])
+    optional = ["base", "name"] + ["refit"] * isinstance(design, ModelDesign)
+    mapping("a shrinkage estimator", entry, ["weight", "prior"], optional)
     weight, prior = _weight(entry["weight"]), entry["prior"]
     if isinstance(design, Design):
         base = ESTIMATORS[one_of("estimators.base", entry.get("base", "unbiased"), ESTIMATORS)]
@@ -70,7 +71,10 @@ def _shrinkage(entry: Mapping[str, Any], design: Design | ModelDesign) -> Estima
             (name, finite(f"estimators.prior.{name}", guess, *design.model.ranges[name]))
             for name, guess in guesses.items()
         )
-    return ShrunkFit(weight, prior, one_of("estimators.base", entry.get("base", "mle"), FITS))
+    if not isinstance(refit := entry.get("refit", False), bool):
+        raise refusal("estimators.refit", "true or false", refit)
+    method = one_of("estimators.base", entry.get("base", "mle"), FITS)
+    return ShrunkFit(weight, prior, method, refit)
 
 
 def _bayes(entry: Mapping[str, Any], design: ModelDesign) -> Bayes:

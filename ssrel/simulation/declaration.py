@@ -165,7 +165,10 @@ def _designs(study: Any) -> list[Any]:
     if "powers" in given or not given & {"parameters", "strength", "stress", "model"}:
         if extra := [key for key in _OF_PARAMETERS if key in given]:
             raise InputError(f"{extra[0]} is for a study that gives `parameters`, not `powers`")
-        mapping("the study", study, ["family", "system", "powers", *_REQUIRED], _OPTIONAL)
+        if {"powers", "parameters"} <= given:
+            raise InputError("a study gives `powers` or `parameters`, not both")
+        optional = [*_OPTIONAL, "parameters"]  # so that a misspelling of it is recognised
+        mapping("the study", study, ["family", "system", "powers", *_REQUIRED], optional)
         return list(dict.fromkeys(_power_designs(study)))
     if "model" in given:
         required, optional = ["model"], []

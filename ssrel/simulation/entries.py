@@ -33,6 +33,8 @@ def mapping(name: str, value: Any, required: Iterable[str], optional: Iterable[s
     if not isinstance(value, Mapping):
         raise refusal(name, f"a mapping with the keys {', '.join(keys)}", value)
     for key in value:
+        if isinstance(key, str) and key.count(")") > key.count("("):
+            raise InputError(f"{name} was split at a comma before {key!r}; put that text in quotes")
         one_of(f"a key of {name}", key, keys)
     if missing := [key for key in required if key not in value]:
         raise InputError(f"{name} lacks {', '.join(missing)}; its keys are {', '.join(keys)}")

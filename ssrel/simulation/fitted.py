@@ -43,8 +43,12 @@ class Experiment(list[Sample]):
 
     def fit(self, method: str = "mle") -> Fit:
         if method not in self._made:
-            self._made[method] = methods.point(method, *self._given)
+            self._made[method] = self.fit_given(method, {})
         return self._made[method]
+
+    def fit_given(self, method: str, values: dict[str, Array]) -> Fit:
+        model, data, known = self._given
+        return methods.point(method, model, data, known | values)
 
     def posterior(self, priors: Priors) -> methods.Posterior:
         if priors not in self._made:
@@ -155,23 +159,28 @@ class Empirical(OfModel):
 
 @dataclass(frozen=True)
 class ShrunkFit(OfModel):
-    """weight * base + (1 - weight) * prior for some parameters. The rest stay as fitted.
+    """weight * base + (1 - weight) * prior for some parameters.
 
-    `prior` is a guess for each of those parameters, or a method that gives one for all.
+    `prior` is a guess for each of those parameters, or a method that gives one for all. The rest
+    stay as fitted, or with `refit` are fitted again as if the shrunk ones were known.
     """
 
     weight: float | str | Thompson
     prior: tuple[tuple[str, float], ...] | str
     base: str = "mle"
+    refit: bool = False
 
     def chances(self, samples: Experiment, system: System) -> Any:
         design, values = samples.design, dict(samples.fit(self.base).values)
         guesses = samples.fit(self.prior).values if isinstance(self.prior, str) else self.prior
+        shrunk = {}
         for name, guess in dict(guesses).items():
             if name in design.free:
                 weight = self._weight(samples, name, values[name] - guess)
-                values[name] = weight * values[name] + (1 - weight) * guess
-        return design.chances(values)
+                shrunk[name] = weight * values[name] + (1 - weight) * guess
+        if self.refit and len(shrunk) < len(design.free):
+            values = samples.fit_given(self.base, shrunk).values
+        return design.chances(values | shrunk)
 
     def _weight(self, samples: Experiment, name: str, distance: Array) -> Any:
         if isinstance(self.weight, str):

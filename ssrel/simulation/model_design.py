@@ -16,6 +16,8 @@ from ssrel.simulation.design import by_role
 from ssrel.simulation.fitted import Experiment, Fitted, OfModel
 from ssrel.simulation.schemes import Scheme
 
+LEAST_CHANCE = 1e-70  # the Monte Carlo error of an MSE needs an error's fourth power
+
 # A parameter with one of these names would take the place of a result.
 _RESULTS = {"R", "mean", "bias", "mse", "failed", "efficiency", "coverage", "best", "estimator"}
 _RESULTS |= {"empirical", "width", "exact"}
@@ -66,7 +68,8 @@ class ModelDesign:
     @cached_property
     def reliability(self) -> float:
         """The true R."""
-        return float(self.model.reliability(dict(self.values)))
+        failure = self.failure_probability
+        return 1 - failure if failure < 0.5 else float(self.model.reliability(dict(self.values)))
 
     @cached_property
     def failure_probability(self) -> float:
@@ -97,6 +100,12 @@ class ModelDesign:
             raise InputError(
                 "the model has no parameter left to estimate; write a parameter as a name, as in "
                 "weibull(shape=c, scale=a), and give its true value under parameters"
+            )
+        if min(self.reliability, self.failure_probability) < LEAST_CHANCE:
+            values = ", ".join(f"{name} = {value:g}" for name, value in self.values.items())
+            raise InputError(
+                f"at {values}, R is within {LEAST_CHANCE:g} of 0 or 1, where its errors are too "
+                "small to measure"
             )
         roles = zip(self.system.roles, self.sizes, self.sources, self.schemes, strict=True)
         for role, n, source, scheme in roles:

@@ -177,6 +177,20 @@ def test_thompsons_weight_uses_the_variance_of_the_mle():
     np.testing.assert_allclose(found, b / (b + weight * a + (1 - weight) * 2), rtol=1e-5)
 
 
+def test_shrinking_the_shape_and_fitting_the_powers_again():
+    shrunk = {"weight": 0, "prior": {"c": 3}, "refit": True}
+    found = estimates(BURR | {"estimators": [shrunk], "replications": 20})["shrinkage"]
+    a, b = (1 / np.log1p(x**3).mean(axis=1) for x in seen(BURR | {"replications": 20}))
+    np.testing.assert_allclose(found, b / (a + b), rtol=1e-7)
+
+
+def test_draws_that_underflow_are_counted_as_failures():
+    tiny = {"power1": 3e-4, "power2": 1e-4, "rate": 1}
+    keys = {"sizes": 20, "estimators": ["mle", "empirical"], "replications": 50, "seed": 1}
+    results = ssrel.simulate({"family": "generalized-exponential", "parameters": tiny} | keys)
+    assert list(results.failed) == [50, 50]
+
+
 def test_a_wrong_known_value_is_used_on_the_same_samples():
     study = BURR | {"known": {"c": 3}, "replications": 20}
     a, b = (1 / np.log1p(x**3).mean(axis=1) for x in seen(BURR | {"replications": 20}))
@@ -284,6 +298,8 @@ def test_command(cli, tmp_path):
         ({"estimators": ["bayes"]}, "lacks a prior for alpha1, alpha2, c"),
         ({"estimators": [{"priors": {"c": "gamma(shape=k)"}}]}, "the prior of c must be"),
         ({"estimators": [{"weight": 0.5, "prior": 2}]}, "prior must be a mapping with the keys"),
+        ({"estimators": [yaml.safe_load("priors: {c: gamma(shape=2, scale=1)}")]}, "in quotes"),
+        (RATES | {"parameters": {"a": 1e-40, "b": 1e40}}, "within 1e-70 of 0 or 1"),
         ({"intervals": ["walt"]}, "did you mean 'wald'"),
         ({"intervals": ["credible"]}, "needs a bayes estimator"),
         ({"intervals": ["bootstrap"], "replications": 10**9}, "the limit is 1e+12"),
