@@ -21,6 +21,16 @@ _UNNUMBERED = {"eq": "(the equation)", "numref": "the figure or table"}
 NAMES: dict[str, str] = {}
 
 
+def anchor(label: str) -> str:
+    """The label as an id that HTML, docutils and LaTeX all leave alone."""
+    return re.sub("[^a-z0-9]+", "-", label.lower()).strip("-")
+
+
+def target(label: str) -> str:
+    """The place that links to the label lead to."""
+    return f'<a id="{anchor(label)}"></a>' if label else ""
+
+
 def with_roles(text: str, replace: Callable[[str, str, str], str | None]) -> str:
     """Each role as `replace(role, key, its own text)` gives it, or unchanged if that is None."""
 
@@ -92,12 +102,12 @@ def titled(name: str, caption: str) -> str:
 
 
 def for_jupyter(
-    notes: Mapping[str, Any], picture: Bundle, resolve: Callable[[str], str], anchor: str = ""
+    notes: Mapping[str, Any], picture: Bundle, resolve: Callable[[str], str]
 ) -> list[Bundle]:
     """The outputs that show one thing from `page`. `resolve` rewrites its text."""
 
     def prose(text: str) -> list[Bundle]:
-        return [{"text/markdown": anchor + resolve(text)}] if text else []
+        return [{"text/markdown": target(notes.get("label", "")) + resolve(text)}] if text else []
 
     name = notes.get("name", "")
     match notes["kind"]:

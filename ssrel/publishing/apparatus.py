@@ -15,7 +15,7 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from ssrel.display.markup import with_roles
+from ssrel.display.markup import anchor, with_roles
 from ssrel.io.errors import InputError
 from ssrel.io.notebooks import CHAPTERS
 from ssrel.publishing.sources import sources
@@ -32,11 +32,6 @@ _TEXTS = "title", "body", "caption"
 CHAPTER_NUMBERS = {id: number for number, id in enumerate(CHAPTERS, 1)}
 
 Link = Callable[[str, str], str]  # from a link's words and its anchor to its markup
-
-
-def anchor(label: str) -> str:
-    """The label as an id that HTML, docutils and LaTeX all leave alone."""
-    return re.sub("[^a-z0-9]+", "-", label.lower()).strip("-")
 
 
 def in_prose(

@@ -11,9 +11,10 @@ import yaml
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from ssrel.display.markup import anchor
 from ssrel.io.errors import InputError
 from ssrel.io.notebooks import CHAPTERS, ROOT
-from ssrel.publishing.apparatus import anchor, in_prose, number, referring, rewrite
+from ssrel.publishing.apparatus import in_prose, number, referring, rewrite
 from ssrel.publishing.execution import execute_all, results_csv
 from ssrel.publishing.layout import to_myst, with_equations
 from ssrel.publishing.repository import repository

@@ -11,9 +11,9 @@ from urllib.parse import urlsplit
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
-from ssrel.display.markup import LINK, for_jupyter, tagged, with_roles
+from ssrel.display.markup import LINK, anchor, for_jupyter, tagged, target, with_roles
 from ssrel.io.notebooks import CHAPTERS, Chapter
-from ssrel.publishing.apparatus import EQUATION, anchor, in_prose, notes_in, referring, rewrite
+from ssrel.publishing.apparatus import EQUATION, in_prose, notes_in, referring, rewrite
 from ssrel.publishing.sources import sources, terms, title_of
 
 _TARGET = re.compile(r"^\(([^\s()]+)\)=\n", re.MULTILINE)
@@ -89,10 +89,6 @@ def alone(
     return notebook
 
 
-def _anchor(label: str) -> str:
-    return f'<a id="{anchor(label)}"></a>' if label else ""
-
-
 def _quote(head: str, body: str) -> str:
     """What Markdown has in place of a MyST block such as a note."""
     kind, _, title = head.strip("{").partition("}")
@@ -123,12 +119,12 @@ def in_plain_markdown(lone: NotebookNode, requirement: str = "") -> NotebookNode
     def equation(found: re.Match[str]) -> str:
         if not (label := found["label"]):
             return found[0]
-        block = f"{_anchor(label)}\n\n{tagged(found['latex'], names[label])}"
+        block = f"{target(label)}\n\n{tagged(found['latex'], names[label])}"
         return f"\n\n{textwrap.indent(block, found['indent'] or '')}\n\n"
 
     def plain(prose: str) -> str:
         prose = re.sub(_TARGET.pattern + "(?=\n*#)", r'<a id="\1"></a>\n\n', prose, flags=re.M)
-        return EQUATION.sub(equation, _TARGET.sub(lambda target: _anchor(target[1]), prose))
+        return EQUATION.sub(equation, _TARGET.sub(lambda found: target(found[1]), prose))
 
     rewrite(notebook, lambda text: in_prose(text, plain, _quote))
     for before, cell in zip(cells, cells[1:], strict=False):
@@ -141,7 +137,7 @@ def in_plain_markdown(lone: NotebookNode, requirement: str = "") -> NotebookNode
             if not (notes := output.get("metadata", {}).get("ssrel")):
                 outputs.append(output)
             elif notes.kind != "sequel":
-                bundles = for_jupyter(notes, output.data, str, _anchor(notes.get("label", "")))
+                bundles = for_jupyter(notes, output.data, str)
                 outputs += [new_output("display_data", bundle) for bundle in bundles]
         cell.outputs = outputs
     computed = notebook.metadata.ssrel.pop("computed")

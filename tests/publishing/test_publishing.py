@@ -201,13 +201,12 @@ def test_a_readers_notebook_reads_properly_and_does_when_run_again(toy):
     notebook = nbformat.read(toy.root / "out/toy.ipynb", as_version=4)
     nbformat.validate(notebook)
     stored = prose_of(notebook)
-    assert set(re.findall(r'(?:\]\(|href=")#([\w-]+)', stored)) <= set(
-        re.findall(r'id="(.+?)"', stored)
-    )
     assert "Statistics & Probability Letters* 49(2), 155–161" in stored
     NotebookClient(notebook).execute()
     for text in stored, prose_of(notebook):
         assert not RAW.search(text)
+        linked = re.findall(r'(?:\]\(|href=")#([\w-]+)', text)
+        assert {"toy-line"} < set(linked) <= set(re.findall(r'id="(.+?)"', text))
         for shown in r"\tag{1.1}", r"\tag{1.2}", "**Table 1.1.** Names.", "**Figure 1.1.** Nothing":
             assert shown in text
         assert re.search(r"a_b &amp; (<a.*?>)?Chen \(2000\)", text)

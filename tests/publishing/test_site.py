@@ -15,8 +15,9 @@ from playwright.sync_api import expect, sync_playwright
 
 import ssrel
 from ssrel.cli import COMMANDS
+from ssrel.display.markup import anchor
 from ssrel.io.notebooks import CHAPTERS, ROOT
-from ssrel.publishing.apparatus import anchor, names_unexecuted
+from ssrel.publishing.apparatus import names_unexecuted
 
 pytestmark = pytest.mark.site
 
