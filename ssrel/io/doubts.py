@@ -11,37 +11,42 @@ from ssrel.io import flags
 from ssrel.io.margins import fill_down
 from ssrel.io.numerals import is_missing
 from ssrel.io.table import STORED, Table, listing, written
-from ssrel.io.units import unit
+from ssrel.io.units import bracketed, unit
 from ssrel.io.values import rough_numbers
 
 Part = tuple[np.ndarray, np.ndarray]  # a sample's rows in a table, and its values
 
 MOST_LEVELS = 12
 _MOST_ROWS = 5000
-_COUNTS = re.compile(r"count|freq|quantit|qty|anzahl|^n$|number of|no\. of", re.IGNORECASE).search
+_COUNTS = re.compile(
+    r"(?<![a-z])(counts?\b|freq|quantit|qty)|anzahl|^n$|number of", re.IGNORECASE
+).search
+_OUTCOME = re.compile(r"e?sta[td](?!ion)|result|outcome|ergebnis|[cz]ens", re.IGNORECASE).match
 # Nines, as in 99.9, 9998 or -999.25; a digit repeated; the ends of integer and float types.
 _CODE = re.compile(
-    r"0|-[19]|-?(9\.?9[9.]*[0-9]?|999+\.25|([1-8])\2\2+|3276[78]|65535|214748364[78]|.*e\+[2-9]\d)"
+    r"0|-1|-?9|-?(9\.?9[9.]*[0-9]?|999+\.25|([1-8])\2\2+|3276[78]|65535|214748364[78]|.*e\+[2-9]\d)"
 ).fullmatch
 
 
 def missing_codes(values: np.ndarray) -> Iterator[float]:
     """Values that look like a code, and lie apart from the others or repeat far more than they."""
     distinct, counts = np.unique(values, return_counts=True)
-    if len(distinct) < 4:
+    if len(distinct) < 3:
         return
-    ends = {0, 1, 2, *range(len(distinct))[-3:], int(counts.argmax())}
-    suspects = [i for i in sorted(ends) if _CODE(written(distinct[i]))]
-    if distinct[0] < 0 < distinct[1] and 0 not in suspects:
-        suspects.insert(0, 0)
-    rest, others = np.delete(distinct, suspects), np.delete(counts, suspects)
-    for i in suspects if len(rest) > 2 else ():
+    ends = {0, 1, *range(len(distinct))[-3:], int(counts.argmax())}
+    suspects = {i for i in ends if _CODE(written(distinct[i]))}
+    suspects |= {0} if distinct[0] < 0 < distinct[1] else set()
+    suspects |= {len(distinct) - 1} if counts[-1] > 1 else set()
+    rest, others = np.delete(distinct, list(suspects)), np.delete(counts, list(suspects))
+    for i in sorted(suspects) if len(rest) > 1 else ():
         value, text = distinct[i], written(distinct[i])
         gap = max(rest[0] - value, value - rest[-1]) / (rest[-1] - rest[0])
+        likely = "99" in text or (len(rest) > 2 and value != 9 and (value < 0 or _CODE(text)))
         padding = counts[i] > 1 and (values[-counts[i] :] == value).all()
         wrong_sign = value < 0 < rest[0] and rest[-1] > 10 and _CODE(text)
         crowd = counts[i] > max(2, 2 * others.max()) and (gap > 0 or "99" in text)
-        if gap > (0.25 if "999" in text else 1) or (padding and gap > 0) or wrong_sign or crowd:
+        apart = gap > (0.25 if "999" in text else 1) or (padding and gap > 0) or wrong_sign or crowd
+        if apart if likely else gap > 10 and (len(rest) > 2 or value <= 0):
             yield value
 
 
@@ -63,7 +68,7 @@ def _are_counts(heading: str, numbers: np.ndarray, values: np.ndarray) -> bool:
     if len(numbers) < 2 or not ((numbers >= 0) & (numbers % 1 == 0)).all() or numbers.max() < 2:
         return False
     if _COUNTS(heading):
-        return len(numbers) < 3 or not (np.diff(numbers) == 1).all()
+        return len(numbers) < 3 or np.mean(np.diff(numbers) == 1) < 0.6
     if _is_counter(numbers) or (np.diff(numbers) > 0).all() or np.ptp(numbers) == 0:
         return False
     # A table of frequencies lists its values in order, often in even steps.
@@ -75,8 +80,7 @@ def _are_counts(heading: str, numbers: np.ndarray, values: np.ndarray) -> bool:
     if levels < len(numbers) and levels == np.ptp(numbers) + 1 and _is_planned(numbers):
         return False
     varied = numbers.max() >= 3 * max(1, numbers.min())
-    sparse = numbers.min() <= 5 and levels < 0.8 * numbers.max()
-    return bool(varied and (ordered or sparse or np.mean(numbers == 1) >= 0.5))
+    return bool(varied and (ordered or numbers.min() <= 5))
 
 
 def _are_flags(heading: str, codes: np.ndarray, words: np.ndarray) -> bool:
@@ -89,14 +93,16 @@ def _are_flags(heading: str, codes: np.ndarray, words: np.ndarray) -> bool:
         )
     run_outs = any(flags.yes_means_broke(word) is False for word in words)
     if len(keys) > 2 or run_outs:
-        return run_outs
-    if said is not None or flags.says_below(heading):
+        return run_outs or keys == {"-1", "0", "1"} or (len(keys) == 3 and bool(_OUTCOME(heading)))
+    if keys <= flags.YES | flags.NO | flags.RUN_OUTS | flags.FAILURES or flags.says_below(heading):
+        return bool(keys)
+    if _OUTCOME(heading) or (said is not None and len(heading.split()) == 1):
         return True
-    known = keys <= flags.YES | flags.NO | flags.RUN_OUTS | flags.FAILURES
-    # Words in another language, or 1 and 2. Names such as A and B, or M1 and M2, are a factor's.
-    coded = keys == {"1", "2"} or all(re.fullmatch(r"\W|\D{2,}|[^\x00-\x7f]", x) for x in keys)
-    repeated = np.bincount(codes).min() > 1 or len(keys) == 2
-    return bool(keys) and (known or (coded and repeated and not _is_planned(codes)))
+    # Yes and no are short in any language, or one is the other denied. Names have capitals.
+    short = all(len(x) <= 3 and x == x.lower() and (x[1:] or not x.isascii()) for x in words if x)
+    denied = any(one in other for one in keys for other in keys - {one})
+    worded = not any(re.search(r"\d", x) for x in keys)
+    return (keys == {"1", "2"} or (worded and (short or denied))) and not _is_planned(codes)
 
 
 def _differ(codes: np.ndarray, values: np.ndarray) -> bool:
@@ -135,13 +141,16 @@ def _about(table: Table, column: int, at: np.ndarray, values: np.ndarray, near: 
     measured = np.isfinite(numbers).all() and len(words) > len(at) / 3
     if not 1 < len(words) <= min(MOST_LEVELS, len(at) / 2) or measured:
         return ""
-    if _differ(codes, values):
-        choice = shlex.quote(f"{heading or 'HEADING'}={words[0]}")
-        return (
-            f"the values differ between its {listing(words)}, which are pooled; "
-            f"to keep one, give --where {choice}"
+    if not _differ(codes, values):
+        table.notes.append(
+            f"the rows are pooled over {heading or column + 1!r}; --where keeps some"
         )
-    return ""
+        return ""
+    choice = shlex.quote(f"{heading or 'HEADING'}={words[0]}")
+    return (
+        f"the values differ between its {listing(words)}, which are pooled; to keep one, give "
+        f"--where {choice}{', or --censored if one marks run-outs' * (len(words) == 2)}"
+    )
 
 
 def unused_column(table: Table, column: int, parts: Sequence[Part], near: bool) -> None:
@@ -170,17 +179,20 @@ def about_values(table: Table, name: str, at: np.ndarray, values: np.ndarray) ->
             f"{name!r} has {code} in row {listing(table.rows[at[values == float(code)]])}, "
             f"unlike its other values; if that means no value, give {option}"
         )
-    if len(values) > 4 and values[0] in (0, 1) and (np.diff(values) == 1).all():
+    if len(values) > 4 and (np.diff(values) == 1).all():
         table.warnings.append(f"{name!r} counts its rows; check that it is the column of values")
 
 
 def about_units(table: Table, values: list[int]) -> None:
-    """Warn of a row of units that differ, where not all of them are known."""
-    for row in table.units:
+    """Warn of units, in headings or in a row below them, that differ but are not all known."""
+    headings = np.array([[*bracketed(name), ""][0] for name in table.header.names])
+    for row in (headings, *table.units):
         texts = sorted({x.strip("()[]") for x in row[values] if not is_missing(x)}, key=len)
         known = [x for x in texts if unit(x)]
-        if len(known) < len(texts) > 1 and (known or texts[1].endswith(texts[0])):
-            table.warnings.append(f"the units {listing(texts)} differ, and are not converted")
+        if len(known) < len(texts) > 1 and (
+            known or texts[1][1:] == texts[0] and texts[1].isalpha()
+        ):
+            table.warnings.append(f"if {listing(texts)} are units, they are not converted")
 
 
 def about_labels(table: Table, at: np.ndarray, values: np.ndarray) -> None:
@@ -190,7 +202,8 @@ def about_labels(table: Table, at: np.ndarray, values: np.ndarray) -> None:
     codes, labels = table.levels(at[worded], 0)
     few = len(at) <= 5 and worded.all() and np.ptp(values) > 0.8 * abs(values).max()
     stray = numbered > 2 * len(codes) or (not numbered and not table.header.names[0])
-    if len(codes) == len(labels) > 0 and (few or (stray and not worded.all())):
+    rare = len(codes) > 0 and np.bincount(codes).max() <= (1 if few else 2)
+    if rare and (few or (stray and not worded.all())):
         table.warnings.append(
             f"row {listing(table.rows[at[worded]])} ({listing(labels)}) is read as data; remove it "
             "if it is a summary or a limit, or label statistics that stand alone mean, sd and n"

@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -46,11 +47,11 @@ class Sample:
         return np.where(np.isinf(self.low), self.high, self.low)
 
 
-def _filled(table: Table, sample: Sample, missing: Sequence[str], wide: bool) -> np.ndarray:
+def _filled(table: Table, sample: Sample, wide: bool) -> np.ndarray:
     """Drop a sample's rows that have no value. For each end of the values, which rows have it."""
     open_ends = ["inf", "+inf", "-inf", "∞"] * (len(sample.headings) > 1)
     columns, at = list(map(table.column, sample.headings)), sample.at
-    given = np.array([~absent(table, at, j, [*missing, *open_ends]) for j in columns])
+    given = np.array([~absent(table, at, j, open_ends) for j in columns])
     if not (filled := given.any(axis=0)).any():
         raise InputError(f"{sample.name!r} has no values")
     # Blanks at the end of a short column are not worth a note.
@@ -58,6 +59,14 @@ def _filled(table: Table, sample: Sample, missing: Sequence[str], wide: bool) ->
     if (gaps := ~filled & ~padding).any():
         table.notes.append(f"{sample.name!r} has no value in row {listing(table.rows[at[gaps]])}")
     sample.at = at[filled]
+    for option, text in sample.options.items() if gaps.any() else ():
+        with suppress(InputError):  # a row with no value need not have a flag
+            marked = option != "--count" and read_flags(table, at[gaps], text, option)[0]
+            if np.any(marked):
+                table.warnings.append(
+                    f"{sample.name!r} is censored in row {listing(table.rows[at[gaps][marked]])}, "
+                    "which is left out as it has no value; write the limit there"
+                )
     return given[:, filled]
 
 
@@ -78,7 +87,7 @@ def _choose_rows(
         return []
     data, values = np.ones(len(kept), bool), sorted(set(columns))
     data[summary_rows(table, np.flatnonzero(kept), values, group)] = False
-    table.excess = table.excess * data
+    table.excess[~data] = table.excess[data].min()  # a summary may have any length
     table.check_lengths()
     if len(resumed := table.rows[data][1:][np.diff(table.rows[data]) > 1]):
         table.notes.append(f"the table is read on after a gap, at row {listing(resumed)}")
@@ -154,11 +163,7 @@ def _option_columns(table: Table, sample: Sample) -> set[int]:
 
 
 def extract(
-    table: Table,
-    samples: list[Sample],
-    group_name: str | None,
-    where: Sequence[str],
-    missing: Sequence[str],
+    table: Table, samples: list[Sample], group_name: str | None, where: Sequence[str]
 ) -> None:
     """Fill in the samples that this table holds."""
     group = None if group_name is None else table.column(group_name)
@@ -169,7 +174,7 @@ def extract(
     trim(table, values, group)
     kept, tested = rows_where(table, where)
     measured = _choose_rows(table, samples, group, kept)
-    ends = [_filled(table, sample, missing, group is None) for sample in measured]
+    ends = [_filled(table, sample, group is None) for sample in measured]
     pieces = [
         (sample.at[given], table.column(heading))
         for sample, each in zip(measured, ends, strict=True)

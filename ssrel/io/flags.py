@@ -7,11 +7,12 @@ import numpy as np
 
 from ssrel.io.errors import InputError
 from ssrel.io.files import plain
+from ssrel.io.numerals import is_missing
 from ssrel.io.table import Table, listing
 
 RUN_OUTS = {"censored", "c", "runout", "suspended", "suspension", "s", "survived"}
 FAILURES = {"uncensored", "failure", "failed", "fail", "fracture", "broken"}
-YES = {"1", "true", "t", "yes", "y", "x", "wahr", "vrai", "ja", "oui"}
+YES = {"1", "true", "t", "yes", "y", "x", "*", "wahr", "vrai", "ja", "oui"}
 NO = {"0", "false", "f", "no", "n", "falsch", "faux", "nein", "non"}
 
 _BROKE = r"event|fail|fractur|br(?:oke|eak|uch)|ruptur|burst|dea[dt]|died|observed|detected|ausfall"
@@ -95,10 +96,15 @@ def read_flags(table: Table, at: np.ndarray, text: str, option: str) -> tuple[np
         censored = (no if inverse else yes) | np.isin(keys, list(RUN_OUTS))
         observed = (yes if inverse else no) | np.isin(keys, list(failures))
         # A blank means the opposite of the one kind of flag that is used.
-        blank = words == ""
+        blank = np.array([x != "*" and bool(is_missing(x)) for x in words])
+        if inverse and blank.all():
+            raise InputError(
+                f"{table.place(at[0], column)}: this sample has no flags; give --failed once for "
+                "each sample, with '' for one that has no run-outs"
+            )
         if inverse and observed.any() and not censored.any():
             censored |= blank
-        elif not observed.any() and (censored.any() or not inverse):
+        elif not observed.any():
             observed |= blank
         for code in np.flatnonzero(~(censored | observed)):
             meaning = "a failure" if inverse else "a censored value"

@@ -6,8 +6,8 @@ import numpy as np
 
 from ssrel.io.errors import InputError
 from ssrel.io.numerals import is_missing, is_number
-from ssrel.io.sources import counts_up
 from ssrel.io.table import BLANK, Table, listing
+from ssrel.io.units import unit
 
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|#+$)").match  # unlike a spreadsheet's #DIV/0!
 # A value in another form, such as >500, 12 MPa, #REF! or n/a, is no unit. 1/s and 10^6 are.
@@ -44,12 +44,24 @@ def _refuse_span(table: Table, column: int) -> None:
         return
     cells = np.array(rows)[:, column:end]
     numeric = [_has_number(each) for each in cells.T]
-    parts = [x for x in cells[0] if x and not is_number(x) and not is_missing(x)]
-    if any(numeric[1:]) and len(set(parts)) > 1 and not _has_number(cells[0]):
+    parts = [x for x in cells[0] if not is_missing(x)]
+    if not any(numeric[1:]):
+        return
+    if (
+        len(parts) > 1
+        and not _has_number(cells[0])
+        and not (len(set(parts)) == 1 and unit(parts[0]))
+    ):
         choices = listing(f"{names[column]}/{part}" for part in parts)
         raise InputError(f"{names[column]!r} spans several columns; ask for one of {choices}")
-    if any(numeric[1:]) and counts_up([x for x in cells[:, 0] if is_number(x)]):
+    labels = [int(x) for x in cells[:, 0] if x.isdecimal() and len(x) < 19]
+    if len(labels) > 2 and (np.diff(labels) == 1).all():
         raise InputError(f"{names[column]!r} spans several columns; give each its own heading")
+    if sum(map(bool, map(is_number, cells[:, 1]))) > 2:
+        table.warnings.append(
+            f"the numbers beside {names[column]!r} have no heading and are not read; "
+            "if its heading spans them too, give each column its own"
+        )
 
 
 def _units(table: Table, values: list[int], group: int | None) -> list[int]:

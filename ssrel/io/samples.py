@@ -108,7 +108,8 @@ def read_samples(
         title = f"{source.sheet or source.path.name}: " * (len(tables) > 1)
         try:
             _share_options(table, own, options, wide=group is None)
-            extract(table, own, group, where, _listed(missing))
+            table.missing = _listed(missing)
+            extract(table, own, group, where)
         except InputError as error:
             raise InputError(f"{title}{error}") from None
         notes += (title + x for x in table.notes)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain, pairwise
 from pathlib import Path
 
@@ -18,7 +18,6 @@ from ssrel.io.workbooks import SIGNATURES, read_sheets
 
 HEADER_WITHIN = 1000
 
-_DELIMITERS: tuple[Delimiter, ...] = ("\t", ";", ",", "|", WORDS, PHRASES)
 _RULE = re.compile(r"[-=_*+:|` ]{3,}").fullmatch
 
 
@@ -52,6 +51,7 @@ class Source:
     layouts: dict[Delimiter, list[Row]]
     notes: list[str]
     decimal: str | None
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def titles(self) -> Row:
@@ -64,7 +64,8 @@ class Source:
         A title may hold the names too, so the header is the last such row before numbers begin.
         """
         rows, found, columns = self.layouts[delimiter], None, list[int]()
-        for index, (above, row) in enumerate(pairwise([(), *rows])):
+        filled = [(index, row) for index, row in enumerate(rows) if "".join(row).strip()]
+        for (_, above), (index, row) in pairwise([(0, ()), *filled]):
             if found and any(_numeric([row[i] for i in columns if i < len(row)])):
                 extra = len(row) - len(found.header.names)
                 named = extra == 1 and delimiter is WORDS and is_number(row[0])  # as R writes rows
@@ -89,7 +90,7 @@ class Source:
             filled = [(i, row) for i, row in enumerate(rows) if "".join(row).strip()]
             filled = [x for x in filled if x[1][0][:1] != "#" and not _RULE("".join(x[1]))]
             for at, ((index, row), (_, below)) in enumerate(pairwise(filled)):
-                words = [not (is_number(x.strip()) or is_missing(x.strip())) for x in row]
+                words = [not (is_number(x.strip(" <>")) or is_missing(x.strip())) for x in row]
                 if len(row) == len(below) and any(_numeric(row)) and any(_numeric(below)):
                     if any(map(min, words, _numeric(below))):
                         continue
@@ -136,12 +137,22 @@ class Source:
             return False
         if all(re.match(r'"\d+"(?!(?:.".*?")+.?$)', line) for line in lines[1:3]):
             return True  # R quotes the names of rows, but not numbers
-        first_wanted = any(0 in found.header.find(x) for x in wanted)
-        if counts_up(firsts) and len(rows) > 2:
-            indent = len(lines[0]) - len(lines[0].lstrip(" "))
-            return first_wanted or firsts[0] in lines[1][: indent - 1 if indent else 0].split()
-        filled = any(row[-1].strip() for row in rows)
-        return first_wanted and filled and not any(_numeric(firsts))
+        indent = len(lines[0]) - len(lines[0].lstrip(" "))
+        if firsts[0] in lines[1][: max(indent - 1, 0)].split():
+            return True
+        columns, worded = (
+            {j for x in wanted for j in found.header.find(x)},
+            not any(_numeric(firsts)),
+        )
+        if 0 in columns and (worded or (counts_up(firsts) and len(rows) > 2)):
+            return True
+        rising = all(map(str.isdecimal, firsts)) and firsts == sorted(firsts, key=float)
+        if (rising or lines[1][:1] == '"') and len(found.header.names) - 1 not in columns:
+            self.warnings.append(
+                "each row has one cell more than the header, and its last is taken to be spare; "
+                "if its first is the row's name, give that column a heading"
+            )
+        return False
 
     def _split(self, found: Found, wanted: Sequence[str]) -> tuple[Found, Cells, np.ndarray]:
         """The cells of a text from the header down, after mending or making the header's line."""
@@ -187,6 +198,7 @@ class Source:
             excess,
             found.delimiter if isinstance(found.delimiter, str) else " ",
             self.notes,
+            self.warnings,
             decimal=self.decimal,
         )
         if found.numbered:
@@ -204,6 +216,16 @@ class Source:
             filled[i] = not _RULE("".join(table.row(i)))
         table.drop(np.flatnonzero(~filled))
         return table
+
+
+def _layouts(text: str) -> dict[Delimiter, list[Row]]:
+    """The first rows of a text by each delimiter that they hold. A tab also serves one column."""
+    head = text[:1_000_000].split("\n", HEADER_WITHIN)[:HEADER_WITHIN]
+    joined = "".join(head)
+    delimiters: list[Delimiter] = ["\t", *(x for x in ";,|" if x in joined)]
+    delimiters += [WORDS, PHRASES] if re.search(r"\s", joined) else []
+    # Each line is tried on its own, so that a stray quote in a title cannot hide the header.
+    return {d: [first_row(head[i : i + 4], d) for i in range(len(head))] for d in delimiters}
 
 
 def open_sources(
@@ -231,12 +253,7 @@ def open_sources(
                 notes = [f"the sheet {title!r} is read"] * (len(book) > 1 and not sheets)
                 sources.append(Source(path, title, cells, {"": rows}, notes, decimal))
         if not book:
-            head = text[:1_000_000].split("\n", HEADER_WITHIN)[:HEADER_WITHIN]
-            # Each line is tried on its own, so that a title's stray quote cannot hide the header.
-            layouts = {
-                d: [first_row(head[i : i + 4], d) for i in range(len(head))] for d in _DELIMITERS
-            }
-            sources.append(Source(path, "", text, layouts, notes, decimal))
+            sources.append(Source(path, "", text, _layouts(text), notes, decimal))
     for sheet in sheets:
         if not titles:
             raise InputError(f"--sheet is for workbooks, and {paths[0]} is not one")

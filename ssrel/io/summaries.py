@@ -7,8 +7,8 @@ import numpy as np
 
 from ssrel.io.errors import InputError
 from ssrel.io.numerals import is_number
-from ssrel.io.table import Table, listing
-from ssrel.io.values import read_values, rough_numbers
+from ssrel.io.table import BLANK, Table, listing
+from ssrel.io.values import absent, read_values, rough_numbers
 from ssrel.io.workbooks import sums_up
 
 MOST_STATISTICS = 14
@@ -35,12 +35,12 @@ _STATED = {
 
 
 def _statistics(values: np.ndarray) -> np.ndarray:
-    """What a summary may give. The first two also turn up among measurements."""
+    """What a summary may give: first the two extremes, then the mean and the sum."""
     n, mean, sd = len(values), values.mean(), values.std(ddof=1)
     spreads = np.array([sd, values.std()])
     scaled = np.outer(spreads, [1, 1 / mean, 100 / mean, n**-0.5]).flat
     extremes = values.min(), values.max()
-    plain = mean, np.median(values), values.sum(), np.ptp(values), n
+    plain = mean, values.sum(), np.median(values), np.ptp(values), n
     return np.array([*extremes, *plain, *scaled, *spreads**2])
 
 
@@ -52,9 +52,9 @@ def _last_digit(value: float) -> float:
 
 @np.errstate(all="ignore")
 def _chances(above: np.ndarray, rows: np.ndarray, labelled: bool) -> np.ndarray:
-    """For each row that is a statistic of the values `above`, the chance that it is so by luck.
+    """For each row and each statistic of the values `above`, the chance that they agree by luck.
 
-    It is NaN for the other rows.
+    It is NaN where they do not agree.
     """
     chances = np.ones((len(rows), len(_statistics(np.arange(3.0)))))
     tested = np.zeros(len(rows), bool)
@@ -70,27 +70,28 @@ def _chances(above: np.ndarray, rows: np.ndarray, labelled: bool) -> np.ndarray:
         grid = np.where(digits < precision, digits / len(values), np.maximum(digits, step))
         far = abs(cells - values.mean())[:, None] > 1.5 * np.ptp(values)
         luck = np.minimum(1, grid / 2.5 / values.std()) * np.where(far, 0.01, 1)
+        luck = np.maximum(luck, (values == cells[:, None]).mean(axis=1, keepdims=True))
         luck = np.where(np.isin(statistics, statistics[:2]), 0.2 if labelled else 1, luck)
-        # The statistics may be from values with more digits than the file shows.
-        slack = 0.51 * digits + np.minimum(
-            precision / 2 / len(values) ** 0.5, abs(statistics) / 100
-        )
-        given = np.isfinite(cells)
-        chances[given] *= np.where(abs(statistics - cells[:, None]) <= slack, luck, np.nan)[given]
+        # The values may have had more digits than the file shows, and a statistic may be cut off.
+        slack = np.minimum(precision / 2 / len(values) ** 0.5, abs(statistics) / 100)
+        error, given = abs(statistics) - abs(cells[:, None]), np.isfinite(cells)
+        most = np.minimum(digits * (1 if labelled else 0.51), abs(statistics) / 10)
+        agree = (-np.minimum(0.51 * digits, most) - slack <= error) & (error <= most + slack)
+        chances[given] *= np.where(agree & (statistics * cells[:, None] >= 0), luck, np.nan)[given]
         tested |= given
-    return np.where(tested, np.fmin.reduce(chances, axis=1), np.nan)
+    return np.where(tested[:, None], chances, np.nan)
 
 
 def _shape(cells: np.ndarray) -> tuple[str, ...]:
     return tuple("0" if is_number(x) else re.sub(r"\d+", "0", x) for x in cells)
 
 
-def _named(table: Table, at: np.ndarray, group: int | None) -> np.ndarray:
+def _named(table: Table, group: int | None) -> np.ndarray:
     """Which rows start with a word such as Mean. On many rows, as max may be, it names a test."""
     if not any(map(_is_statistic, table.words[table.words > "9"])):
-        return np.zeros(len(at), bool)
-    codes = table.codes[at] if group is None else np.delete(table.codes[at], group, axis=1)
-    labels = codes[np.arange(len(codes)), (codes != 0).argmax(axis=1)]
+        return np.zeros(len(table.rows), bool)
+    codes = table.codes if group is None else np.delete(table.codes, group, axis=1)
+    labels = codes[np.arange(len(codes)), (codes != BLANK).argmax(axis=1)]
     rare = np.bincount(labels)[labels] < max(3, len(labels) / 4)
     return table.test(labels, _is_statistic) & rare
 
@@ -115,28 +116,36 @@ def _closing(
             continue
         if numbers is None:
             numbers = np.column_stack([rough_numbers(table, at, j) for j in columns])
-        chances = _chances(numbers[:-size], numbers[-size:], labelled)
+            numbers[np.column_stack([absent(table, at, j) for j in columns])] = np.nan
+        agreements = _chances(numbers[:-size], numbers[-size:], labelled)
+        chances = np.fmin.reduce(agreements, axis=1)
         # A row may head the block, and later ones may hold statistics that are not known here.
         heads = [set(row[columns]) <= {"", *table.header.names} for row in ends[-size:]]
         fits = ~np.isnan(chances) | known | (odd & heads)
-        if fits[0] and (fits | odd).all():
-            luck = 0 if labelled and known.any() else np.nanprod(chances)
-            if luck < (0.05 if labelled else 2e-3):
-                return size, labelled or luck < 1e-5
+        if not (fits[0] and (fits | odd).all()):
+            continue
+        firsts = np.unique(numbers[-size:], axis=0, return_index=True)[1]
+        luck = np.nanprod(chances[firsts])
+        if labelled and (known.any() or luck < 0.05):
+            return size, True
+        # Without labels, a weak specimen that happens to equal the SD must not be dropped.
+        gaps = np.flatnonzero(abs(np.diff(table.rows[at])) > 1).tolist()
+        luck *= 0.01 if gaps == [len(at) - size - 1] else 1
+        if luck < 2e-3 and len(firsts) == size and not np.isnan(agreements[:, 2:4]).all():
+            return size, luck < 1e-5
     return 0, False
 
 
 def summary_rows(table: Table, at: np.ndarray, columns: list[int], group: int | None) -> np.ndarray:
     """Those of the rows `at` that are a summary, at either end, of the values in `columns`."""
-    named = _named(table, at, group)
-    size, certain = _closing(table, at, named, columns, group)
+    size, certain = _closing(table, at, _named(table, group)[at], columns, group)
     if size and not certain:
         table.warnings.append(
             f"row {listing(table.rows[at[-size:]])} is read as data, but equals a statistic of "
             "the rows above, such as their mean; if it is a summary, remove it or label it Mean"
         )
     end = len(at) - size * certain
-    size, certain = _closing(table, at[:end][::-1], named[:end][::-1], columns, group)
+    size, certain = _closing(table, at[:end][::-1], np.zeros(end, bool), columns, group)
     found = np.concatenate([at[: size * certain], at[end:]])
     table.note_skipped(found, "a summary")
     return found
@@ -144,11 +153,10 @@ def summary_rows(table: Table, at: np.ndarray, columns: list[int], group: int | 
 
 def refuse_summaries(table: Table, at: np.ndarray, group: int | None) -> None:
     """Refuse a row that is called a summary, but lies among the values or is labelled aside."""
-    found = at[_named(table, at, group)].tolist()
-    for column in set(range(table.codes.shape[1])) - {group}:
-        codes = table.codes[at, column]
-        if _is_statistic(table.words[codes[-1]]) and codes[-1] not in codes[:-1]:
-            found.append(at[-1])
+    found, last = at[_named(table, group)[at]].tolist(), len(table.rows) - 1
+    aside = (code for code in table.codes[last] if _is_statistic(table.words[code]))
+    if last in at and any(code not in table.codes[:last] for code in aside):
+        found.append(last)
     for index in found:
         row = listing(filter(None, table.row(index)))
         raise InputError(

@@ -125,6 +125,7 @@ class Table(Cells):
     warnings: list[str] = field(default_factory=list)  # what may have been misread
     units: list[np.ndarray] = field(default_factory=list)  # the rows of units that were skipped
     decimal: str | None = None
+    missing: Sequence[str] = ()  # the user's codes for no value
 
     def column(self, name: str) -> int:
         """The position of the column called `name`."""

@@ -14,15 +14,16 @@ from ssrel.io.table import STORED, Table, listing
 _SYMBOLS = {
     **{"Па": "Pa", "кгс": "kgf", "Н": "N", "В": "V", "М": "M", "Г": "G", "к": "k", "м": "m"},
     **{r"(?<=[a-z])\^|\.$|\*|[·⋅ -]": "", "^u(?=[mVAsε])": "μ", "^kips?$": "klbf", "^lbs?$": "lbf"},
-    **{"^N/mm2$|^MN/m2$|^mpa$": "MPa", "^kN/mm2$": "GPa", "^kN/m2$": "kPa", "^N/m2$": "Pa"},
+    **{r"^N/?mm\u2212?2$|^MN/m2$|^mpa$": "MPa", "^kN/mm2$": "GPa", "^kN/m2$": "kPa", "^N/m2$": "Pa"},
     **{"^lbf?/in2$": "psi", "^kpsi$": "ksi", "^kg(?=$|/[cm]m2)|^kp(?=$|/)": "kgf"},
     **{"^h(ou)?rs?$": "h", "^sec(ond)?s?$": "s", "^min(ute)?s$": "min", "^days?$": "d"},
-    **{"^(kilo)(?=newton)": "k", "newtons?$": "N", "^tonnes?$|^tons?$|^tf$": "t"},
+    **{"^(kilo)(?=newton)": "k", "newtons?$": "N", "^ton(ne)?[sf]?$|^tf$": "t"},
 }
+_BEFORE_UNIT = r"(?<=[^\d\s_])[\s_]+|\s*[,/.]\s*|(?<=[a-z]{2})(?=k?[A-Z])"
 _PREFIXED = "N|Pa|V|A|W|J|Hz|Nm|Nmm|m|s|g|gf|lbf|bar|psi|ε|Ω|cycles"
 _PLAIN = "ksi|t|h|d|min|weeks|months|years|in|ft|mi|miles|K|°C|°F|%|ppm|ppb|[mdμ]?[lL]"
 _ONE = rf"(?:(?:da|[GMkhcmμn])?(?:{_PREFIXED})|{_PLAIN})[23]?"
-_UNIT = rf"(?:[x×]1000|[x×]?10\^?\d+)?{_ONE}(?:/{_ONE})?"
+_UNIT = rf"(?:[x×]1000|[x×]?10\^?\d+)?{_ONE}(?:[/√]{_ONE})?"
 
 
 def unit(text: str) -> str:
@@ -40,18 +41,27 @@ def unit(text: str) -> str:
     return next((x for x in spellings if re.fullmatch(_UNIT, x)), "")
 
 
+def bracketed(heading: str) -> list[str]:
+    """The parts of a heading in brackets, the last first."""
+    heading = unicodedata.normalize("NFKC", heading)
+    return re.findall(r"[(\[](?:in )?([^(\[]+?)[)\]]", heading)[::-1]
+
+
 def unit_in(heading: str) -> str:
-    """The unit at the end of a heading, as written. In `Fibres 10 mm` the mm is not theirs.
+    """The unit in a heading, as written. In `Fibres 10 mm` the mm is not theirs.
 
     >>> [unit_in(x) for x in ("Force (kN)", "force_kN", "F / N/mm2", "Lot A", "Fibres 10 mm")]
     ['kN', 'kN', 'N/mm2', '', '']
     """
-    heading = unicodedata.normalize("NFKC", heading)
-    bracketed = re.search(r"[(\[](?:in )?([^(\[]+)[)\]]\W*$", heading)
-    starts = re.finditer(r"(?<=[^\d\s_])[\s_]+|\s*[,/.]\s*", heading[:200])
-    endings = [bracketed[1]] if bracketed else [heading[x.end() :] for x in starts]
-    # A, K and W label lots more often than they are units.
-    return next((x for x in endings if unit(x) and x not in tuple("AJKLWdt")), "")
+    endings = [
+        x for part in bracketed(heading) for x in (part, *re.split("[,;]", part)) if x != "A"
+    ]
+    for gap in re.finditer(_BEFORE_UNIT, heading[:200]) if not endings else ():
+        ending = heading[gap.end() :]
+        # Most single letters label a lot more often than they are a unit.
+        if ending[1:] or ending in ("Nhs" if gap[0].isspace() else "NНVhsmg"):
+            endings.append(ending)
+    return next(filter(unit, endings), "")
 
 
 def units_of(
@@ -62,8 +72,10 @@ def units_of(
     A column of units follows its values, or stands anywhere if they are the `lone` ones.
     """
     names, found, taken = table.header.names, list[str](), set[int]()
+    above = table.header.above if any(x[1:] for x in table.header.above) else ()
     for j in columns:
         found += [unit_in(names[j]), *(x[j] if unit(x[j]) else unit_in(x[j]) for x in table.units)]
+        found += above[j : j + 1] if all(unit(x) for x in above if x.strip("-[] ")) else ()
     for j in set(range(table.codes.shape[1])) - used:
         called = table.heading(j).lower().startswith(("unit", "einheit", "unidad", "uom"))
         beside = j == columns[-1] + 1 or (called and lone)

@@ -36,12 +36,12 @@ def rough_numbers(table: Table, at: np.ndarray, column: int) -> np.ndarray:
             break
         except InputError:
             continue
-    return np.where(codes == STORED, values, known[places])
+    return np.where(codes == STORED, values, np.where(np.isinf(known), np.nan, known)[places])
 
 
-def absent(table: Table, at: np.ndarray, column: int, missing: Sequence[str]) -> np.ndarray:
-    """Which of the rows `at` have no value in this column: a blank, a mark or a `missing` code."""
-    words, codes = set(map(plain, missing)), table.codes[at, column]
+def absent(table: Table, at: np.ndarray, column: int, also: Sequence[str] = ()) -> np.ndarray:
+    """Which of the rows `at` have no value in this column: a blank, a mark, a code, or `also`."""
+    words, codes = set(map(plain, [*table.missing, *also])), table.codes[at, column]
     found = table.test(codes, lambda x: is_missing(x) or (words and plain(x) in words))
     found &= codes != STORED
     numbers = [x.replace(",", ".") for x in words if re.fullmatch(r"-?\d+[.,]?\d*(e[-+]?\d+)?", x)]

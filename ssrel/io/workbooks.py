@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterator, Sequence
 from functools import reduce
+from itertools import chain
 from typing import Any
 from xml.etree import ElementTree
 
@@ -93,8 +94,11 @@ def _cells(sheet: Any, corrections: Sequence[tuple[int, int, str]]) -> Cells:
     height, width = np.max(corners, axis=0) + 1
     limit(height * width, MOST_CELLS, "cells")
     grid = np.full((height, width), "", object)
-    if rows := sheet.to_python(skip_empty_area=False):
-        grid[: len(rows), : len(rows[0])] = rows
+    if sheet.start:
+        # Row by row, as a million lists at once keep the garbage collector busy.
+        cells = np.fromiter(chain.from_iterable(sheet.iter_rows()), object)
+        rows = cells.reshape(sheet.end[0] + 1, -1)
+        grid[: len(rows), sheet.end[1] + 1 - rows.shape[1] : sheet.end[1] + 1] = rows
     for row, column, text in corrections:
         grid[row, column] = text
     kinds = np.fromiter(map(type, grid.flat), object, grid.size).reshape(grid.shape)

@@ -92,6 +92,13 @@ ORDINARY = {
     "label on the right": wide(["", *[""] * 12, "átlag"], x=[*X, 504.5], y=[*Y, 419.92]),
     "named specimens": numbered("Ort.;504.5;419.92\n", ids=[*"abcdefghijkl"]),
     "summary on top": numbered("").replace("ss\n", "ss\nMédia;504.5;419.9\nDP;29.5;41.9\n"),
+    "cut off": numbered("x;504;419\ns;29;41\n"),
+    "after a gap": wide(x=[*X, "", 504], y=[*Y, "", 420]),
+    "formulas": {"a": [*sheet(wide()), ["=AVERAGE(A2:A13)", "=AVERAGE(B2:B13)"]]},
+    "far from the corner": {"empty": [], "a": [[], *([None, None, *x] for x in sheet(wide()))]},
+    "R shuffled": FRAME.set_axis([3 * i % 13 for i in IDS]).to_string(),
+    "settings above": "speed,1,mm/min\n" + text(["No", *IDS], ["strength", *X], ["stress (N)", *Y]),
+    "names": wide(["operator", *marks("Kim", "Lee")], ["failure mode", *marks("thread", "shank")]),
     "describe appended": pd.concat([FRAME, FRAME.describe()]).to_csv(),
     "marks": wide(x=[*X[:3], "-", "n.a.", *X[3:]], y=["?", "NULL", ".", *Y, "#N/A"]),
     "units in cells": wide(x=[f"{x} MPa" for x in X], y=[f"{y}N/mm²" for y in Y]),
@@ -214,6 +221,9 @@ DOUBTFUL = {
         "項目,strength,stress\n平均,500,400\n標準偏差,30,25\n個数,12,12\n",
         "mean, sd and n",
     ),
+    "subtotals": (numbered("x;1;2\n13;500;400\nx;3;4\n"), "row 14, 16 ('x')"),
+    "perhaps row names": ("id,strength,stress,note\n" + text(IDS, Y, X, Y, [""]), "row's name"),
+    "perhaps a span": ("strength,,stress,\n" + text(X, Y, Y, X), "spans them too"),
     "row numbers": (wide(x=IDS), "counts its rows"),
     "unknown units": (wide(x=["千牛", *X], y=["牛", *Y]), "are not converted"),
 }
@@ -233,6 +243,13 @@ def test_doubts_in_a_long_file(save):
         ["up to", *(x // 50 * 50 + 50 for x in X), *Y], loads=[x // 50 * 50 for x in X] + Y
     )
     assert "--value LOW --value HIGH" in read(save, content, **LONG).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "x", [[3, 8, 2, 3, 3, 3, 3, 3, 3, 3, 3], [*X, 29.5], [*X, 0, 0, 0], [*X, 547, 547], [*X, 12]]
+)
+def test_values_that_equal_a_statistic_by_chance_are_kept(save, x):
+    assert values(read(save, wide(x=x, y=x))) == [x, x]
 
 
 def test_seeded_ordinary_samples_seldom_draw_a_warning(save):
@@ -263,6 +280,8 @@ def test_seeded_ordinary_samples_seldom_draw_a_warning(save):
         ("life (x1000 cycles)", "use (cycles)"),
         ("F.kN.", "L.N."),
         ("F（kN）", "L（N）"),
+        ("F [MPa] dry", "L (ksi, wet)"),
+        ("forceKN", "loadN"),
         ("F (daN)", "L (MPa)"),
     ],
 )
@@ -279,6 +298,7 @@ def test_different_units_in_headings_are_refused(save, one, other):
         (wide(x=[f"{x} kN" for x in X], y=[f"{y} N" for y in Y]), {}),
         (wide(x=["5.12 kN", *(f"{x} N" for x in X)]), {}),
         (text(["strength", *X], ["", *["kN"] * 12], ["stress", *Y], ["", *"N" * 12]), {}),
+        ("kN,N\n" + wide(), {}),
         (long(["Einheit", *["kN"] * 12, *"N" * 12]), LONG),
         (text(["units", *marks("kN", "N") * 2], ["kind", *KINDS], ["load", *X, *Y]), LONG),
     ],
@@ -370,6 +390,11 @@ def test_run_outs_below_every_failure_may_be_left_censored(save):
     assert "--left-censored NWG" in read(save, content, censored=["", "NWG"]).warnings[0]
     found = read(save, content, left_censored=["", "NWG"])
     assert (list(np.isinf(found.each[1].low)), found.warnings) == ([y < 410 for y in Y], [])
+
+
+def test_a_run_out_with_no_value_draws_a_warning(save):
+    content = wide(["censored", *SOME], x=marks("", 500))
+    assert "row 3, 6, 7, 11" in read(save, content, censored=["censored", ""]).warnings[0]
 
 
 def test_limits_in_cells_and_open_intervals(save):

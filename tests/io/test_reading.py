@@ -251,7 +251,24 @@ def test_a_column_that_flags_failures_is_not_read_backwards(save):
         read_samples(save("x,event\n1,1\n2,0\n"), ["x"], censored="event")
 
 
+def test_an_open_document_workbook(tmp_path):
+    cell = '<table:table-cell office:value-type="{}" office:{}="{}"/>'
+    cells = [
+        cell.format("string", "string-value", "x"),
+        *(cell.format("float", "value", x) for x in (1.5, 2)),
+    ]
+    rows = "".join(f"<table:table-row>{x}</table:table-row>" for x in cells)
+    with zipfile.ZipFile(path := tmp_path / "a.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="a">{rows}</table:table>')
+    assert lists(read_samples(path, ["x"]).values) == [[1.5, 2]]
+
+
 def test_size_limits(save):
+    path = edit_workbook(save({"a": [NAMES, [1, 2]]}), (b'r="B2"', b'r="XFD1000000"'))
+    with pytest.raises(InputError, match="limit of 20,000,000 cells"):
+        read_samples(path, NAMES)
     path = save(CLEAN)
     os.truncate(path, files.MOST_BYTES + 1)
     with pytest.raises(InputError, match="limit of 100,000,000 bytes"):
