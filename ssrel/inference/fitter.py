@@ -15,6 +15,7 @@ from ssrel.model.systems import System
 # The last step is at most this many standard errors, and leaves an error of about its square.
 _TOLERANCE, _STRICT = 1e-2, 1e-5
 _FLAT = 100  # a standard error of this much, on a log scale, marks a likelihood that levels off
+_FAR, _NUDGE = 8, 5e-3
 _QUICK_STEPS, _MOST_STEPS = 10, 120
 _TRIALS, _RESTARTS = 128, 4
 _BLOCK = 2**17  # values at a time
@@ -50,12 +51,10 @@ class Fit:
     @np.errstate(all="ignore")
     def basis(self) -> Array:
         """Columns that are moves of one standard error in `theta`, and uncorrelated."""
-        if not (size := self.theta.shape[-1]):
+        if not self.theta.shape[-1]:
             return np.empty((*self.theta.shape, 0))
         hessian = np.moveaxis(self.likelihood.derivatives(self.theta)[2], (-2, -1), (0, 1))
-        identity = np.multiply.outer(np.eye(size), np.ones(self.theta.shape[:-1]))
-        pivots, _, reduced = _eliminate(-hessian, identity)
-        return np.moveaxis(reduced / np.sqrt(pivots)[:, None], (0, 1), (-1, -2))
+        return np.moveaxis(_unit_moves(hessian), (0, 1), (-1, -2))
 
     @property
     def covariance(self) -> Array:
@@ -78,6 +77,13 @@ def _eliminate(matrix: Array, right: Array) -> tuple[Array, Array, Array]:
         matrix[i + 1 :] -= ratios * matrix[i]
         right[i + 1 :] -= ratios * right[i]
     return np.einsum("ii...->i...", matrix), matrix, right
+
+
+def _unit_moves(hessian: Array) -> Array:
+    """Uncorrelated moves of one standard error, one in each row."""
+    identity = np.multiply.outer(np.eye(len(hessian)), np.ones(hessian.shape[2:]))
+    pivots, _, reduced = _eliminate(-hessian, identity)
+    return reduced / np.sqrt(pivots)[:, None]
 
 
 def uphill(hessian: Array, gradient: Array) -> tuple[Array, Array]:
@@ -110,7 +116,7 @@ def _newton(smooth: Smooth, inputs: dict[str, Any], start: Array, goal: float, s
         value, gradient, hessian = smooth.derivatives(held, trial)
         newton, pivots = uphill(hessian, gradient)
         gain, size = (newton * gradient).sum(axis=0), abs(newton).max(axis=0)
-        higher = np.isfinite(value + gain) & (value >= height - 1e-9 - 1e-13 * abs(value))
+        higher = np.isfinite(value + gain) & (value >= height - 1e-7 - 1e-13 * abs(value))
         radius = np.where(higher, np.maximum(radius, 2 * stride), stride / 4)
         point, height = np.where(higher, trial, point), np.where(higher, value, height)
         step = np.where(higher, newton * np.minimum(1, radius / size), step / 4)
@@ -138,6 +144,12 @@ def _climb(smooth: Smooth, inputs: dict[str, Any], start: Array, goal: float, st
         found = _newton(smooth, inputs, start, goal, steps)
         start, done = found[:-1], found[-1]
     heights = _heights(smooth, inputs, start)
+    # Far along a ridge, rounding can fake a Hessian. There the heights must bear it out.
+    if (far := done * (abs(start).max(axis=0, initial=0) > _FAR)).any():
+        hessian = smooth.derivatives(smooth.curved.prepare(inputs), start)[2]
+        for move in _NUDGE * _unit_moves(hessian):
+            beside = sum(_heights(smooth, inputs, start + each)[0] for each in (move, -move))
+            done = done * ((far == 0) | (abs((2 * heights[0] - beside) / _NUDGE**2 - 1) < 0.3))
     return np.vstack([done * np.isfinite(heights).all(axis=0), heights, start])
 
 

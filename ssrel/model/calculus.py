@@ -6,7 +6,7 @@ from collections.abc import Callable
 from ssrel.model.algebra import exp, log, remembered, sign, total, where
 from ssrel.model.graph import ONE, ZERO, Node, add, call, factors, multiply, terms
 
-_STEP = 2e-5
+_STEP = 5e-5
 
 
 def _log_gamma_density(a: Node, z: Node) -> Node:
@@ -29,7 +29,8 @@ _SLOPES: dict[str, Callable[..., list[Node | None]]] = {
     "log1p": lambda f, z: [1 / (1 + z)],
     "softplus": lambda f, z: [exp(z - f)],
     "log_complement": lambda f, z, exp_z: [exp(z - exp_z - f), ZERO],
-    "reflect": lambda f, z, exp_z, inner: [-exp(z - exp_z - inner - f), ZERO, ZERO],
+    "reflect": lambda f, z, exp_z, inner: [-exp(z - inner - call("pair", exp_z, f)), ZERO, ZERO],
+    "pair": lambda f, one, other: [ONE, ONE],
     "log_ndtr": lambda f, z: [exp(-z * z / 2 - math.log(2 * math.pi) / 2 - f)],
     "log_gammainc": lambda f, a, z: [None, exp(_log_gamma_density(a, z) - f)],
     "log_gammaincc": lambda f, a, z: [None, -exp(_log_gamma_density(a, z) - f)],
@@ -49,7 +50,9 @@ _SLOPES: dict[str, Callable[..., list[Node | None]]] = {
 
 def _difference(of: Node, place: int) -> Node:
     """A partial derivative by central differences."""
-    step = _STEP * (of.args[place] if sign(of.args[place]) else ONE)
+    at = of.args[place]
+    # A distribution with a large shape changes over the square root of that shape.
+    step = _STEP * (at * exp(-log(1 + sign(at) * at) / 2) if sign(at) else ONE)
     ahead, behind = (
         call(of.op, *(arg + move if i == place else arg for i, arg in enumerate(of.args)))
         for move in (step, -step)

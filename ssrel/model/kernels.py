@@ -46,6 +46,7 @@ _OWN: dict[str, Callable[..., Any]] = {
     "reflect": lambda z, exp_z, log_complement: _reflect(exp_z, log_complement),
     "softplus": _softplus,
     "odds": lambda z: 1.0 / np.expm1(z),  # of the chance exp(-z)
+    "pair": np.add,  # two terms that nearly cancel, and so are added before any other
     "log_abs": lambda z: np.log(np.abs(z)),
     "log_gammainc": lambda *a: _log_of(scipy.special.gammainc(*a), scipy.special.gammaincc(*a)),
     "log_gammaincc": lambda *a: _log_of(scipy.special.gammaincc(*a), scipy.special.gammainc(*a)),

@@ -154,7 +154,7 @@ class Law:
         given = self.values | {_TARGET.name: log_t}
         if log_t.size > 1000:
             (x,) = evaluate([unguarded(closed)], given)
-            if 1e-300 < x.min() and x.max() < math.inf and log_t.min() > -30:
+            if x.min() > 1e-300 and x.max() < math.inf and log_t.min() > -30:
                 return x
         return np.asarray(evaluate([closed], given)[0])[()]
 
