@@ -81,10 +81,11 @@ def _cell_html(cell: str, resolve: Callable[[str], str]) -> str:
 
 
 def _table_html(notes: Mapping[str, Any], resolve: Callable[[str], str]) -> str:
-    head = (
-        "".join(f'<th colspan="{span}">{_cell_html(text, resolve)}</th>' for text, span in row)
-        for row in notes["head"]
-    )
+    def heading(text: str, span: int) -> str:
+        over_several = f' colspan="{span}" style="text-align: center"' if span > 1 else ""
+        return f"<th{over_several}>{_cell_html(text, resolve)}</th>"
+
+    head = ("".join(heading(*cell) for cell in row) for row in notes["head"])
     body = ("".join(f"<td>{_cell_html(c, resolve)}</td>" for c in row) for row in notes["rows"])
     top, rest = ("".join(f"<tr>{row}</tr>\n" for row in rows) for rows in (head, body))
     return f'<table class="dataframe">\n<thead>{top}</thead>\n<tbody>{rest}</tbody></table>'

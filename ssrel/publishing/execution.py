@@ -40,7 +40,7 @@ _FOLDER_OF_WARNING = re.compile(r"^.*[/\\](?=[^/\\]+\.py:\d+: )", re.MULTILINE)
 
 def _execute(chapter: Chapter, values: Mapping[str, Any]) -> tuple[NotebookNode, set[Path]]:
     """The executed notebook, with no trace of this machine, and the files that it read."""
-    notebook = nbformat.read(chapter.path, as_version=4)
+    notebook = nbformat.reads(chapter.path.read_text("utf-8-sig"), as_version=4)
     notebook.cells.append(nbformat.v4.new_code_cell(_LIST_FILES))
     with tempfile.TemporaryDirectory() as folder:
         (watch := Path(folder, "watch.py")).write_text(_WATCH, "utf-8")
@@ -58,6 +58,8 @@ def _execute(chapter: Chapter, values: Mapping[str, Any]) -> tuple[NotebookNode,
                 notebook,
                 None,
                 dict(values),
+                kernel_name="python3",  # whichever the notebook was last saved with
+                language="python",
                 progress_bar=False,
                 cwd=chapter.path.parent,  # as in Jupyter
                 kernel_manager_class=Kernels,
