@@ -20,6 +20,7 @@ parts:
       - file: book/beyond/contest
       - file: book/beyond/unknown-shape
       - file: book/beyond/real-data
+      - file: book/beyond/engineering
   - caption: Manual
     chapters:
       - file: book/manual/getting-started

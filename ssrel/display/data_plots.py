@@ -41,7 +41,9 @@ def _frame(result: Estimate, label: str) -> tuple[Figure, Axes, Array]:
     if not isinstance(result, Estimate):
         raise refusal("result", "what ssrel.estimate returns", result)
     lines = {role: law for role, law in result._laws.items() if isinstance(law, float)}
-    loads = {f"fixed {role}": (at, ROLE_COLOURS[role.split()[0]]) for role, at in lines.items()}
+    loads = {
+        f"{role}: fixed load": (at, ROLE_COLOURS[role.split()[0]]) for role, at in lines.items()
+    }
     if result.allowable_load is not None:
         loads = {name: each for name, each in loads.items() if each[0] != result.allowable_load}
         loads["allowable load"] = result.allowable_load, GREY

@@ -9,6 +9,7 @@ from ssrel.inference.fitter import Fit, uphill
 from ssrel.model.kernels import Array
 
 _MOST_STEPS = 80
+_OVERSHOOT = 2  # with root**2, the most that a step may fall below the contour
 _LONGEST_STEP = 3  # in standard errors
 
 # From the rows that still move, their points, and there the drop of the log-likelihood with its
@@ -16,7 +17,7 @@ _LONGEST_STEP = 3  # in standard errors
 Local = Callable[[Any, Array, Array, Array, Array], tuple[Array, Array, Any]]
 
 
-def extremes(found: Fit, starts: Array, local: Local) -> Array:
+def extremes(found: Fit, starts: Array, local: Local, tolerance: float = 2e-3) -> Array:
     """The points with the highest R (lowest, if root < 0) within root**2 / 2 of the peak.
 
     Each step goes to the extreme of a straight line for R on a parabola for the log-likelihood. It
@@ -37,12 +38,12 @@ def extremes(found: Fit, starts: Array, local: Local) -> Array:
         room = roots**2 / 2 - drop
         step, length = _step(room, gradient.T, hessian.T, np.sign(roots) * slopes.T)
         flat = ~slopes.any(axis=1) & (room > 0)
-        done = flat | (length < 2e-3) & (abs(room) < 1e-2)
+        done = flat | (length < tolerance) & (abs(room) < 1e-2)
         damping = np.minimum(damping * np.where((step * previous).sum(axis=1) < 0, 0.5, 1.5), 1)
         share = np.where(
             done, 1, damping / np.maximum(1, np.linalg.norm(step, axis=1) / _LONGEST_STEP)
         )
-        usable = np.isfinite(length)[:, None]
+        usable = (np.isfinite(length) & (room > -_OVERSHOOT - roots**2))[:, None]
         previous = np.where(usable, step * share[:, None], 0)
         anchor = np.where(usable | flat[:, None], theta, anchor)
         theta = np.where(

@@ -135,10 +135,12 @@ class Profile:
             ended = np.isinf(odds) & ((odds * roots[rows] > 0) | ~left[rows])
             left[rows] |= np.isfinite(odds)
             corrected[rows] |= ended
+            rise[~rise.any(axis=1)] = np.nan  # lost in rounding, far out along a ridge
             return np.where(ended[:, None], 0, rise), bend, roots[rows]
 
         corrected, left = np.zeros((2, scores.size), bool)
-        found = extremes(self.fit, starts, local)
+        # Along a plateau the steps shrink slowly, long after R has settled.
+        found = extremes(self.fit, starts, local, 0.02 if self._level else 2e-3)
         return np.where((modified & ~corrected)[:, None], np.nan, found)
 
     def __call__(self, scores: Array) -> Chances:
