@@ -70,7 +70,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--family",
         metavar="NAME|DIST",
         action="append",
-        type=lambda text: text.lower() if text.lower() in FAMILIES else text,
         help=f"{', '.join(FAMILIES)}, or a formula in x; once, or once for each sample",
     )
     add("--known", metavar="NAME=VALUE", action="append", default=[], help="a baseline parameter")

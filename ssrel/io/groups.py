@@ -43,7 +43,8 @@ def note_others(table: Table, column: int, names: Sequence[str], used: np.ndarra
         table.notes.append(f"groups not used: {listing(unused)}")
     for label, size in zip(labels[:100], np.bincount(codes), strict=False):
         alike = [x for x in names if re.findall(r"\d+", x) == re.findall(r"\d+", label)]
-        if size < 3 and difflib.get_close_matches(plain(label), list(map(plain, alike)), 1, 0.85):
+        near = difflib.get_close_matches(plain(label), list(map(plain, alike)), 1, 0.85)
+        if size < 3 and (near or any(x[3:] and plain(x) in plain(label) for x in alike)):
             table.warnings.append(f"the group {label!r} is not used; correct it if it is misspelt")
 
 

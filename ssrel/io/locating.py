@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ssrel.io.errors import InputError
+from ssrel.io.finding import Source
 from ssrel.io.flags import condition
 from ssrel.io.groups import group_key
-from ssrel.io.sources import Source, no_column
+from ssrel.io.sources import no_column
 from ssrel.io.table import Table, listing
 
 

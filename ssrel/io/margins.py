@@ -36,6 +36,11 @@ def fill_down(table: Table, column: int, least: int = 2) -> bool:
     return True
 
 
+def _numbers_rows(cells: np.ndarray) -> bool:
+    labels = [int(x) for x in cells if x.isdecimal() and len(x) < 19]
+    return len(labels) > 2 and bool((np.diff(labels) == 1).all())
+
+
 def _refuse_span(table: Table, column: int) -> None:
     """Refuse a heading that stands over several columns, of which the first is just one."""
     names, rows = table.header.names, [table.row(i) for i in range(len(table.rows))[:20]]
@@ -54,10 +59,9 @@ def _refuse_span(table: Table, column: int) -> None:
     ):
         choices = listing(f"{names[column]}/{part}" for part in parts)
         raise InputError(f"{names[column]!r} spans several columns; ask for one of {choices}")
-    labels = [int(x) for x in cells[:, 0] if x.isdecimal() and len(x) < 19]
-    if len(labels) > 2 and (np.diff(labels) == 1).all():
+    if _numbers_rows(cells[:, 0]):
         raise InputError(f"{names[column]!r} spans several columns; give each its own heading")
-    if sum(map(bool, map(is_number, cells[:, 1]))) > 2:
+    if sum(map(bool, map(is_number, cells[:, 1]))) > 2 and not _numbers_rows(cells[:, 1]):
         table.warnings.append(
             f"the numbers beside {names[column]!r} have no heading and are not read; "
             "if its heading spans them too, give each column its own"
@@ -84,7 +88,7 @@ def _sequel(table: Table, values: list[int]) -> range:
     filled = table.codes != BLANK
     widths = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
     width = max(i for i, name in enumerate(table.header.names, 1) if name)
-    numeric = table.test(table.codes[:, values], is_number).any(axis=1)
+    numeric = table.test(table.codes[:, values], is_number).sum(axis=1) > 0
     last = np.flatnonzero(numeric).max(initial=0)
     full = np.flatnonzero(widths[: last + 1] == width).max(initial=0)
     for start in starts:

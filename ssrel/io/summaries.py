@@ -139,7 +139,7 @@ def _closing(
 def summary_rows(table: Table, at: np.ndarray, columns: list[int], group: int | None) -> np.ndarray:
     """Those of the rows `at` that are a summary, at either end, of the values in `columns`."""
     size, certain = _closing(table, at, _named(table, group)[at], columns, group)
-    if size and not certain:
+    if size and not certain and (group is None or not np.ptp(table.codes[at, group])):
         table.warnings.append(
             f"row {listing(table.rows[at[-size:]])} is read as data, but equals a statistic of "
             "the rows above, such as their mean; if it is a summary, remove it or label it Mean"
@@ -176,9 +176,9 @@ def _stated(labels: Sequence[str]) -> dict[str, int]:
 def stated_cells(table: Table, at: np.ndarray, column: int) -> dict[str, tuple[int, int]] | None:
     """The cells of the mean, SD and count, if the rows `at` give a sample by its statistics."""
     if len(at) == 1 and (found := _stated(table.header.names)).get("mean") == column:
-        meant = len(found) > 1 or _is_statistic(table.header.names[column])
+        meant = len(found) > 1 or bool(_is_statistic(table.header.names[column]))
         return {key: (at[0], j) for key, j in found.items()} if meant else None
-    for j in range(column) if len(at) <= MOST_STATISTICS else ():
+    for j in range(table.codes.shape[1]) if len(at) <= MOST_STATISTICS else ():
         labels = [table.row(i)[j] for i in at]
         found = _stated(labels)
         words = [x for i, x in enumerate(labels) if i not in found.values() and x[-1:] != "%"]

@@ -170,9 +170,9 @@ class Table(Cells):
     def check_lengths(self) -> None:
         """Refuse a row whose cells may have slid to the right, and note those that fall short."""
         commas, names = self.delimiter == ",", self.header.names
-        long, beyond = self.excess > 0, self.codes[:, len(names) :].any(axis=1)
+        long, beyond = self.excess > 0, np.count_nonzero(self.codes[:, len(names) :], axis=1) > 0
         # Blank cells at the end are harmless, unless a comma in a number pushed them there.
-        for i in np.flatnonzero(long if commas and not long.all() else long & beyond):
+        for i in np.flatnonzero(long if commas and not long.all() else long & beyond).tolist():
             if beyond[i] or re.search(r"(^|,)-?\d+,\d", ",".join(self.row(i))):
                 hint = "; a number with a comma in it needs quotes" * commas
                 hint += "; give every column a heading" * bool(beyond.all())

@@ -14,7 +14,12 @@ from ssrel.io.table import STORED, Table, listing
 _SYMBOLS = {
     **{"Па": "Pa", "кгс": "kgf", "Н": "N", "В": "V", "М": "M", "Г": "G", "к": "k", "м": "m"},
     **{r"(?<=[a-z])\^|\.$|\*|[·⋅ -]": "", "^u(?=[mVAsε])": "μ", "^kips?$": "klbf", "^lbs?$": "lbf"},
-    **{r"^N/?mm\u2212?2$|^MN/m2$|^mpa$": "MPa", "^kN/mm2$": "GPa", "^kN/m2$": "kPa", "^N/m2$": "Pa"},
+    **{
+        r"^N/?mm\u2212?2$|^MN/m2$|^mpa$": "MPa",
+        "^kN/mm2$": "GPa",
+        "^kN/m2$": "kPa",
+        "^N/m2$": "Pa",
+    },
     **{"^lbf?/in2$": "psi", "^kpsi$": "ksi", "^kg(?=$|/[cm]m2)|^kp(?=$|/)": "kgf"},
     **{"^h(ou)?rs?$": "h", "^sec(ond)?s?$": "s", "^min(ute)?s$": "min", "^days?$": "d"},
     **{"^(kilo)(?=newton)": "k", "newtons?$": "N", "^ton(ne)?[sf]?$|^tf$": "t"},

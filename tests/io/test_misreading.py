@@ -136,6 +136,7 @@ ORDINARY_LONG = {
     "group on its own row": long(kinds=["strength", *[""] * 12, "stress"], loads=["", *X, "", *Y]),
     "group once, with units": long(kinds=["", *ONCE], loads=["MPa", *X, *Y]),
     "merged cells": {"a": sheet(long(kinds=ONCE))},
+    "grand total": long() + f"Total,{sum(X + Y)}\n",
     "melted": STACKED.to_csv(),
     "R table": '"kind" "load"\n'
     + text([f'"{i}"' for i in range(1, 25)], [f'"{x}"' for x in KINDS], X + Y, sep=" "),
