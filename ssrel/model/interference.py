@@ -8,8 +8,10 @@ import numpy as np
 
 from ssrel.io.errors import InputError, refusal
 from ssrel.model.chances import integral
+from ssrel.model.distribution import distribution
 from ssrel.model.families import Family
 from ssrel.model.systems import Between, Like, System, Unlike, summable
+from ssrel.model.validity import check_distribution
 
 
 def reliability(
@@ -20,8 +22,8 @@ def reliability(
     Parameters
     ----------
     strength : distribution or list of distributions
-        One of the book's families, or a continuous SciPy distribution. A list gives unlike
-        components, and needs `s`.
+        One of the book's families, a continuous SciPy distribution, or text such as
+        ``"weibull(shape=3, scale=200)"``. A list gives unlike components, and needs `s`.
     stress : distribution or list of distributions
         Of several stresses the largest acts, on every component alike.
     upper : distribution, optional
@@ -109,12 +111,22 @@ def continuous(name: str, law: Any) -> Any:
     return law
 
 
+def _law(name: str, given: Any) -> Any:
+    if not isinstance(given, str) or (written := distribution(given, what=name)).curves is None:
+        return continuous(name, given)
+    if written.parameters:
+        unknown = ", ".join(written.parameters)
+        raise InputError(f"{name} needs a number for {unknown}; ssrel.Model takes symbols")
+    check_distribution(written, {}, name)
+    return written.at({})
+
+
 def _laws(name: str, given: Any) -> list[Any]:
     if not isinstance(given, list | tuple):
-        return [continuous(name, given)]
+        return [_law(name, given)]
     if not given:
         raise refusal(name, "a distribution or a list of at least one", given)
-    return [continuous(f"{name}[{i}]", law) for i, law in enumerate(given)]
+    return [_law(f"{name}[{i}]", law) for i, law in enumerate(given)]
 
 
 def _arrange(
@@ -134,7 +146,7 @@ def _arrange(
     if upper is not None and (rule.k > 1 or len(stresses) > 1):
         raise InputError("upper is for P(Y < X < Z), with one component and one lower stress")
     if upper is not None:
-        return Between(), [*strengths, *stresses, continuous("upper", upper)]
+        return Between(), [*strengths, *stresses, _law("upper", upper)]
     if len(strengths) > 1:
         return Unlike(rule.s, rule.k, len(stresses)), strengths + stresses
     return rule, strengths + stresses

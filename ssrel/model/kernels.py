@@ -41,6 +41,13 @@ def _log_of(chance: Array, rest: Array) -> Array:
     return np.where(chance < 0.5, np.log(chance), np.log1p(-rest))
 
 
+def _log_betainc(a: Array, b: Array, z: Array, rest: Array) -> Array:
+    """Of z and `rest`, which is 1 - z, the smaller has the digits."""
+    below, above = scipy.special.betainc, scipy.special.betaincc
+    by_z, by_rest = (below(a, b, z), above(a, b, z)), (above(b, a, rest), below(b, a, rest))
+    return _log_of(*np.where(z < rest, by_z, by_rest))
+
+
 _OWN: dict[str, Callable[..., Any]] = {
     "log_complement": _log_complement,
     "reflect": lambda z, exp_z, log_complement: _reflect(exp_z, log_complement),
@@ -50,9 +57,7 @@ _OWN: dict[str, Callable[..., Any]] = {
     "log_abs": lambda z: np.log(np.abs(z)),
     "log_gammainc": lambda *a: _log_of(scipy.special.gammainc(*a), scipy.special.gammaincc(*a)),
     "log_gammaincc": lambda *a: _log_of(scipy.special.gammaincc(*a), scipy.special.gammainc(*a)),
-    "log_betainc": lambda a, b, z, rest: _log_of(
-        scipy.special.betainc(a, b, z), scipy.special.betainc(b, a, rest)
-    ),
+    "log_betainc": _log_betainc,
     "lambertw": lambda z, branch=0: scipy.special.lambertw(z, int(branch)).real,
     "where": lambda test, one, other: np.where(test > 0, one, other),
     "total": lambda terms, size: np.add.reduce(terms, axis=-1, keepdims=True),

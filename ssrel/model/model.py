@@ -72,7 +72,9 @@ class Model:
         self.ranges = joint_ranges(self.distributions)
         self.parameters = tuple(self.ranges)
         for name in checked_ranges(ranges):
-            one_of("a parameter in ranges", name, self.parameters)
+            self._require("ranges", name)
+        if support is not None and all(d.name or not d.curves for d in self.distributions):
+            raise InputError("support is for formulas; a named family has its own")
         loads = [
             role
             for role, each in zip(self.system.roles, self.distributions, strict=True)
@@ -85,6 +87,11 @@ class Model:
         for each, label in zip(self.distributions, self._labels, strict=True):
             _refuse_if_never_valid(each, label)
 
+    def _require(self, place: str, name: str) -> None:
+        if not self.parameters:
+            raise InputError(f"the model has no parameters, so {place} cannot hold {name!r}")
+        one_of(f"a parameter in {place}", name, self.parameters)
+
     def __repr__(self) -> str:
         pairs = zip(self.system.roles, self.distributions, strict=True)
         roles = ", ".join(f"{role}={each.text!r}" for role, each in pairs)
@@ -93,7 +100,7 @@ class Model:
     def checked(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """A float or an array for each parameter, or an InputError that says what is wrong."""
         for name in values:
-            one_of("a parameter of the model", name, self.parameters)
+            self._require("the values", name)
         if missing := [name for name in self.parameters if name not in values]:
             raise InputError(f"the model needs a value for {', '.join(missing)}")
         found = {name: in_range(name, values[name], *self.ranges[name]) for name in self.parameters}

@@ -8,7 +8,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
@@ -21,12 +21,13 @@ MOST_COMPONENTS = 10_000
 
 
 def summable(powers: Powers) -> list[Any]:
-    """Powers in the same ratios, on which R alone depends, but too small to overflow in a sum."""
+    """Powers in the same ratios, on which R alone depends, but away from the ends of the floats."""
     numbers = [power for power in powers if isinstance(power, float | np.ndarray)]
-    if not any(np.any(power > 1e300) for power in numbers):
+    largest = reduce(np.maximum, numbers) if numbers else 1.0
+    if not np.any((largest > 1e300) | (largest < 1e-290)):
         return list(powers)
-    huge = np.any(np.broadcast_arrays(*(power > 1e300 for power in numbers)), axis=0)
-    return [np.maximum(np.ldexp(power * 1.0, -24 * huge), 5e-324 * (power > 0)) for power in powers]
+    factor = np.where(largest > 1e300, 2.0**-24, np.where(largest < 1e-290, 2.0**200, 1))
+    return [np.maximum(power * factor, 5e-324 * (power > 0)) for power in powers]
 
 
 class System(ABC):

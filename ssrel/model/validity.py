@@ -1,5 +1,6 @@
 """Whether a formula is a distribution function on its support, and a point that shows it if not."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -71,7 +72,8 @@ def _fault(of: Distribution, values: Mapping[str, float]) -> tuple[float, str] |
 def check_distribution(of: Distribution, values: Mapping[str, float], what: str) -> None:
     """Raise InputError unless `of` is a continuous distribution function at these values."""
     own = {name: np.float64(values[name]) for name in of.parameters}
-    if of.curves is None or of.name or not (fault := _fault(of, own)):
+    plain = all(re.fullmatch(r"\w+|[-+]?[.\d]+", text) for text in of.arguments.values())
+    if of.curves is None or (of.name and plain) or not (fault := _fault(of, own)):
         return
     point, how = fault
     # The graph takes the base of a power to be positive, so ask the formula as it was written.
