@@ -27,9 +27,10 @@ class Fitted:
     """The answer from a fit.
 
     When a test stops at a set limit with most specimens unbroken, the number of failures is a
-    small count, and a smooth approximation is too bold. The next specimen might have broken at
-    that very limit, so a confidence limit also allows for the data in which it did. For
-    exponential strengths, that gives the usual chi-square bound with 2r + 2 degrees of freedom.
+    small count, and a smooth approximation is too bold. Such a test stops between one failure and
+    the next, so a confidence limit also allows for half a failure more, at the limit. This is the
+    continuity correction that gives exponential strengths a chi-square with 2r + 1 degrees of
+    freedom for r failures.
     """
 
     def __init__(self, candidate: Candidate, question: Question) -> None:
@@ -62,7 +63,7 @@ class Fitted:
                 lowers = above == (role != "stress")
                 either = isinstance(system, Between) and role == "strength"
                 if (either or lowers == (side < 0)) and stopped_early(sample, above):
-                    sample = sample.with_next_event(above)
+                    sample = sample.with_next_event(above, share=0.5)
             samples.append(sample)
         return samples
 
@@ -73,7 +74,9 @@ class Fitted:
             samples, (places,) = self._with_next_events(side), np.nonzero(side * scores > 0)
             if places.size and samples != list(self.candidate.samples):
                 candidate = Candidate(self.candidate.families, samples)
-                other = np.array(Profile(candidate, self.question)(scores[places]))
+                other = np.array(
+                    Profile(candidate, self.question, ends_at_failure=True)(scores[places])
+                )
                 wider = side * (other[0] * found[1, places] - other[1] * found[0, places]) > 0
                 found[:, places[wider]] = other[:, wider]
         return found[0], found[1]
@@ -89,10 +92,8 @@ class Unbroken:
 
     def __init__(self, candidate: Candidate, question: Question) -> None:
         self.candidate, self.question = candidate, question
-        others_complete = all(s.exact.all() and not s.records for s in candidate.samples[1:])
-        self._rule = exact.limits(candidate, question, others_complete) or Profile(
-            candidate, question
-        )
+        ended = all(each.exact.all() and not each.records for each in candidate.samples[1:])
+        self._rule = exact.limits(candidate, question, ended) or Profile(candidate, question, ended)
 
     @property
     def method(self) -> str:

@@ -54,9 +54,13 @@ def _away_from_zero(roots: Array) -> Array:
 class Profile:
     """The limits for one fit. Gradients are taken along its basis, in standard errors."""
 
-    def __init__(self, candidate: Candidate, question: Question) -> None:
+    def __init__(
+        self, candidate: Candidate, question: Question, ends_at_failure: bool = False
+    ) -> None:
         self.candidate, self.question, self.fit = candidate, question, candidate.fit
         self.size, self._level = self.fit.theta.size, isinstance(self.fit, Plateau)
+        # The correction takes a test to end at a failure. At a set limit it overshoots.
+        self._only_widens = not (ends_at_failure or all(s.exact.all() for s in candidate.samples))
         self.method = "modified profile likelihood"  # until a limit has had to do without r*
 
     def _log_odds(self, theta: Array, moves: Any = None) -> Array:
@@ -145,16 +149,14 @@ class Profile:
 
     def __call__(self, scores: Array) -> Chances:
         """The limits that lie `scores` normal deviates above the estimate."""
-        count = scores.size
-        inexact = not all(sample.exact.all() for sample in self.candidate.samples)
-        kinds = [False] if self._level else [True, False][: 1 + inexact]  # whether r is modified
+        count, both = scores.size, self._only_widens
+        kinds = [False] if self._level else [True, False][: 1 + both]  # whether r is modified
         theta = self._search(np.tile(scores, len(kinds)), np.repeat(kinds, count))
         theta, plain = theta[:count], theta[-count:]
         if (lost := np.isnan(theta[:, 0])).any() or self._level:
             self.method = "profile likelihood"
-            theta[lost] = plain[lost] if inexact else self._search(scores[lost], ~lost[lost])
-        if inexact:
-            # The correction takes a test to end at a failure. At a set limit it overshoots.
+            theta[lost] = plain[lost] if both else self._search(scores[lost], ~lost[lost])
+        if both:
             wider = scores * (self._log_odds(plain) - self._log_odds(theta)) > 0
             theta[wider] = plain[wider]
         found = self.candidate.chances(self.question, theta)

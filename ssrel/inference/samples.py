@@ -179,8 +179,8 @@ class Measured:
         values = self.low.mean() + (self.low - self.low.mean()) / np.sqrt(1 - 1 / self.n)
         return replace(self, low=values, high=values)
 
-    def with_next_event(self, above: bool) -> Self:
-        """The sample if one more specimen had been measured, at the limit where the test stopped.
+    def with_next_event(self, above: bool, share: float = 1) -> Self:
+        """The sample if `share` of one more specimen had been measured where the test stopped.
 
         That is the last limit of the run-outs if `above`, and else the first detection limit.
         """
@@ -189,7 +189,7 @@ class Measured:
         low, high, counts = self.low[rows], self.high[rows], self.counts[rows]
         new = -2 if above else 1
         low[new] = high[new] = self.values[i]
-        counts[new], counts[i] = 1, counts[i] - 1
+        counts[new], counts[i] = share, counts[i] - share
         longer = replace(self, low=low, high=high, counts=counts, places=self.places[rows])
         return longer._only(counts > 0)
 
