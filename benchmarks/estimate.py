@@ -4,12 +4,16 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pandas as pd
+from scipy import stats
+
+import ssrel
 
 ROLES = ["--strength", "x", "--stress", "y"]
 LONG = ["--group", "role", "--value", "value", *ROLES]
@@ -22,7 +26,7 @@ RUNS = [
     ("empirical, 10^6 + 10^6", 10**6, ["--family", "empirical"], 4),
     ("default, 10^6 + 10^6", 10**6, [], 4),
 ]
-WORKBOOK_TARGET = 3
+WORKBOOK_TARGET, FIT_TARGET = 3, 2
 
 
 def _seconds(*words: str | Path) -> float:
@@ -55,10 +59,11 @@ def _write_workbook(path: Path, x: np.ndarray, y: np.ndarray) -> None:
             archive.writestr(name, part.replace("</sheetData>", f"{rows}</sheetData>"))
 
 
-def _show(name: str, ours: float, baseline: float, target: float | None) -> None:
+def _show(name: str, ours: float, baseline: float, target: float | None, unit: str = "s") -> None:
     ratio = ours / baseline
     verdict = f"; target {target}x: {'met' if ratio <= target else 'MISSED'}" if target else ""
-    print(f"  {name:30} {ours:5.2f} s, {ratio:4.1f}x the baseline of {baseline:.2f} s{verdict}")
+    beside = f"{ratio:4.1f}x the baseline of {baseline:.2f} {unit}"
+    print(f"  {name:30} {ours:5.2f} {unit}, {beside}{verdict}")
 
 
 def text_files(folder: Path) -> None:
@@ -81,10 +86,27 @@ def workbooks(folder: Path) -> None:
         _show(name, _estimate(book, *ROLES), _estimate(text, *ROLES), WORKBOOK_TARGET)
 
 
+def one_fit(rounds: int = 30) -> None:
+    print("one Weibull fit with its interval and no checks, beside SciPy's two fits without one")
+    x, y = _values(100)
+    work = {
+        "SciPy": lambda: [stats.weibull_min.fit(values, floc=0) for values in (x, y)],
+        "common shape, 100 + 100": lambda: ssrel.estimate(x, y, family="weibull", checks=False),
+        "separate fits, 100 + 100": lambda: ssrel.estimate(
+            x, y, family="weibull", checks=False, separate=True
+        ),
+    }
+    times = [[timeit.timeit(each, number=1) for each in work.values()] for _ in range(rounds)]
+    baseline, *ours = 1000 * np.min(times, axis=0)
+    for name, time_taken in zip([*work][1:], ours, strict=True):
+        _show(name, time_taken, baseline, FIT_TARGET, "ms")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         text_files(Path(folder))
         workbooks(Path(folder))
+    one_fit()
 
 
 if __name__ == "__main__":

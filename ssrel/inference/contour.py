@@ -4,20 +4,21 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import scipy
 
 from ssrel.inference.fitter import Fit, uphill
 from ssrel.model.kernels import Array
 
 _MOST_STEPS = 80
 _OVERSHOOT = 2  # with root**2, the most that a step may fall below the contour
-_LONGEST_STEP = 3  # in standard errors
+_LONGEST_STEP, _WIDEST = 3, 10  # in standard errors
 
 # From the rows that still move, their points, and there the drop of the log-likelihood with its
 # gradient and Hessian: the gradient of R on any scale, the Hessian to step by, and each row's root.
 Local = Callable[[Any, Array, Array, Array, Array], tuple[Array, Array, Any]]
 
 
-def extremes(found: Fit, starts: Array, local: Local, tolerance: float = 2e-3) -> Array:
+def extremes(found: Fit, starts: Array, local: Local) -> Array:
     """The points with the highest R (lowest, if root < 0) within root**2 / 2 of the peak.
 
     Each step goes to the extreme of a straight line for R on a parabola for the log-likelihood. It
@@ -38,7 +39,7 @@ def extremes(found: Fit, starts: Array, local: Local, tolerance: float = 2e-3) -
         room = roots**2 / 2 - drop
         step, length = _step(room, gradient.T, hessian.T, np.sign(roots) * slopes.T)
         flat = ~slopes.any(axis=1) & (room > 0)
-        done = flat | (length < tolerance) & (abs(room) < 1e-2)
+        done = flat | (length < 2e-3) & (abs(room) < 1e-2)
         damping = np.minimum(damping * np.where((step * previous).sum(axis=1) < 0, 0.5, 1.5), 1)
         share = np.where(
             done, 1, damping / np.maximum(1, np.linalg.norm(step, axis=1) / _LONGEST_STEP)
@@ -53,6 +54,27 @@ def extremes(found: Fit, starts: Array, local: Local, tolerance: float = 2e-3) -
         state = rows, theta, anchor, basis, previous, damping
         rows, theta, anchor, basis, previous, damping = (each[~done] for each in state)
     return ends
+
+
+def extreme_on_plateau(
+    found: Fit, start: Array, root: float, index: Callable[[Array], Any]
+) -> Array:
+    """The same for one root, on a likelihood too flat for a parabola. `index` rises with R."""
+
+    def room(u: Array) -> float:
+        height = found.likelihood(start + found.basis @ u)
+        return np.nan_to_num(height - found.log_likelihood + root**2 / 2, nan=-1e6, neginf=-1e6)
+
+    last = scipy.optimize.minimize(
+        lambda u: -np.sign(root) * index(start + found.basis @ u),
+        np.zeros(start.size),
+        method="SLSQP",
+        jac="3-point",
+        bounds=[(-_WIDEST, _WIDEST)] * start.size,
+        constraints={"type": "ineq", "fun": room},
+        options={"ftol": 1e-5, "maxiter": 300},
+    )
+    return start + found.basis @ last.x if last.success else start * np.nan
 
 
 def _step(room: Array, gradient: Array, hessian: Array, slopes: Array) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ssrel.inference.candidate import Candidate, Plateau, Question
-from ssrel.inference.contour import extremes
+from ssrel.inference.contour import extreme_on_plateau, extremes
 from ssrel.inference.likelihood import Likelihood
 from ssrel.io.errors import ConvergenceError
 from ssrel.model.chances import Chances
@@ -123,6 +123,9 @@ class Profile:
         """The points at which r, or where `modified` r*, equals each score."""
         roots = _away_from_zero(scores)
         starts = self._starts(roots)
+        if self._level:
+            pairs = zip(starts, roots, strict=True)
+            return np.array([extreme_on_plateau(self.fit, *pair, self._log_odds) for pair in pairs])
 
         def local(rows: Any, theta: Array, drop: Array, gradient: Array, hessian: Array) -> Any:
             odds, rise, bend = _curvatures(partial(self._log_odds, theta), self.size)
@@ -143,8 +146,7 @@ class Profile:
             return np.where(ended[:, None], 0, rise), bend, roots[rows]
 
         corrected, left = np.zeros((2, scores.size), bool)
-        # Along a plateau the steps shrink slowly, long after R has settled.
-        found = extremes(self.fit, starts, local, 0.02 if self._level else 2e-3)
+        found = extremes(self.fit, starts, local)
         return np.where((modified & ~corrected)[:, None], np.nan, found)
 
     def __call__(self, scores: Array) -> Chances:
