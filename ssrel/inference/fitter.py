@@ -132,7 +132,7 @@ def _newton(smooth: Smooth, inputs: dict[str, Any], start: Array, goal: float, s
                 break
             if rest.size < 0.7 * moving.size:
                 held = [rows_of(array, rest) for array in held]
-                state = places, moving, point, step, height, radius
+                state: list[Any] = [places, moving, point, step, height, radius]
                 places, moving, point, step, height, radius = (a[..., rest] for a in state)
     return found
 

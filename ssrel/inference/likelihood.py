@@ -118,7 +118,7 @@ class Likelihood:
 
     def _summarise(self, role: int, lines: list[Array], slots: Sequence[Slot]) -> None:
         count = sum(line.shape[-1] for line in lines)
-        centre = sum(line.sum(axis=-1, keepdims=True) for line in lines) / count
+        centre: Any = sum(line.sum(axis=-1, keepdims=True) for line in lines) / count
         squares = sum(np.square(line - centre).sum(axis=-1, keepdims=True) for line in lines)
         self._narrow |= {f"centre {role}": centre, f"spread {role}": np.sqrt(squares / count)}
         curves = self.distributions[role].curves

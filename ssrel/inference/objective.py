@@ -139,7 +139,7 @@ class Objective:
         shifted = summary("centre", role) + leaf(f"offset of {array}", wide=True)
         changes = self.coordinates.changes(curve, *curves.log_t) | {curves.x: shifted}
         if logged(curves):
-            changes |= {curves.x: leaf(array, *curves.x.numbers[:2], True), log(curves.x): shifted}  # type: ignore[call-arg]
+            changes |= {curves.x: leaf(array, *curves.x.numbers, wide=True), log(curves.x): shifted}
         parts = [part for z in self.coordinates.straight for part, _ in terms(z)]
         changes |= {
             part: multiplied_out(substitute(part, changes))

@@ -108,7 +108,7 @@ class _Ranked:
 def _by_rule(system: System, laws: Sequence[Any], rule: Any) -> Array:
     """R and 1 - R by a fixed rule; NaN where it does not find a total probability of 1."""
     *shape, astray = rule
-    pair = sum(expectations(*part, *shape) for part in _parts(system, laws))
+    pair: Any = sum(expectations(*part, *shape) for part in _parts(system, laws))
     mass = pair[0] + pair[1]
     return np.where(abs(mass - 1) < astray, pair / mass, np.nan)
 

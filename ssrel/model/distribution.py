@@ -189,11 +189,11 @@ def named_parts(text: Any, what: str = "the distribution") -> tuple[str, dict[st
 
 
 def _x(low: Node, high: Node, what: str) -> Node:
-    ends = [-math.inf if low.constant is None else low.constant]
-    ends.append(math.inf if high.constant is None else high.constant)
-    if not ends[0] < ends[1]:
-        raise refusal(f"the support of {what}", "two ends, the lower first", ends)
-    return leaf("x", *ends[:2], wide=True)  # type: ignore[misc]
+    least = -math.inf if low.constant is None else low.constant
+    most = math.inf if high.constant is None else high.constant
+    if not least < most:
+        raise refusal(f"the support of {what}", "two ends, the lower first", [least, most])
+    return leaf("x", least, most, wide=True)
 
 
 def _named(name: str, given: dict[str, str], ranges: Ranges, what: str) -> Distribution:

@@ -15,6 +15,7 @@ import numpy as np
 from ssrel.model.kernels import kernel
 
 REDUCTIONS = ("total", "peak")  # these turn a value for each observation into one for the sample
+_VAST = 300  # a number beyond exp(_VAST) stays a power of e, so that its logarithm survives
 
 
 class Node:
@@ -85,7 +86,7 @@ def node(value: Node | float) -> Node:
 ZERO, ONE = node(0), node(1)
 
 
-def leaf(name: str, low: float = -math.inf, high: float = math.inf, wide: bool = False) -> Node:
+def leaf(name: str, low: float = -math.inf, high: float = math.inf, *, wide: bool = False) -> Node:
     """A variable that lies between two bounds."""
     return _node("leaf", (), (low, high), name, wide)
 
@@ -131,6 +132,13 @@ def multiply(parts: Iterable[tuple[Node, float]]) -> Node:
             return ZERO
         if len(pairs := terms(part) or [(ONE, 0.0)]) == 1:
             part, coefficient = pairs[0]
+            if (
+                times != 1
+                and coefficient
+                and abs(size := times * math.log(abs(coefficient))) > _VAST
+            ):
+                vast, coefficient = call("exp", node(size)), math.copysign(1, coefficient)
+                counts[vast] = counts.get(vast, 0) + 1
             scale *= coefficient if times == 1 else _folded("power", coefficient, times)
         for factor, exponent in factors(part):
             counts[factor] = counts.get(factor, 0) + times * exponent
@@ -147,6 +155,8 @@ def _folded(op: str, *numbers: Any) -> float:
 
 def call(op: str, *args: Node) -> Node:
     """The function that `kernel` knows by that name."""
+    if op == "exp" and _VAST < abs(args[0].constant or 0) < math.inf:
+        return _node(op, args)
     if op not in REDUCTIONS and all(arg.constant is not None for arg in args):
         return node(_folded(op, *(arg.constant for arg in args)))
     return _node(op, args)

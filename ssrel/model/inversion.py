@@ -35,7 +35,8 @@ def from_line(y: Any, low: Any, high: Any) -> tuple[Any, Any]:
 
 def _search(logs: Logs, given: dict[str, Any], goal: Array, y: Array, near: float = 1e-7) -> Array:
     """Newton's method for asinh(log-odds), which is nearly straight, kept inside a bracket."""
-    found, places = np.full(goal.size, np.nan), np.arange(goal.size)
+    found = np.full(goal.size, np.nan)
+    places: Any = np.arange(goal.size)
     left, right, stride = np.full_like(y, -np.inf), np.full_like(y, np.inf), 2.0
     for count in range(400):
         x, stretch = from_line(y, given[" low"], given[" high"])
@@ -61,7 +62,8 @@ def _search(logs: Logs, given: dict[str, Any], goal: Array, y: Array, near: floa
         stride *= 2
         if not (rest := np.flatnonzero(~done)).size:
             break
-        places, y, goal, left, right = (a[rest] for a in (places, ahead, goal, left, right))
+        state: list[Any] = [places, ahead, goal, left, right]
+        places, y, goal, left, right = (each[rest] for each in state)
         given = {name: a[rest] if np.ndim(a) else a for name, a in given.items()}
     return found
 

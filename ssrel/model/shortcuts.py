@@ -15,13 +15,11 @@ _MOST_TERMS = 30
 
 def _exp(z: Node) -> Node:
     """exp(z) as a product, in which it undoes logarithms and the observations stand apart."""
-    undone, narrow, wide = [], [], []
-    for term, times in terms(z):
-        if term.op in ("log", "log1p") and times.is_integer():
-            undone.append((term.args[0] + (term.op == "log1p"), times))
-        else:
-            (wide if term.wide else narrow).append((term, times))
-    return multiply([*undone, (exp(add(narrow)), 1), (exp(add(wide)), 1)])
+    logs = [(t, times) for t, times in terms(z) if t.op in ("log", "log1p") and times.is_integer()]
+    undone = multiply((t.args[0] + (t.op == "log1p"), times) for t, times in logs)
+    rest = z - add(logs)
+    wide = add(pair for pair in terms(rest) if pair[0].wide)
+    return undone * exp(rest - wide) * exp(wide)
 
 
 @remembered

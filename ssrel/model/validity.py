@@ -72,7 +72,9 @@ def _fault(of: Distribution, values: Mapping[str, float]) -> tuple[float, str] |
 def check_distribution(of: Distribution, values: Mapping[str, float], what: str) -> None:
     """Raise InputError unless `of` is a continuous distribution function at these values."""
     own = {name: np.float64(values[name]) for name in of.parameters}
-    plain = all(re.fullmatch(r"\w+|[-+]?[.\d]+", text) for text in of.arguments.values())
+    plain = all(
+        re.fullmatch(r"\w+|[-+]?[.\d]+([eE][-+]?\d+)?", text) for text in of.arguments.values()
+    )
     if of.curves is None or (of.name and plain) or not (fault := _fault(of, own)):
         return
     point, how = fault

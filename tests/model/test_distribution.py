@@ -118,6 +118,25 @@ def test_a_power_is_recognised_from_the_formula(text, power):
     assert distribution(text).power == power
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("gamma(shape=228, scale=0.004)", stats.gamma(228, scale=0.004)),
+        ("weibull(shape=60, scale=1e6)", stats.weibull_min(60, scale=1e6)),
+        ("weibull-3(shape=60, scale=1e-6, location=0)", stats.weibull_min(60, scale=1e-6)),
+        ("1-exp(-(x/1e6)^40)", stats.weibull_min(40, scale=1e6)),
+        ("1-exp(-(x/1e6)^40.5)", stats.weibull_min(40.5, scale=1e6)),
+        ("1/(1+(x/1e-9)^(-30))", stats.fisk(30, scale=1e-9)),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_numbers_whose_powers_overflow_match_scipy(text, expected):
+    check_distribution(written := distribution(text), {}, "it")
+    law, x = written.at({}), expected.ppf([0.01, 0.5, 0.99])
+    assert law.logpdf(x) == pytest.approx(expected.logpdf(x), rel=1e-9)
+    assert law.ppf([0.01, 0.5, 0.99]) == pytest.approx(x, rel=1e-9, abs=0)
+
+
 def test_renaming_changes_the_numbers_and_the_formula_alike():
     renamed = distribution("1-exp(-a*x^c)").renamed({"a": "b"}).renamed({"b": "a2"})
     assert str(renamed.expression) == "1 - exp(-a2*x**c)"
