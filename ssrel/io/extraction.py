@@ -81,6 +81,10 @@ def _choose_rows(
         if not len(sample.at):
             raise InputError(f"--where keeps no row of {sample.name!r}")
         if cells := stated_cells(table, sample.at[table.codes[sample.at, column] != BLANK], column):
+            if set(sample.options) - {"--count"}:
+                raise InputError(f"{sample.name!r} is given by statistics, so it can have no flags")
+            if "--count" in sample.options:
+                cells["n"] = sample.at[0], table.column(sample.options["--count"])
             sample.summary = read_summary(table, sample.name, cells)
     if not (measured := [sample for sample in samples if sample.summary is None]):
         table.check_lengths()

@@ -142,15 +142,24 @@ def _split(lines: Sequence[str], delimiter: Delimiter, first: int) -> tuple[np.n
     return texts.reshape(-1, width), lengths
 
 
+def _line_lengths(raw: bytes, delimiter: str) -> np.ndarray:
+    """How many cells each line has, if no quotes hide a delimiter."""
+    letters = np.frombuffer(raw, np.uint8)
+    breaks = letters[(letters == ord("\n")) | (letters == ord(delimiter))]
+    return np.diff(np.flatnonzero(breaks == ord("\n")), prepend=-1, append=len(breaks))
+
+
 def _parse_regular(
     body: str, sample: np.ndarray, delimiter: Delimiter, decimal: str | None
-) -> pd.DataFrame | None:
-    """`body` through pandas, if it goes on like the rows in `sample`: full, and no less numeric."""
-    height, width = body.count("\n") + 1, sample.shape[1]
-    limit(height * width, MOST_CELLS, "cells")
-    spaces = not isinstance(delimiter, str)
+) -> tuple[pd.DataFrame, np.ndarray] | None:
+    """`body` through pandas, and its rows' lengths, if it goes on like the rows in `sample`."""
+    raw, width, spaces = body.encode(), sample.shape[1], not isinstance(delimiter, str)
     separator = delimiter if isinstance(delimiter, str) else " "
-    if body.count('"') % 2 or not (spaces or body.count(separator) == height * (width - 1)):
+    lengths = _line_lengths(raw, separator)
+    if spaces:  # pandas refuses a long row, but takes the spare cells of the first for an index
+        lengths[:] = max(width, len(first_row(body[:10_000].split("\n"), delimiter)))
+    limit(len(lengths) * width, MOST_CELLS, "cells")
+    if body.count('"') % 2 or lengths.max() > width:
         return None
     # A few values that repeat are cheaper as words, and may be the names of groups.
     varied = [j for j in range(width) if len(set(sample[:, j])) > len(sample) / 10]
@@ -160,9 +169,9 @@ def _parse_regular(
         return None
     try:
         frame = pd.read_csv(
-            io.BytesIO(body.encode()),
+            io.BytesIO(raw),
             sep=r"\s+" if spaces else separator,
-            header=None,
+            names=range(width),
             dtype={j: float if j in numeric else object for j in range(width)},
             decimal=mark or ".",
             keep_default_na=False,
@@ -173,9 +182,10 @@ def _parse_regular(
         )
     except ValueError:
         return None
-    if frame.shape != (height, width) or any(np.isinf(frame[j]).any() for j in numeric):
+    if len(frame) != len(lengths) or any(np.isinf(frame[j]).any() for j in numeric):
         return None
-    return None if spaces and (frame.isna() | (frame == "")).any(axis=None) else frame
+    # Among spaces, only position shows which cell is blank.
+    return None if spaces and (frame.isna() | (frame == "")).any(axis=None) else (frame, lengths)
 
 
 def _spliced(margins: np.ndarray, middle: pd.DataFrame) -> Cells:
@@ -204,10 +214,7 @@ def split_table(
     if len(tail) == MARGIN and not "".join(head).count('"') % 2:
         with suppress(InputError):  # reading every line gives the message its true row
             texts, lengths = _split([*head, *tail], delimiter, first)
-            width = lengths[MARGIN - 1]
-            sample = texts[MARGIN // 2 : MARGIN, :width]
-            if (middle := _parse_regular(body, sample, delimiter, decimal)) is not None:
-                cells = _spliced(texts, middle)
-                return cells, np.insert(lengths, MARGIN, np.full(len(middle), width))
+            if parsed := _parse_regular(body, texts[MARGIN // 2 : MARGIN], delimiter, decimal):
+                return _spliced(texts, parsed[0]), np.insert(lengths, MARGIN, parsed[1])
     texts, lengths = _split(text.split("\n"), delimiter, first)
     return Cells.of(texts), lengths

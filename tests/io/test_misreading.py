@@ -479,6 +479,10 @@ def test_refusals_name_the_cause(save, content, names, options, message):
     ("content", "options"),
     [
         (";strength;stress\nn;12;9\nMittelwert;500,0;400\nStd. dev.;30;25\nMin;1;2\n", {}),
+        (
+            "kind,Stück,mean,s\nstrength,12,500,30\nstress,9,400,25\n",
+            {"group": "kind", "value": "mean", "count": "Stück"},
+        ),
         (",strength,stress\nx,500,400\ns,30,25\nN,12,9\n", {}),
         (
             ",strength,stress\ncount,12.0,9.0\nmean,500,400\nstd,30,25\nmin,1,1\n25%,2,2\nmax,9,9\n",
@@ -541,7 +545,7 @@ def test_a_long_table_reads_the_same_through_pandas(save, monkeypatch, sep, mark
     )
     content = "Title\n" + frame.to_csv(sep=sep, decimal=mark, index=False)
     found, kept = read(save, content, **LONG), frame.dropna()
-    assert len(parsed[0]) == size + 2 - 2 * splitting.MARGIN
+    assert len(parsed[0][0]) == size + 2 - 2 * splitting.MARGIN
     assert values(found) == [list(kept.load[kept.kind == x]) for x in NAMES]
     assert list(found.rows[0]) == list(kept.index[kept.kind == "strength"] + 3)
     assert "--censored out" in found.warnings[0]
@@ -549,6 +553,14 @@ def test_a_long_table_reads_the_same_through_pandas(save, monkeypatch, sep, mark
         spoilt = content.replace(f"\n1500{sep}", f"\n0{sep}stress{sep}{fault}{sep}False\n1500{sep}")
         with pytest.raises(InputError, match="row 1503"):
             read(save, spoilt, **LONG)
+
+
+def test_short_and_blank_rows_in_the_middle_of_a_long_table(save):
+    x = np.random.default_rng(2).normal(500, 30, 2600).round(2)
+    lines = wide(x=x, y=x[:1200]).replace(",\n", "\n").split("\n")
+    found = read(save, "\n".join([*lines[:1100], "", *lines[1100:]]))
+    assert values(found) == [list(x), list(x[:1200])]
+    assert "first columns: 1203, 1204" in found.notes[0] and "gap, at row 1102" in found.notes[1]
 
 
 def test_no_real_file_draws_a_warning():
