@@ -84,7 +84,7 @@ class Coordinates:
         """The parts of a formula that hold x and this parameter, from the outside in."""
         curves = self._roles[role]
         mirrored = self._powers[role].mirrored if role in self._powers else curves.mirrored
-        for part in reversed(walk(curves.log_t[mirrored])):
+        for part in reversed(walk(curves.log_chance[mirrored], curves.log_t[mirrored])):
             if part.wide and name in part.names:
                 product = part.op == "multiply" and all(map(sign, part.args))
                 yield from [log(part), part] if product else [part]
@@ -103,6 +103,8 @@ class Coordinates:
             for role in self._roles:
                 for part in self._parts(role, name):
                     change = {each: form for each in leaves(part) if each.name == name}
+                    if form is u and sign(part):
+                        continue  # such a part could not be 0
                     if not affine_slope(substitute(part, change), u.name, free_of="x"):
                         continue
                     z = self._at_centre(part, role)

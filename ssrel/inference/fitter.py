@@ -62,7 +62,7 @@ class Fit:
         return self.basis @ self.basis.mT
 
     def chances(self, system: System) -> Chances:
-        """R and 1 - R. For many replications an integral is found to about six digits."""
+        """R and 1 - R. For many replications an integral is found to about five digits."""
         return self.likelihood.chances(system, self.theta, rough=self.theta.ndim > 1)
 
 

@@ -154,7 +154,7 @@ def chances(
 ) -> Chances:
     """R and 1 - R for arrays of parameters, and NaN where they cannot be found.
 
-    An integral is good to about 9 digits, or if `rough` to about 5 in a tenth of the time.
+    An integral is good to about 9 digits, or if `rough` to about 5 in less time.
     """
     shape = np.broadcast_shapes(*map(np.shape, values.values()))
     given = {name: np.asarray(value, float) for name, value in values.items()}
@@ -165,7 +165,7 @@ def chances(
     given = {name: np.broadcast_to(v, shape).ravel() if v.ndim else v for name, v in given.items()}
     found = np.full((2, prod(shape)), np.nan)
     rows = np.flatnonzero(np.isfinite(sum(given.values(), np.zeros(prod(shape)))))
-    for rule in (_ROUGH, _FINE)[not rough :]:
+    for rule in (_ROUGH, (*_FINE[:3], _ROUGH[3])) if rough else (_FINE,):
         width = max(1, 2**16 // (2 * rule[0] * rule[2] * len(each)))
         for part in np.split(rows, range(width, rows.size, width)) if rows.size else []:
             found[:, part] = _by_rule(system, _laws(each, given, part), rule).reshape(2, -1)

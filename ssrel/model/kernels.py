@@ -37,15 +37,19 @@ def _softplus(z: Array) -> Array:
     return np.where(far, z, value) if (far := np.greater(z, 700)).any() else value
 
 
-def _log_of(chance: Array, rest: Array) -> Array:
-    return np.where(chance < 0.5, np.log(chance), np.log1p(-rest))
+def _logs(name: str, *args: Any) -> Array:
+    """The logarithms of one of SciPy's incomplete integrals and of its complement."""
+    below = np.asarray(getattr(scipy.special, name)(*args))
+    above, far = np.asarray(1 - below), below > 0.99
+    above[far] = getattr(scipy.special, f"{name}c")(*(a[far] for a in np.broadcast_arrays(*args)))
+    return np.where(far, [np.log1p(-above), np.log(above)], [np.log(below), np.log1p(-below)])
 
 
 def _log_betainc(a: Array, b: Array, z: Array, rest: Array) -> Array:
     """Of z and `rest`, which is 1 - z, the smaller has the digits."""
-    below, above = scipy.special.betainc, scipy.special.betaincc
-    by_z, by_rest = (below(a, b, z), above(a, b, z)), (above(b, a, rest), below(b, a, rest))
-    return _log_of(*np.where(z < rest, by_z, by_rest))
+    low = z < rest
+    turned = np.where(low, a, b), np.where(low, b, a), np.minimum(z, rest)
+    return np.where(low, *_logs("betainc", *turned))
 
 
 _OWN: dict[str, Callable[..., Any]] = {
@@ -55,8 +59,8 @@ _OWN: dict[str, Callable[..., Any]] = {
     "odds": lambda z: 1.0 / np.expm1(z),  # of the chance exp(-z)
     "pair": np.add,  # two terms that nearly cancel, and so are added before any other
     "log_abs": lambda z: np.log(np.abs(z)),
-    "log_gammainc": lambda *a: _log_of(scipy.special.gammainc(*a), scipy.special.gammaincc(*a)),
-    "log_gammaincc": lambda *a: _log_of(scipy.special.gammaincc(*a), scipy.special.gammainc(*a)),
+    "log_gammainc": lambda a, z: _logs("gammainc", a, z)[0],
+    "log_gammaincc": lambda a, z: _logs("gammainc", a, z)[1],
     "log_betainc": _log_betainc,
     "lambertw": lambda z, branch=0: scipy.special.lambertw(z, int(branch)).real,
     "where": lambda test, one, other: np.where(test > 0, one, other),

@@ -124,10 +124,16 @@ def expectations(
     marks = [np.atleast_2d(to_line(mark, low, high)) for mark in marks]
     rows = max(map(len, marks))
     edges = np.hstack([np.broadcast_to(mark, (rows, mark.shape[1])) for mark in marks])
+    if line := np.isinf(low).all() and np.isinf(high).all():  # its tails may be heavy
+        centre, scale = edges[:, :1], 3 * abs(edges[:, 1:2] - edges[:, :1])
+        edges = np.arcsinh((edges - centre) / scale)
     own = edges[:, : 2 * tails.size - 1]
     own = np.where(np.isfinite(own), own, own[:, :1])
     edges = np.sort(np.fmin(np.fmax(edges, own.min(1, keepdims=True)), own.max(1, keepdims=True)))
     widths = np.diff(edges)[..., None]
-    x, stretch = from_line((edges[:, :-1, None] + widths * nodes).reshape(rows, -1), low, high)
+    y = (edges[:, :-1, None] + widths * nodes).reshape(rows, -1)
+    x, stretch = (
+        (centre + scale * np.sinh(y), scale * np.cosh(y)) if line else from_line(y, low, high)
+    )
     mass = np.fmax(law.pdf(x) * stretch * (widths * weights).reshape(rows, -1), 0)  # NaN far out
     return np.array([np.fmax(mass * chance, 0).sum(axis=-1) for chance in chances(x)])

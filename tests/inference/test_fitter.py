@@ -18,6 +18,7 @@ MODELS = {name: Model(name, name) for name in NAMED} | {
     "burr": BURR,
     "lindley": Model(LINDLEY.format("a"), LINDLEY.format("b")),
     "kumaraswamy": Model("1-(1-x^c)^a", "1-(1-x^c)^b", support=[0, 1]),
+    "linear hazard": Model("1-exp(-a*x-c*x^2)", "1-exp(-b*x-c*x^2)"),
     "mixed": Model("weibull(shape=c)", "gamma(shape=c)"),
 }
 

@@ -69,6 +69,12 @@ def test_lindley_matches_mpmath():
     assert model.reliability(a=1, b=3) == pytest.approx(float(expected), rel=1e-10)
 
 
+def test_heavy_tails_on_the_whole_line():
+    texts = "1/2+atan((x-a)/2)/pi", "1/2+atan(x)/pi"
+    found = Model(*texts, support=["-inf", "inf"]).chances({"a": np.array([1.0, 9])}, rough=True)
+    assert found[0] == pytest.approx(stats.cauchy(0, 3).cdf([1, 9]), abs=1e-5)
+
+
 def test_tiny_failure_probabilities_keep_their_digits():
     normal, gaps = Model("normal", "normal"), np.array([5.0, 15, 40])
     expected = [float(mp.ncdf(-gap / mp.sqrt(2))) for gap in gaps]
