@@ -9,6 +9,7 @@ parts:
       - file: book/foundations/simulation-studies
   - caption: The five papers
     chapters:
+      - file: book/papers/reading-an-audit
       - file: book/papers/inverse-chen
       - file: book/papers/exponentiated-weibull
       - file: book/papers/generalized-exponential

@@ -56,7 +56,13 @@ _HOMES = {
     "simulate": "simulation.study",
 }
 # The modules that chapters use.
-_MODULES = {"accept": "io.parameters", "page": "display.page", "plots": "display.style"}
+_MODULES = {
+    "accept": "io.parameters",
+    "page": "display.page",
+    "plots": "display.style",
+    "show": "display.show",
+    "audit": "audit",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -9,7 +9,8 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
-# An old module, and the modules that now hold its names. `old=module:new` marks a renamed one.
+# An old module, and the modules that now hold its names. `old=module:new` marks a renamed one:
+# there a chapter's id may stand for the module, and `new()` for what a function returns.
 ALIASES = {
     "audit.closed_form": "check_closed_form=model.checking:check_powers model.checking",
     "chapters": "io.notebooks",
@@ -27,6 +28,9 @@ ALIASES = {
     "inference.analysis": "inference.arguments inference.request",
     "interference": "model.interference",
     "page": "display.page",
+    "papers": "PAPERS=audit.paper:papers()",
+    "papers.generalized_exponential": "WITH_TRUE_PILOT=generalized-exponential:with_true_pilot",
+    "papers.paper": "audit.paper",
     "parameters": "io.parameters",
     "plots": "display.style",
     "plots.data": "interference=display.data_plots:interference_plot display.data_plots",
@@ -46,6 +50,14 @@ ALIASES = {
 }
 
 
+def _renamed(home: str, name: str) -> Any:
+    chapters = import_module("ssrel.io.notebooks").CHAPTERS if "." not in home else {}
+    if home in chapters:
+        return chapters[home].run("audit")[name]
+    found = getattr(import_module(f"ssrel.{home}"), name.removesuffix("()"))
+    return found() if name.endswith("()") else found
+
+
 def forwarded(module: str) -> Callable[[str], Any]:
     """A `__getattr__` that finds the names of an old module where they now live."""
     old = module.removeprefix("ssrel.")
@@ -60,8 +72,10 @@ def forwarded(module: str) -> Callable[[str], Any]:
         for entry in ALIASES[old].split():
             was, _, place = entry.rpartition("=")
             home, _, now = place.partition(":")
-            if was in ("", name) and hasattr(found := import_module(f"ssrel.{home}"), now or name):
-                return getattr(found, now or name)
+            if was == name:
+                return _renamed(home, now)
+            if not was and hasattr(found := import_module(f"ssrel.{home}"), name):
+                return getattr(found, name)
         raise missing
 
     return find

@@ -172,5 +172,5 @@ def as_stated(estimators: Estimators, replications: int = PAPER_REPLICATIONS) ->
 
 def audit_paper(paper: Paper, replications: int = REPLICATIONS, seed: int = SEED) -> Audit:
     """Judge every printed result of one of the book's papers."""
-    procedures = [as_stated(paper.stated()), *paper.departures]
-    return audit_cells(*paper.table(), procedures, replications, seed)
+    procedures = [as_stated(paper.printed.stated), *paper.departures]
+    return audit_cells(paper.printed.table, paper.printed.designs, procedures, replications, seed)

@@ -10,7 +10,8 @@ from ssrel.simulation.design import Design
 from ssrel.simulation.engine import measure
 from ssrel.simulation.summary import DECISIVE
 
-AS_TABULATED, WITHOUT_TRUTH = "as the tables suggest", "with the data alone"
+# The three conditions under which a conclusion is tested, as results files name them.
+AS_STATED, AS_TABULATED, WITHOUT_TRUTH = "as stated", "as the tables suggest", "with the data alone"
 
 
 def simulate_all(
@@ -25,11 +26,14 @@ def simulate_all(
 
 
 def judge_conclusion(paper: Paper, results: pd.DataFrame) -> dict[str, object]:
-    """In how many designs the paper's winner is best, is beaten, or cannot be told apart."""
-    winners = results[results.estimator == results.design.map(paper.winner)]
+    """In how many designs the paper's winner is best, is beaten, or cannot be told apart.
+
+    `results` is a study's table, with the paper's symbols among its columns.
+    """
+    winners = results[results.estimator == list(map(paper.winner, results.to_dict("records")))]
     best = int(winners.best.sum())
     beaten = int((winners.mse_minus_lowest > DECISIVE * winners.mse_minus_lowest_se).sum())
-    if best == len(winners):
+    if best and best == len(winners):
         verdict = "holds"
     elif beaten:
         verdict = "holds in part" if best else "fails"
@@ -47,13 +51,15 @@ def judge_conclusion(paper: Paper, results: pd.DataFrame) -> dict[str, object]:
 def audit_conclusion(
     paper: Paper, replications: int = REPLICATIONS, seed: int = SEED
 ) -> pd.DataFrame:
-    """The conclusion over all the paper's designs, under both conditions."""
-    designs = dict.fromkeys(paper.table()[1])
+    """The verdict on a paper's conclusion over its printed designs, under three conditions."""
+    rows = paper.printed.rows.assign(design=paper.printed.designs).drop_duplicates()
+    conditions = {
+        AS_STATED: paper.printed.stated,
+        AS_TABULATED: paper.with_departures,
+        WITHOUT_TRUTH: paper.data_alone,
+    }
     return pd.DataFrame(
         {"condition": condition}
-        | judge_conclusion(paper, simulate_all(designs, estimators, replications, seed))
-        for condition, estimators in (
-            (AS_TABULATED, paper.tabulated),
-            (WITHOUT_TRUTH, paper.usable),
-        )
+        | judge_conclusion(paper, simulate_all(rows.design, each, replications, seed).merge(rows))
+        for condition, each in conditions.items()
     )

@@ -1,16 +1,15 @@
 """A verdict on each printed formula: a proof, agreement at test points, or a counter-example."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 import sympy as sp
 
 from ssrel.audit.paper import Equation, Paper
-from ssrel.model.symbolic import m, n, u
 
 # Sums are written out at these sizes, which differ so that a mix-up of the two shows.
-_SIZES = {n: 3, m: 4}
+_SIZES = {"n": 3, "m": 4}
 _POINTS = [(15, 25, 7, 32, 19, 11, 44, 28), (31, 12, 22, 16, 8, 27, 14, 36)]  # in tenths
 
 
@@ -37,8 +36,7 @@ def _counter_example(printed: sp.Expr, derived: sp.Expr, case: Mapping[Any, Any]
         point = dict(zip(symbols, values, strict=True))
         sample = [symbol for symbol in symbols if symbol.name.startswith("x_")]
         point |= dict(zip(sample, sorted(point[symbol] for symbol in sample), strict=True))
-        if u in point:
-            point[u] /= 5
+        point |= {symbol: point[symbol] / 5 for symbol in symbols if symbol.name == "u"}
         one, other = (complex(side.subs(point).evalf(15)) for side in (printed, derived))
         if not abs(one - other) <= 1e-11 * abs(other):
             where = ", ".join(
@@ -52,7 +50,12 @@ def _counter_example(printed: sp.Expr, derived: sp.Expr, case: Mapping[Any, Any]
 def judge(equation: Equation) -> tuple[str, str]:
     """`holds` or `fails`, and the evidence."""
     sides, proved = sp.Tuple(equation.printed, equation.derived), True
-    sizes = {size: value for size, value in _SIZES.items() if sides.has(size)}
+    sizes = {
+        symbol: value
+        for name, value in _SIZES.items()
+        for symbol in sides.free_symbols
+        if str(symbol) == name
+    }
     sums = sizes if sides.has(sp.Sum) else {}
     for case in equation.cases:
         printed, derived = (_written_out(side, {**sums, **case}) for side in sides)
@@ -62,13 +65,13 @@ def judge(equation: Equation) -> tuple[str, str]:
         proved = proved and not difference.has(sp.Integral) and sp.simplify(difference) == 0
     if not proved:
         return "holds", "equal to 11 digits at test points"
-    return "holds", "SymPy proves it" + f" at n = {_SIZES[n]}" * (n in sums)
+    return "holds", "SymPy proves it" + f" at n = {_SIZES['n']}" * bool(sums)
 
 
-def audit_equations(paper: Paper) -> pd.DataFrame:
-    """One row for each of the paper's formulas, with both forms in LaTeX."""
+def judge_equations(equations: Sequence[Equation]) -> pd.DataFrame:
+    """The verdict on each of a paper's formulas, with both forms in LaTeX."""
     rows = []
-    for equation in paper.equations():
+    for equation in equations:
         verdict, evidence = judge(equation)
         rows.append(
             {
@@ -83,3 +86,8 @@ def audit_equations(paper: Paper) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(rows)
+
+
+def audit_equations(paper: Paper) -> pd.DataFrame:
+    """The same for a paper, as release 0.1's notebooks ask for it."""
+    return judge_equations(paper.equations)

@@ -1,35 +1,45 @@
-"""What a paper declares: its designs, estimators, equations, and departures from its text."""
+"""What a paper's chapter declares, in the forms that the audit reads."""
 
-import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from importlib import resources
+from functools import cache, cached_property
 from typing import Any
 
 import pandas as pd
 
-from ssrel.inference.estimators import ESTIMATORS, Estimator, Prior
-from ssrel.io.errors import InputError, one_of, whole
-from ssrel.io.parameters import POWER, Kind, list_of, parse_data
+from ssrel.inference.estimators import ESTIMATORS, MLE, Estimator, Sample, Shrinkage
+from ssrel.io.errors import InputError, one_of
+from ssrel.io.notebooks import CHAPTERS, Chapter
+from ssrel.io.parameters import POWER, Kind, list_of
+from ssrel.simulation.declaration import read_study
 from ssrel.simulation.design import Design
 
 Row = Mapping[str, Any]  # a design, under the paper's symbols
 Estimators = Mapping[str, Estimator]
 
 PAPER_REPLICATIONS = 1000
-MOST_DESIGNS = 300
-MOST_SIZE = 2500
-ROOT_NOTE = "The derived value is the power whose mean equals the sample's."
+_NOT_SYMBOLS = ("table", "quantity", "R", "estimator", "printed")
 
 
 @dataclass(frozen=True)
 class Departure:
-    """A runnable way in which tables may differ from the text. It applies to whole columns.
+    """A way in which a table may have been computed that differs from the paper's text.
 
-    `estimators` says what each affected column then holds. `free_choices` counts the numbers
-    and options that were chosen by looking at the tables. With `mse_divisor`, a printed MSE is
-    the squared error of the printed mean over that number. `design` turns the design that a row
-    states into the one that is run.
+    Parameters
+    ----------
+    name, description
+        A few words for tables, and a sentence.
+    free_choices
+        How many numbers and options were chosen by looking at the tables.
+    estimators
+        What each affected column then holds, by its heading.
+    replications
+        The number behind the table, if it is not the stated one.
+    mse_divisor
+        If given, a printed MSE is the squared error of the printed mean over this number.
+    design
+        A function from the design that a row states to the one that is run. A design is a
+        dataclass whose `powers` and `sizes` have an entry for each sample.
     """
 
     name: str
@@ -45,8 +55,19 @@ class Departure:
 class Equation:
     """A printed formula and the derived one, as SymPy expressions.
 
-    `cases` give values to symbols that cannot take just any. `copy` says that a fault here could
-    come from the machine-made text copy of the paper.
+    Symbols called n and m are sample sizes, u lies between 0 and 1, and an indexed x is a sample
+    in rising order.
+
+    Parameters
+    ----------
+    number, subject
+        Where the paper has it, and what it is a formula for.
+    cases
+        Values for symbols that cannot take just any.
+    copy
+        Whether a fault here could come from a machine-made text copy of the paper.
+    note
+        A reading taken, or what would mend it.
     """
 
     number: str
@@ -55,32 +76,111 @@ class Equation:
     derived: Any
     cases: Sequence[Mapping[Any, Any]] = ({},)
     copy: bool = False
-    note: str = ""  # a reading taken, or what would mend it
+    note: str = ""
 
 
-def sizes_kind(names: Sequence[str]) -> Kind:
-    """Rows of sample sizes. A bare number stands for a row of equal sizes."""
+def as_text(value: Any) -> str:
+    """A design's value as the tables print it."""
+    return value if isinstance(value, str) else f"{value:.12g}"
 
-    def convert(name: str, row: Any) -> list[int]:
-        sizes = row if isinstance(row, list | tuple) else [row] * len(names)
-        whole(name, len(sizes), len(names), len(names))
-        return [whole(name, size, 1, MOST_SIZE) for size in sizes]
 
-    accepts = (
-        f"a list of up to 24 rows [{', '.join(names)}] of whole numbers from 1 to {MOST_SIZE:,}; "
-        "a bare number is a row of equal sizes"
-    )
-    return Kind(accepts, list_of(Kind("", convert)).convert)
+def design_of(keys: Mapping[str, Any]) -> Design:
+    """The one design that these keys of a study file describe."""
+    (job,) = read_study({**keys, "estimators": ["mle"], "replications": 2, "seed": 0})
+    assert isinstance(job.design, Design)
+    return job.design
+
+
+@dataclass(frozen=True)
+class Printed:
+    """A paper's printed results, and the method that its text gives for them.
+
+    Parameters
+    ----------
+    chapter
+        The chapter's id. The results are in `ID-printed.csv`, beside its notebook in the book.
+    design
+        A function from the table's symbols to the keys of a study file, for one design.
+    stated
+        The estimators as the text states them, by their headings.
+    readings
+        Misprinted values of a symbol, and what each is read as.
+    """
+
+    chapter: str
+    design: Callable[..., Mapping[str, Any]]
+    stated: Estimators
+    readings: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The printed results as text, one a row."""
+        notebook = CHAPTERS[one_of("chapter", self.chapter, CHAPTERS)].path
+        return pd.read_csv(notebook.with_name(f"{self.chapter}-printed.csv"), dtype=str)
+
+    @property
+    def symbols(self) -> list[str]:
+        """The columns that make a design."""
+        return [name for name in self.table if name not in _NOT_SYMBOLS]
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        """Each printed result's design, under the paper's symbols."""
+        texts = self.table[self.symbols].replace(dict(self.readings))
+        numbers = texts.apply(pd.to_numeric, errors="coerce")
+        return texts.assign(**numbers.dropna(axis="columns"))
+
+    def keys(self, frame: pd.DataFrame) -> pd.Series:
+        """For each row of a table with the paper's symbols, text that equal designs share."""
+        return frame[self.symbols].map(as_text).agg(";".join, axis="columns")
+
+    @cached_property
+    def designs(self) -> list[Design]:
+        """Each printed result's design."""
+        keys = self.keys(self.rows)
+        distinct = self.rows.set_index(keys).drop_duplicates().to_dict("index")
+        found = {key: design_of(self.design(**row)) for key, row in distinct.items()}
+        return [found[key] for key in keys]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Paper:
+    """All that the audit needs of a paper. Its chapter calls this `paper`.
+
+    Parameters
+    ----------
+    printed, departures, equations
+        Its results, the departures to try on them, and the formulas to test.
+    with_departures
+        The estimators with the departures that fit the tables.
+    data_alone
+        The estimators with correct formulas, and with no use of the true powers.
+    conclusion, winner
+        Its claim in words, and a function from a design's symbols to the best estimator's label.
+    own_prior
+        Whether this run's study has a reader's prior in place of the paper's.
+    """
+
+    title: str
+    printed: Printed
+    departures: Sequence[Departure]
+    equations: Sequence[Equation]
+    with_departures: Estimators
+    data_alone: Estimators
+    conclusion: str
+    winner: Callable[[Row], str]
+    own_prior: bool = False
+
+    @property
+    def tabulated(self) -> Estimators:
+        """Release 0.1's name for `with_departures`."""
+        return self.with_departures
 
 
 def _prior(name: str, value: Any) -> Any:
     if isinstance(value, str):
         return one_of(name, value, ["paper", *ESTIMATORS])
-    return (
-        list_of(POWER).convert(name, value)
-        if isinstance(value, list | tuple)
-        else POWER(name, value)
-    )
+    return (list_of(POWER) if isinstance(value, list | tuple) else POWER).convert(name, value)
 
 
 PRIOR = Kind(
@@ -90,89 +190,34 @@ PRIOR = Kind(
 )
 
 
-@dataclass(frozen=True, kw_only=True)
-class Paper:
-    """One paper. Its printed results are `tables/<id>.csv`."""
+def prior(value: Any, designs: Iterable[Mapping[str, Any]]) -> Callable[[Sample], Any] | None:
+    """A chapter's `prior` parameter as a function of a sample, or None if it is "paper".
 
-    id: str
-    title: str
-    parameters: Mapping[str, Kind]
-    in_step: Sequence[Sequence[str]]  # lists that pair up; all else is crossed
-    size_names: Sequence[str]
-    design: Callable[[Row], Design]
-    estimators: Callable[[Prior], Estimators]  # as the text states them, given the prior
-    prior: Prior  # the text's prior, or the reading taken
-    usable: Estimators  # with correct formulas, and with no use of the true powers
-    tabulated: Estimators  # with the departures that fit the tables
-    departures: Sequence[Departure]
-    conclusion: str
-    winner: Callable[[Design], str]
-    equations: Callable[[], list[Equation]]
-    colours: Mapping[str, str]  # for its own labels, keys of plots.ESTIMATOR_COLOURS
-    readings: Mapping[str, str] = field(default_factory=dict)  # of misprinted design values
-
-    @property
-    def kinds(self) -> dict[str, Kind]:
-        """The chapter's own parameters."""
-        return {**self.parameters, "sizes": sizes_kind(self.size_names), "prior": PRIOR}
-
-    def stated(self, prior: Any = "paper") -> Estimators:
-        """The estimators as the text states them, for a value of the `prior` parameter."""
-        if isinstance(prior, str):
-            return self.estimators(self.prior if prior == "paper" else ESTIMATORS[prior])
-        return self.estimators(tuple(prior) if isinstance(prior, list) else prior)
-
-    def designs(self, values: Mapping[str, Any]) -> dict[Design, Row]:
-        """Every design that a chapter's parameters ask for."""
-        axes = [_in_step({name: values[name] for name in group}) for group in self.in_step]
-        axes.append([dict(zip(self.size_names, row, strict=True)) for row in values["sizes"]])
-        fixed = {name: values[name] for name in self.parameters}
-        rows = [
-            fixed | {name: value for part in parts for name, value in part.items()}
-            for parts in itertools.islice(itertools.product(*axes), MOST_DESIGNS + 1)
-        ]
-        if len(rows) > MOST_DESIGNS:
-            raise InputError(f"the lists multiply to over {MOST_DESIGNS} designs; shorten one")
-        return {self.design(row): row for row in rows}
-
-    def check(self, values: Mapping[str, Any]) -> None:
-        """Raise InputError unless the chapter can run with these values."""
-        for design in self.designs(values):
-            design.check(self.stated(values["prior"]))
-            design.check(self.usable)
-            weakest = design.family.with_power(min(design.powers))
-            if weakest.cdf(1e-300) > 1e-12:
-                raise InputError(
-                    f"{weakest} has values too small for floating point; raise the power or the "
-                    f"shape among {', '.join(self.parameters)}"
-                )
-
-    def table(self) -> tuple[pd.DataFrame, list[Design]]:
-        """The printed results as text, one a row, and the design of each."""
-        with resources.files("ssrel.papers").joinpath(f"tables/{self.id}.csv").open() as file:
-            cells = pd.read_csv(file, dtype=str)
-        names = [*self.parameters, *self.size_names]
-        keys = list(cells[names].replace(dict(self.readings)).itertuples(index=False, name=None))
-        designs = {
-            key: self.design(dict(zip(names, map(_value, key), strict=True))) for key in set(keys)
-        }
-        return cells, [designs[key] for key in keys]
+    It raises ValueError if one of the designs, or the prior at one of them, is not valid.
+    """
+    checked = list(map(design_of, designs))
+    if value == "paper":
+        return None
+    given = tuple(value) if isinstance(value, list) else ESTIMATORS.get(value, value)
+    prior_alone = Shrinkage(0.0, given, MLE())
+    for design in checked:
+        design.check({"prior": prior_alone})
+    return prior_alone.power
 
 
-def _value(text: str) -> Any:
-    values = [parse_data("a cell", word) for word in text.split()]
-    return values if len(values) > 1 else values[0]
+def paper_chapters() -> dict[str, Chapter]:
+    """The chapters that have cells tagged `audit`."""
+    return {name: chapter for name, chapter in CHAPTERS.items() if chapter.cells("audit")}
 
 
-def _in_step(lists: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
-    """Pair up lists. A list of one goes with every entry of the others."""
-    longest = max(map(len, lists.values()))
-    if any(len(values) not in (1, longest) for values in lists.values()):
-        lengths = ", ".join(f"{name} has {len(values)}" for name, values in lists.items())
-        raise InputError(
-            f"{' and '.join(lists)} pair up, so each must be one value or a list of a common "
-            f"length; {lengths}"
-        )
-    return [
-        {name: values[j % len(values)] for name, values in lists.items()} for j in range(longest)
-    ]
+def paper_of(chapter: Chapter) -> Paper:
+    """The `paper` that a chapter's cells tagged `setup` and `audit` define."""
+    if not isinstance(paper := chapter.run("audit").get("paper"), Paper):
+        raise InputError(f"the cells of {chapter.id} that are tagged audit define no `paper`")
+    return paper
+
+
+@cache
+def papers() -> dict[str, Paper]:
+    """Each paper in the book, by its chapter's id, from that chapter's own cells."""
+    return {name: paper_of(chapter) for name, chapter in paper_chapters().items()}

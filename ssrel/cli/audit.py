@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 
 from ssrel.audit.cells import audit_paper
+from ssrel.audit.paper import paper_chapters, paper_of
 from ssrel.audit.tables import audit_table
 from ssrel.cli.output import add_format, print_frame
 from ssrel.io.errors import one_of
-from ssrel.papers import PAPERS
 
 _RECORD = (
     "  {departure}: {cells explained} cells, {loosely} of them loosely; "
@@ -19,7 +19,9 @@ _RECORD = (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "source", metavar="ID|STUDY.yml", help=f"a paper ({', '.join(PAPERS)}) or a study file"
+        "source",
+        metavar="ID|STUDY.yml",
+        help=f"a paper ({', '.join(paper_chapters())}) or a study file",
     )
     parser.add_argument(
         "table", metavar="TABLE.csv", nargs="?", type=Path, help="with a study file: its results"
@@ -31,9 +33,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.table:
         audit = audit_table(Path(arguments.source), arguments.table)
     else:
-        audit = audit_paper(
-            PAPERS[one_of("ID, with no TABLE.csv after it,", arguments.source, PAPERS)]
-        )
+        chapters = paper_chapters()
+        name = one_of("ID, with no TABLE.csv after it,", arguments.source, chapters)
+        audit = audit_paper(paper_of(chapters[name]))
     print_frame(audit.cells, arguments.format)
     print(audit.headline, file=sys.stderr)
     for row in [audit.stated, *audit.departures.to_dict("records")]:

@@ -13,7 +13,7 @@ INDIGO, WINE, OLIVE = "#332288", "#882255", "#999933"
 
 ROLE_COLOURS = {"strength": BLUE, "stress": VERMILION, "upper": GREEN}
 
-# The papers reuse labels such as Sh1, so a colour belongs to a method, not to a label.
+# The papers reuse their labels, so a colour belongs to a method, not to a label.
 ESTIMATOR_COLOURS = {
     "mle": BLACK,
     "unbiased": GREY,

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -166,6 +166,51 @@ def list_of(item: Kind, most: int = 24) -> Kind:
         return [item.convert(name, each) for each in values]
 
     return Kind(f"{item.accepts}, or a list of up to {most} of them", convert)
+
+
+def sizes(*names: str, least: int = 1, most: int = 2500) -> Kind:
+    """Rows of sample sizes, with one size for each name. A bare number is a row of equal sizes."""
+
+    def convert(name: str, row: Any) -> list[int]:
+        values = row if isinstance(row, list | tuple) else [row] * len(names)
+        whole(name, len(values), len(names), len(names))
+        return [whole(name, size, least, most) for size in values]
+
+    accepts = (
+        f"a list of up to 24 rows [{', '.join(names)}] of whole numbers from {least} to {most:,}; "
+        "a bare number is a row of equal sizes"
+    )
+    return Kind(accepts, list_of(Kind("", convert)).convert)
+
+
+def combinations(*groups: Mapping[Any, Sequence[Any]], most: int = 300) -> list[dict[str, Any]]:
+    """Every combination of one entry from each group. The lists within a group pair up.
+
+    A list of one goes with every entry of the others, and a tuple of names takes a list of rows.
+
+    >>> combinations({"a": [1, 2], "b": [3]}, {("n", "m"): [[5, 6]]})
+    [{'a': 1, 'b': 3, 'n': 5, 'm': 6}, {'a': 2, 'b': 3, 'n': 5, 'm': 6}]
+    """
+    rows: list[dict[str, Any]] = [{}]
+    for group in groups:
+        lists: dict[str, Sequence[Any]] = {}
+        for key, values in group.items():
+            columns = zip(*values, strict=True) if isinstance(key, tuple) else [values]
+            lists.update(zip(key if isinstance(key, tuple) else [key], columns, strict=True))
+        longest = max(map(len, lists.values()))
+        if any(len(values) not in (1, longest) for values in lists.values()):
+            lengths = ", ".join(f"{name} has {len(values)}" for name, values in lists.items())
+            raise InputError(
+                f"{' and '.join(lists)} pair up, so each must be one value or a list of a common "
+                f"length; {lengths}"
+            )
+        entries = dict.fromkeys(
+            tuple(values[j % len(values)] for values in lists.values()) for j in range(longest)
+        )
+        rows = [row | dict(zip(lists, entry, strict=True)) for row in rows for entry in entries]
+        if len(rows) > most:
+            raise InputError(f"the lists multiply to over {most} designs; shorten one")
+    return rows
 
 
 FRACTION = Kind("a number between 0 and 1", fraction)

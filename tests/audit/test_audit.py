@@ -14,10 +14,9 @@ from ssrel import InverseRayleigh
 from ssrel.audit.cells import as_stated, audit_cells, audit_paper
 from ssrel.audit.claims import judge_conclusion, simulate_all
 from ssrel.audit.equations import audit_equations, judge
-from ssrel.audit.paper import Departure, Equation
+from ssrel.audit.paper import Departure, Equation, paper_chapters, papers
 from ssrel.inference.estimators import MLE, LeastSquares, Shrinkage
 from ssrel.model.systems import Like
-from ssrel.papers import PAPERS
 from ssrel.simulation.design import Design
 from ssrel.simulation.replicates import replicate
 
@@ -60,14 +59,17 @@ def test_at_most_one_percent_of_correct_cells_is_flagged():
     assert (cells.se / cells.sd).median() == pytest.approx(1, abs=0.03)
 
 
-@pytest.mark.parametrize("paper", PAPERS.values(), ids=PAPERS)
-def test_correct_run_of_each_paper_is_reproduced(paper):
-    table, designs = paper.table()
-    run = simulate_all(dict.fromkeys(designs), paper.stated(), 1000, seed=7)
+@pytest.mark.parametrize("name", paper_chapters())
+def test_correct_run_of_each_paper_is_reproduced(name):
+    paper = papers()[name]
+    table, designs = paper.printed.table.copy(), paper.printed.designs
+    run = simulate_all(dict.fromkeys(designs), paper.printed.stated, 1000, seed=7)
     values = {(row.design, row.estimator): row for row in run.itertuples()}
     keys = zip(designs, table.estimator, table.quantity, strict=True)
     table["printed"] = [f"{getattr(values[d, e], q):.4e}" for d, e, q in keys]
-    cells = audit_cells(table, designs, [as_stated(paper.stated()), *paper.departures], 5000).cells
+    cells = audit_cells(
+        table, designs, [as_stated(paper.printed.stated), *paper.departures], 5000
+    ).cells
     assert (cells.verdict != "reproduced").mean() <= 0.01
 
 
@@ -194,7 +196,7 @@ def test_model_free_checks():
 
 
 def test_printed_mses_that_need_no_simulation_are_explained_to_their_digits():
-    cells = audit_paper(PAPERS["restricted-generalized-weibull"], 1000).cells
+    cells = audit_paper(papers()["restricted-generalized-weibull"], 1000).cells
     first = cells[(cells.table == "2") & (cells.estimator == "MLE")].iloc[0]
     assert first.expected == pytest.approx((0.11154 - 1 / 6) ** 2 / 10_000)
     assert (first.verdict, first.loose) == ("explained", False)
@@ -203,7 +205,7 @@ def test_printed_mses_that_need_no_simulation_are_explained_to_their_digits():
 
 def test_command_gives_one_row_for_each_printed_result(cli):
     status, out, err = cli("audit", "inverse-chen", "--format", "csv")
-    cells, (table, _) = pd.read_csv(io.StringIO(out), dtype=str), PAPERS["inverse-chen"].table()
+    cells, table = pd.read_csv(io.StringIO(out), dtype=str), papers()["inverse-chen"].printed.table
     assert status == 0 and "288 cells" in err
     pd.testing.assert_frame_equal(cells[list(table)], table)
     assert list(cells)[len(table.columns) :][:4] == ["recomputed", "se", "verdict", "explanation"]
@@ -262,7 +264,7 @@ def test_unusable_table_is_refused(own, spoil, message):
 
 
 def test_conclusion_follows_the_paired_differences():
-    paper = PAPERS["exponentiated-weibull"]  # names Sh1 as the best
+    paper = papers()["exponentiated-weibull"]  # names Sh1 as the best
 
     def verdict(prior):
         estimators = {"MLE": MLE(), "Sh1": Shrinkage(0.1, prior)}
@@ -284,17 +286,17 @@ def test_formula_is_proved_or_given_a_counter_example():
     )
 
 
-def test_ledger_agrees_with_a_reading_by_hand():
-    ledger = audit_equations(PAPERS["restricted-generalized-weibull"])
+def test_ledger_names_the_faulty_equations():
+    ledger = audit_equations(papers()["restricted-generalized-weibull"])
     assert list(ledger.equation[ledger.verdict == "fails"]) == ["8", "21", "23"]
 
 
 def test_all_printed_results_ship():
-    tables = [paper.table()[0] for paper in PAPERS.values()]
+    tables = [paper.printed.table for paper in papers().values()]
     assert (sum(map(len, tables)), sum(table.table.nunique() for table in tables)) == (2416, 48)
 
 
-@pytest.mark.parametrize("paper", PAPERS.values(), ids=PAPERS)
-def test_each_design_has_the_printed_reliability(paper):
-    table, designs = paper.table()
+@pytest.mark.parametrize("name", paper_chapters())
+def test_each_design_has_the_printed_reliability(name):
+    table, designs = papers()[name].printed.table, papers()[name].printed.designs
     np.testing.assert_allclose([d.reliability for d in designs], table.R.astype(float), atol=1e-4)
