@@ -43,7 +43,6 @@ ALIASES = {
     "risk": "simulation.risk",
     "study": "simulation.study",
     "study.declaration": "simulation.declaration",
-    "symbolic": "model.symbolic",
     "systems": "model.systems",
     "umvue": "inference.umvue",
     "writing": "io.writing",

@@ -69,7 +69,11 @@ def mse_ratios(studies: Mapping[str, pd.DataFrame], colours: Mapping[str, str]) 
         low, high = ax.get_xlim()
         ax.set_xlim(min(low, 0.88), max(high, 1.12))
         steps = (
-            [1] if high > 100 * low else [1, 2, 5] if high > 5 * low else [1, 1.1, 1.2, 1.5, 2, 3, 5, 7, 9]
+            [1]
+            if high > 100 * low
+            else [1, 2, 5]
+            if high > 5 * low
+            else [1, 1.1, 1.2, 1.5, 2, 3, 5, 7, 9]
         )
         ax.xaxis.set_major_locator(LogLocator(subs=steps, numticks=12))
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
