@@ -25,7 +25,7 @@ _TAIL = 0.005  # of a distribution that has no values to set the axis
 def _roles(result: Estimate) -> Iterator[tuple[Measured | None, Any, dict[str, Any], str]]:
     """For each role but a fixed load: its sample, its distribution, its line and its marker."""
     samples = dict(zip(result.n, result._samples, strict=True))
-    for role in samples | result._laws:
+    for role in {**samples, **result._laws}:
         sample, law = samples.get(role), result._laws.get(role)
         kind, _, number = role.partition(" ")
         name = sample.name if sample else "known"
@@ -133,7 +133,12 @@ def probability_plot(result: Estimate, label: str = "measured value") -> Figure:
             kept = scores.searchsorted(np.linspace(scores[0], scores[-1], _MOST_POINTS))
             values, scores = values[kept], scores[kept]
         if values.size or not law:
-            dots = {"linestyle": "", "marker": marker, "markersize": 4, "fillstyle": "none"}
+            dots: dict[str, Any] = {
+                "linestyle": "",
+                "marker": marker,
+                "markersize": 4,
+                "fillstyle": "none",
+            }
             axes.plot(values, scores, **line | dots)
             line["label"] = None
         if law:

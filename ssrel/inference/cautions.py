@@ -37,7 +37,10 @@ def about_samples(samples: Sequence[Measured], method: str) -> Iterator[str]:
         if sample.values[0] == sample.values[-1] and sample.exact.all():
             yield f"the values of {sample.name} are all equal"
         if sample.censored.all():
-            yield f"no specimen of {sample.name} failed, so go by the bound and not by the estimate"
+            yield (
+                f"no specimen of {sample.name} failed, so go by the bound and not by the estimate; "
+                "such a test cannot check a family or a known value"
+            )
 
 
 def about_choice(best: Candidate) -> str:

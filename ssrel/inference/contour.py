@@ -61,7 +61,7 @@ def extreme_on_plateau(
 ) -> Array:
     """The same for one root, on a likelihood too flat for a parabola. `index` rises with R."""
 
-    def room(u: Array) -> float:
+    def room(u: Array) -> Any:
         height = found.likelihood(start + found.basis @ u)
         return np.nan_to_num(height - found.log_likelihood + root**2 / 2, nan=-1e6, neginf=-1e6)
 

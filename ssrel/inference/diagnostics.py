@@ -82,7 +82,8 @@ def goodness_of_fit(found: Candidate, rng: np.random.Generator) -> tuple[float, 
     except (ConvergenceError, InputError):
         return None
     laws, families = found.laws(), found.families
-    share = min(1, _ENOUGH_FAILURES / max(sample.failures for sample in samples))
+    most = max(sample.failures for sample in samples)
+    share = min(1, _ENOUGH_FAILURES / most)
     drawn = [_resample(law, sample, share, rng) for law, sample in zip(laws, samples, strict=True)]
     data = [
         [Term("density", x, ~out), Term("above", x, out)] if out.any() else [Term("density", x)]
@@ -100,5 +101,5 @@ def goodness_of_fit(found: Candidate, rng: np.random.Generator) -> tuple[float, 
 
 def likelihood_ratio_p_value(found: Candidate, wider: Candidate) -> float:
     """The test of a fit against one with more free parameters."""
-    gain = max(wider.fit.log_likelihood - found.fit.log_likelihood, 0)
+    gain = max(float(wider.fit.log_likelihood - found.fit.log_likelihood), 0)
     return float(special.chdtrc(wider.fit.theta.size - found.fit.theta.size, 2 * gain))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import prod
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -83,7 +84,7 @@ def _masses(sources: Sequence[Measured | Known]) -> list[tuple[Array, Array]]:
     return [masses[i] for i in range(len(sources))]
 
 
-def _cells(sources: Sequence[Measured | Known]) -> tuple[Array, bool]:
+def _cells(sources: Sequence[Measured | Known]) -> tuple[Any, bool]:
     """Each source's weight in each cell, in rising order, and whether any cell is shared.
 
     Only the order of the values matters, so a run of values from one source is one cell.

@@ -78,8 +78,9 @@ class Profile:
         for terms, law, moved in zip(self.candidate.data, *laws, strict=True):
 
             def nudged(x: Any, law: Any = law, moved: Any = moved) -> Any:
-                log_t = None if x is None else law.log_t(x)
-                return x if x is None else np.where(np.isfinite(log_t), moved.quantile(log_t), x)
+                if x is None:
+                    return None
+                return np.where(np.isfinite(log_t := law.log_t(x)), moved.quantile(log_t), x)
 
             data.append([replace(t, x=nudged(t.x), other=nudged(t.other)) for t in terms])
         return self.fit.likelihood.on(data)
