@@ -48,10 +48,13 @@ def _fixed(rows: pd.DataFrame) -> str:
 
 
 def _digits(values: pd.Series, printed: pd.Series) -> list[str]:
-    """Our values, each with about as many digits as the printed one beside it."""
+    """Our values, each written like the printed one beside it."""
     significant = printed.str.lower().str.partition("e")[0].str.replace(".", "").str.lstrip("-0")
     counts = significant.str.len().clip(3, 5)
-    return [f"{value:#.{count}g}" for value, count in zip(values, counts, strict=True)]
+    return [
+        f"{value:.{count - 1}e}" if "e" in text.lower() else f"{value:#.{count}g}"
+        for value, count, text in zip(values, counts, printed, strict=True)
+    ]
 
 
 @dataclass(frozen=True)
@@ -124,8 +127,8 @@ def headline(cells: pd.DataFrame) -> str:
     return (
         f"Of {len(cells):,} printed results, the stated methods reproduce {count.reproduced}. "
         f"Another {count[BY_CHANCE]} fit those methods, but perhaps by chance. Departures from "
-        f"the text explain {count.explained}. Misprints make up {count.misprint}, and "
-        f"{count.unexplained} stay unexplained."
+        f"the text explain {count.explained}. That leaves {count.misprint} marked as misprinted, "
+        f"and {count.unexplained} as unexplained."
     )
 
 
