@@ -18,6 +18,7 @@ parts:
       - file: book/papers/findings
   - caption: Beyond the papers
     chapters:
+      - file: book/beyond/atlas
       - file: book/beyond/contest
       - file: book/beyond/unknown-shape
       - file: book/beyond/real-data
@@ -26,6 +27,7 @@ parts:
     chapters:
       - file: book/manual/getting-started
       - file: book/manual/rerunning
+      - file: book/manual/derivations
       - file: book/manual/auditing
       - file: book/manual/distributions
       - file: book/manual/estimating

@@ -128,7 +128,8 @@ def _verdict(problem: Problem, claim: sp.Expr) -> Finding:
         notes = diagnose(problem, trials) + notes
         return finding(False, "a counter-example", counter_example=first.example(), notes=notes)
 
-    equal = None if derived is None else attempt(SECONDS["prove"], partial(_equal, claim, derived))
+    provable = trials and derived is not None
+    equal = attempt(SECONDS["prove"], partial(_equal, claim, derived)) if provable else None
     if equal is False:
         return finding(False, "its difference from the derivation is not zero", notes=notes)
     if not equal and (

@@ -83,7 +83,7 @@ def parse(
     reader = _Reader(_plain(text, what), what, closed)
     try:
         tree = ast.parse(reader.text, mode="eval").body
-        expression = within(SECONDS, lambda: reader.read(tree, dict(symbols or {}), 0))
+        expression = within(SECONDS, lambda: reader.whole(tree, dict(symbols or {})))
     except SyntaxError as error:
         raise InputError(f"{what} cannot be read: {error.msg}") from None
     except (MemoryError, RecursionError):
@@ -130,6 +130,15 @@ def _bits(expression: Any) -> float:
 class _Reader:
     def __init__(self, text: str, what: str, closed: bool) -> None:
         self.text, self.what, self.closed = text, what, closed
+        # A symbol stands in for each sum, which SymPy would otherwise add up to learn its sign.
+        self.set_aside: dict[sp.Dummy, sp.Expr] = {}
+
+    def whole(self, tree: ast.AST, names: dict[str, Any]) -> Any:
+        expression = self.read(tree, names, 0)
+        for mask, part in reversed(self.set_aside.items()):
+            with sp.evaluate(False):
+                expression = expression.xreplace({mask: part})
+        return expression
 
     def too_large(self, cause: str) -> InputError:
         return InputError(f"{self.what} is too large: {cause}")
@@ -201,17 +210,22 @@ class _Reader:
         plain = (sp.Tuple, sp.And, sp.Or, sp.Piecewise, sp.hyper, sp.meijerg, *_BINDING)
         if operation not in plain and not all(isinstance(o, sp.Expr) for o in operands):
             raise self.not_mathematics(node)
-        if operation is operator.pow:
-            operands[1] = self.exponent(*operands)
-        elif isinstance(node, ast.Call):
-            operands = [self.argument(operation, operand) for operand in operands]
         try:
+            if operation is operator.pow:
+                operands[1] = self.exponent(*operands)
+            elif isinstance(node, ast.Call):
+                operands = [self.argument(operation, operand) for operand in operands]
             result = operation(*operands)
-        except (TypeError, ValueError, AttributeError, IndexError, ArithmeticError) as error:
+        except InputError:
+            raise
+        except Exception as error:  # SymPy and mpmath refuse an operand in many ways
             cause = " ".join(str(error).replace("<lambda>()", "it").split())
             raise InputError(f"{self.what} cannot use {self.source(node)!r}: {cause}") from None
         if _bits(result) > MOST_BITS:
             raise self.too_large(f"{self.source(node)!r} makes too long a number")
+        if operation in _BINDING:
+            self.set_aside[mask := sp.Dummy()] = result
+            return mask
         return result
 
     def exponent(self, base: sp.Expr, power: sp.Expr) -> sp.Expr:
@@ -237,8 +251,8 @@ class _Reader:
 
 
 def _size(constant: sp.Expr) -> Any:
-    """The size of a finite constant, and 0 for one that SymPy leaves alone."""
-    if not isinstance(constant, sp.Expr) or constant.has(*_BINDING):
+    """The size of a finite constant, and 0 for anything else."""
+    if not isinstance(constant, sp.Expr):
         return 0
     size = abs(constant.evalf(5))
     return size if size.is_Float else 0

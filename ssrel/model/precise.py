@@ -15,6 +15,7 @@ from ssrel.model import series
 
 MOST_DIGITS = 1300
 MOST_ARGUMENT = 1e60
+MOST_BITS = 1e6  # of a term such as 9^n or n!, which SymPy would work out in full in a proof
 
 Point = Mapping[str, Any]
 
@@ -109,6 +110,7 @@ class _Walk:
         self.values = {
             name: v if isinstance(v, int) else mp.convert(v) for name, v in point.items()
         }
+        self.counted: set[sp.Symbol] = set()  # the indices of finite sums and products
         self.vanished = False  # a zero that may be rounding, as from 1 - erf(20)
 
     def compile(self, node: Any, indices: tuple[str, ...]) -> Callable[[], Any]:
@@ -153,6 +155,8 @@ class _Walk:
         function = _power if node.is_Pow else _RENAMED.get(name) or getattr(mpmath, name, None)
         if function is None:
             raise ConvergenceError(f"{name} cannot be evaluated")
+        if isinstance(node, sp.Pow | sp.Function) and node.free_symbols & self.counted:
+            return lambda: _short(function(*[part() for part in parts]))
         if isinstance(node, sp.Function):
             return lambda: function(*[_modest(part()) for part in parts])
         return lambda: function(*[part() for part in parts])
@@ -171,6 +175,8 @@ class _Walk:
         *inner, (index, first, last) = node.limits
         name, values = index.name, self.values
         inside = node.func(node.function, *inner) if inner else node.function
+        if index.is_integer and last != sp.oo:
+            self.counted.add(index)
         body = self.compile(inside, (*(i for i in indices if i != name), name))
         low, high = self.compile(first, indices), self.compile(last, indices)
 
@@ -197,10 +203,18 @@ def _modest(number: Any) -> Any:
     return number
 
 
+def _short(number: Any) -> Any:
+    if MOST_BITS < abs(mpmath.mag(number)) < mpmath.inf:
+        raise TooLarge(f"a term in it has more than {MOST_BITS:g} binary digits")
+    return number
+
+
 def _exp(argument: Callable[[], Any]) -> Any:
     z = argument()
     return mp.zero if z.real < -MOST_ARGUMENT else mpmath.exp(_modest(z))
 
 
 def _power(base: Any, exponent: Any) -> Any:
+    if base == -1 and isinstance(exponent, int):
+        return -1 if exponent % 2 else 1
     return mpmath.mpmathify(base) ** _modest(exponent)

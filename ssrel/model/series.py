@@ -5,6 +5,7 @@ mpmath's own `nsum` gives a value to a divergent series, and here divergence is 
 
 import math
 from collections.abc import Callable
+from functools import cache
 from itertools import accumulate, count
 from typing import Any
 
@@ -13,7 +14,8 @@ from mpmath import mp
 
 from ssrel.io.errors import ConvergenceError
 
-_CHECKPOINTS = (32, 64, 128, 256, 512)
+_CHECKPOINTS = (32, 64, 128, 256, 512, 1024, 2048)
+_FAR = (10**20, 10**40)
 
 Term = Callable[[Any], Any]
 
@@ -59,34 +61,39 @@ def total(term: Term, low: Any, high: Any) -> Any:
                 rough, fine = (_levin(terms[:end], mp.dps // 2) for end in (-5, None))
                 if abs(rough - fine) <= tolerance * max(abs(fine), abs(terms[0]) / 100):
                     return fine
-            elif n > _CHECKPOINTS[0] and _grows_for_ever(terms, last=n == _CHECKPOINTS[-1]):
+            elif n > _CHECKPOINTS[0] and _diverges(term, terms):
                 raise Divergent(f"a series in it diverges, with a term of {mpmath.nstr(new, 6)}")
         if n == _CHECKPOINTS[-1]:
             break
     raise Unsettled("a series in it converges too slowly, if at all")
 
 
+def _one_sign(terms: list[Any]) -> bool:
+    return len({mpmath.sign(term) for term in terms[-8:]}) == 1
+
+
 def _shrinking(terms: list[Any]) -> bool:
-    """Whether the terms fall fast enough: faster than 1/n if they keep one sign."""
-    n = len(terms)
-    earlier, latest = terms[3 * n // 4 - 4 : 3 * n // 4], terms[-4:]
-    one_sign = len({mpmath.sign(term) for term in terms[-8:]}) == 1
-    return bool(max(map(abs, latest)) < (0.745 if one_sign else 0.995) * max(map(abs, earlier)))
+    """Whether the terms fall fast enough: faster than 1/n if they keep one sign, and for good."""
+    n = 3 * len(terms) // 4
+    earlier, latest = (max(map(abs, some)) for some in (terms[n - 4 : n], terms[-4:]))
+    half, now = (abs(terms[i] / terms[i - 2]) for i in (len(terms) // 2 - 1, len(terms) - 1))
+    final_ratio = 2 * now - half
+    return bool(latest < (0.745 if _one_sign(terms) else 0.995) * earlier and final_ratio < 1.005)
 
 
-def _grows_for_ever(terms: list[Any], last: bool) -> bool:
-    """Whether the ratio of a term to the one before is bound for 1 or more."""
+def _diverges(term: Term, terms: list[Any]) -> bool:
+    """Whether terms that have not begun to shrink never will, as those far ahead show."""
     n = len(terms)
-    first, second, third = (
-        float(mpmath.log(abs(terms[i] / terms[i - 2]))) / 2 for i in (n // 4, n // 2, n - 1)
-    )
-    if not last:
-        return 0.01 < first <= second + 1e-9 <= third + 2e-9
-    # A ratio that levels off closes half of the gap to its limit each time that n doubles.
-    levels_off = abs(third - second) <= 0.6 * abs(second - first) + 1e-9
-    one_sign = len({mpmath.sign(term) for term in terms[-8:]}) == 1
-    too_slow = third > (-0.9 if one_sign else -1e-9) / n
-    return too_slow and (2 * third - second > -1e-4 if levels_off else 0 < second <= third)
+    try:
+        with mpmath.extradps(60):
+            far = {place: abs(term(place)) + abs(term(place + 1)) for place in _FAR}
+    except (ConvergenceError, ArithmeticError, ValueError, mpmath.libmp.NoConvergence):
+        # An inner sum is too long there, so ask for a ratio of terms that is above 1 and rising.
+        first, second, third = (abs(terms[i] / terms[i - 2]) for i in (n // 4, n // 2, n - 1))
+        return bool(1.02 < first < 1.000001 * second < 1.000002 * third)
+    nearer, further = (mpmath.log(size) / place for place, size in far.items())
+    weight = _FAR[-1] // n if _one_sign(terms) else 1
+    return bool(further > nearer - 1e-9 and weight * far[_FAR[-1]] >= abs(terms[-1]))
 
 
 def _levin(terms: list[Any], order: int) -> Any:
@@ -110,11 +117,14 @@ def hypergeometric(above: list[Any], below: list[Any], z: Any) -> Any:
     if z != 1 or len(above) < 3:
         return mpmath.hyper(above, below, z)
 
-    def following(term: Any, n: int) -> Any:
-        return term * math.prod(a + n for a in above) / math.prod(b + n for b in [*below, 1])
+    @cache
+    def term(n: int) -> Any:
+        if n > _CHECKPOINTS[-1]:
+            raise Unsettled("a hypergeometric series in it converges too slowly, if at all")
+        rising = (math.prod(each + n - 1 for each in part) for part in (above, [*below, 1]))
+        return term(n - 1) * next(rising) / next(rising) if n else mp.one
 
-    terms = accumulate(count(), following, initial=mp.one)
-    return total(lambda n: next(terms), 0, mp.inf)
+    return total(term, 0, mp.inf)
 
 
 def product(term: Term, low: Any, high: Any) -> Any:

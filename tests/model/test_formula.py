@@ -1,13 +1,17 @@
 import math
+import random
 import threading
+from collections import Counter
 
 import mpmath
 import pytest
 import sympy as sp
 
-from ssrel.io.errors import InputError
+from ssrel import Model
+from ssrel.io.errors import ConvergenceError, InputError
+from ssrel.model.checking import check_powers
 from ssrel.model.deadline import within
-from ssrel.model.formula import parse
+from ssrel.model.formula import FUNCTIONS, parse
 
 
 @pytest.mark.parametrize(
@@ -67,6 +71,62 @@ def test_formula_has_the_value_that_a_reader_expects_when_each_symbol_is_two(tex
 def test_what_is_not_modest_mathematics_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         parse(text)
+
+
+NUMBERS = ["0", "1", "2", "-1", "0.5", "12", "999", "1e9", "1e-99", "0.623456789", "oo", "pi"]
+
+
+def random_formula(rng, depth, atoms):
+    def part(*more):
+        return random_formula(rng, depth - 1, [*atoms, *more])
+
+    kind = rng.random()
+    if depth == 0 or kind < 0.15:
+        return rng.choice(atoms)
+    if kind < 0.6:
+        return f"({part()}{rng.choice('++--**//^^^,<&')}{part()})"
+    if kind < 0.66:
+        binding = rng.choice(["Sum", "Product", "Integral"])
+        return f"{binding}({part(*'jjjjjj')},(j,1,{rng.choice(['oo', '5', part()])}))"
+    if kind < 0.7:
+        return f"Piecewise(({part()},{part()}<{part()}),({part()},True))"
+    operands = ",".join(part() for _ in range(rng.choice([1, 1, 1, 1, 2, 2, 4])))
+    return f"{rng.choice(list(FUNCTIONS))}({operands})"
+
+
+def as_a_claim(text):
+    return str(check_powers(text, "single"))
+
+
+def as_a_distribution(text):
+    return Model(f"1-exp(-x*Abs({text}))", "1-exp(-b*x)").reliability
+
+
+@pytest.mark.parametrize(
+    ("use", "names", "runs"),
+    [
+        (parse, "ab", 400),
+        (as_a_claim, "ab", 8),
+        (as_a_distribution, "ax", 40),
+        pytest.param(parse, "abx", 3000, marks=pytest.mark.slow),
+        pytest.param(as_a_claim, "ba", 60, marks=pytest.mark.slow),
+    ],
+)
+def test_no_random_formula_crashes_or_hangs(use, names, runs):
+    outcomes = Counter()
+    for seed in range(runs):
+        rng = random.Random(f"{names}{seed}")
+        text = random_formula(rng, rng.randint(1, 4), [*NUMBERS, *names * 5])
+        try:
+            within(60, lambda text=text: use(text))
+            outcomes["taken"] += 1
+        except (InputError, ConvergenceError):
+            outcomes["refused"] += 1
+    assert outcomes["taken"] and outcomes["refused"]
+
+
+def test_sympy_is_kept_from_adding_up_a_constant_sum():
+    assert parse("Max(log(Product(999, (j, 2, 1e99))), 1)").has(sp.Product)
 
 
 def endless():

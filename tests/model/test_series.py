@@ -1,0 +1,47 @@
+import math
+
+import mpmath
+import pytest
+
+from ssrel.io.errors import ConvergenceError
+from ssrel.model.formula import parse
+from ssrel.model.precise import value
+from ssrel.model.series import Divergent
+
+
+def summed(term):
+    return value(parse(f"Sum({term}, (n, 1, oo))"), {}, digits=9)
+
+
+@pytest.mark.parametrize(
+    ("term", "total"),
+    [
+        ("1/n^1.2", mpmath.zeta(1.2)),
+        ("(-1)^n/sqrt(n)", -mpmath.altzeta(0.5)),
+        ("(-1)^n*binomial(0.3, n)", -1),
+        ("binomial(n, 20)/2^n", 2),
+        ("binomial(100, n)", 2**100 - 1),
+        ("0.99^n/n", math.log(100)),
+        ("(1 + (-1)^n)/factorial(n)", 2 * math.cosh(1) - 2),
+        ("(-60)^n/factorial(n - 1)", -60 * math.exp(-60)),
+    ],
+)
+def test_series_has_its_known_sum(term, total):
+    assert float(summed(term)) == pytest.approx(float(total), rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(
+    "term",
+    ["1/n", "(-1)^n", "(-1.01)^n/n", "gamma(1.1*n)/factorial(n)", "Sum(2^i, (i, 0, n))"],
+)
+def test_divergent_series_is_not_given_a_sum(term):
+    with pytest.raises(Divergent):
+        summed(term)
+
+
+@pytest.mark.parametrize(
+    "term", ["binomial(n + 40, n)*0.9999^n", "(1 - 1e-9)^n*n", "3^n*gamma(0.99*n)/factorial(n)"]
+)
+def test_series_that_grows_for_long_but_converges_is_not_called_divergent(term):
+    with pytest.raises(ConvergenceError, match="too slowly"):
+        summed(term)
