@@ -73,12 +73,8 @@ def equation(left: Any, *rights: Any, label: str = "") -> None:
     """Show left = right = ..., from SymPy objects, numbers or LaTeX text."""
     from sympy import Float, latex
 
-    first, *steps = (
-        side
-        if isinstance(side, str)
-        else latex(Float(side, 6) if isinstance(side, float) else side)
-        for side in (left, *rights)
-    )
+    sides = (Float(side, 6) if isinstance(side, float) else side for side in (left, *rights))
+    first, *steps = (s if isinstance(s, str) else latex(s, ln_notation=True) for s in sides)
     text = " = ".join([first, *steps])
     if len(steps) > 1 and len(text) > _ONE_LINE:
         lines = " \\\\\n".join(f"&= {step}" for step in steps)

@@ -35,6 +35,7 @@ print(sorted(_opened | {each.__file__ for each in _own if hasattr(each, "__file_
 _LONGEST_FOLDER = 85  # bytes, since a Unix socket's whole path may have about 100
 _BY_PRODUCTS = {"__pycache__", ".ipynb_checkpoints"}
 _INJECTED = "# This run's values, in place of those above"
+_FOR_THE_FORMATTER = re.compile(r"^ *# fmt: o(?:n|ff)$\n?| +# fmt: skip$", re.MULTILINE)
 _FOLDER_OF_WARNING = re.compile(r"^.*[/\\](?=[^/\\]+\.py:\d+: )", re.MULTILINE)
 
 
@@ -78,6 +79,8 @@ def _execute(chapter: Chapter, values: Mapping[str, Any]) -> tuple[NotebookNode,
     del notebook.metadata["papermill"]
     for cell in notebook.cells:
         cell.metadata = {"tags": cell.metadata.get("tags", [])}
+        if cell.cell_type == "code":
+            cell.source = _FOR_THE_FORMATTER.sub("", cell.source).strip("\n")
         if "injected-parameters" in cell.metadata.tags:
             cell.source = cell.source.replace("# Parameters", _INJECTED, 1).strip()
         for output in cell.get("outputs", ()):
