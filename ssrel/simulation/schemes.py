@@ -16,10 +16,10 @@ from ssrel.model.law import Law
 
 _WORDS = ("complete", "upper-records", "lower-records")
 _FORMS = {
-    "failures": "{failures: R}",
-    "time": "{time: T}",
+    "failures": "{failures: r}",
+    "time": "{time: t}",
     "progressive": "{progressive: [...]}",
-    "ranked-sets": "{ranked-sets: M}",
+    "ranked-sets": "{ranked-sets: m}",
 }
 SCHEMES = (*_WORDS, *_FORMS)
 

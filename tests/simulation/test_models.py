@@ -286,7 +286,7 @@ def test_command(cli, tmp_path):
         ({"known": {"alpha1": 1, "alpha2": 1, "c": 1}}, "no parameter left"),
         ({"strength": "weibul"}, "did you mean 'weibull'"),
         ({"sampling": "records"}, "sampling must be one of complete"),
-        ({"sampling": "failures"}, "{failures: R}"),
+        ({"sampling": "failures"}, "{failures: r}"),
         ({"sampling": {"failure": 5}}, "did you mean 'failures'"),
         ({"sampling": {"failures": 25}}, "at most the 20 units"),
         ({"sampling": {"progressive": [1, 2]}}, "the size must be 5; got 20"),
