@@ -153,6 +153,8 @@ def rebuild(old: Node, *args: Node) -> Node:
             return multiply(zip(args, old.numbers, strict=True))
         case "log" | "log_abs":
             return log(args[0], old.op == "log")
+        case "exp":
+            return exp(*args)
         case "where":
             return where(*args)
     return call(old.op, *args)

@@ -1,7 +1,7 @@
 """The book's distributions. Each has F(x) = G(x)**power for a known baseline G.
 
 So T = -ln G(X) is exponential with rate `power`. A family supplies that transform, its inverse
-and its log density; `Family` derives the rest.
+and its log density, which for the book's four follow from `NAMED`. `Family` derives the rest.
 """
 
 from abc import ABC, abstractmethod
@@ -15,7 +15,12 @@ import scipy  # loads scipy.special on first use, so that a worker starts sooner
 from numpy.typing import ArrayLike
 
 from ssrel.io.errors import InputError, positive
+from ssrel.model.algebra import log, substitute
+from ssrel.model.calculus import derivative
+from ssrel.model.distribution import distribution
+from ssrel.model.graph import Node, leaf
 from ssrel.model.kernels import Array, log1mexp
+from ssrel.model.law import TARGET, evaluate, quickly
 
 # Below exp(-40), 1 - exp(-u) equals u to double precision.
 _LOG_TINY = -40.0
@@ -184,48 +189,49 @@ def _log_power_from_log_mean(baseline: Family) -> Callable[[Array], Array]:
     return lambda log_mean: spline(log_mean, extrapolate=False)
 
 
-class _WeibullBaseline(Family):
-    """G(x) = 1 - exp(-z) with z = (x / scale)**shape."""
+_T = leaf("t", 0, wide=True)
 
-    @property
-    @abstractmethod
-    def _shape_and_scale(self) -> tuple[float, float]: ...
 
-    def _z(self, x: Array) -> tuple[Array, Array]:
-        shape, scale = self._shape_and_scale
-        return (x / scale) ** shape, shape * np.log(x / scale)
+@lru_cache
+def _transforms(name: str) -> tuple[Node, Node, Node]:
+    """For a named family's baseline: T, the x at which it is t, and -d(ln T)/dx."""
+    curves = distribution(f"{name}(power=1)").curves
+    assert curves and curves.quantile[0]
+    inverse = substitute(curves.quantile[0], {TARGET: log(_T)})
+    return -curves.log_chance[0], inverse, -derivative(curves.log_t[0], "x")
+
+
+class _Named(Family):
+    """A family whose formula is the entry of `NAMED` with its name."""
 
     def to_exponential(self, x: Array) -> Array:
-        z, log_z = self._z(x)
-        return np.where(log_z < _LOG_TINY, -log_z, -log1mexp(z))
+        return quickly(_transforms(self.name)[0], self.known | {"x": x})
 
     def from_exponential(self, t: Array) -> Array:
-        shape, scale = self._shape_and_scale
-        x = np.asarray((-log1mexp(t)) ** (1 / shape))
-        underflows = t > 700
-        x[underflows] = np.exp(-np.asarray(t)[underflows] / shape)
-        return scale * x
+        return quickly(_transforms(self.name)[1], self.known | {"t": t})
 
     def _logpdf(self, x: Array) -> Array:
-        shape, scale = self._shape_and_scale
-        weibull = scipy.special.xlogy(shape - 1, x / scale) - self._z(x)[0]
-        extra = (1 - self.power) * self.to_exponential(x)
-        return np.log(self.power * shape / scale) + weibull + extra
-
-    def _logpdf_at_zero(self, x: ArrayLike) -> Any:
-        shape, scale = self._shape_and_scale
-        limit = scipy.special.xlogy(self.power * shape - 1, 0) - np.log(scale)
-        return np.where(np.equal(x, 0), limit, -np.inf)
+        return distribution(self.name).at(vars(self)).logpdf(x)
 
     def _upper_tail(self, x: Array) -> tuple[Array, Array]:
-        shape, scale = self._shape_and_scale
-        z, t = self._z(x)[0], self.to_exponential(x)
-        far = z > -_LOG_TINY
-        slope = np.where(far, shape / scale * (x / scale) ** (shape - 1), shape / x / t)
-        return np.where(far, -z, np.log(t)), slope / np.where(far, 1, scipy.special.exprel(z))
+        log_t = distribution(self.name).at(self.known | {"power": 1}).log_t(x)
+        return log_t, evaluate(_transforms(self.name)[2:], self.known | {"x": x})[0]
+
+
+class _WeibullBaseline(_Named):
+    """G(x) = 1 - exp(-(x / scale)**shape)."""
+
+    @property
+    def _shape(self) -> float:
+        return self.known.get("theta", 1)
+
+    def _logpdf_at_zero(self, x: ArrayLike) -> Any:
+        rate = self.known.get("rate") or 1 / self.known["scale"]
+        limit = scipy.special.xlogy(self.power * self._shape - 1, 0) + np.log(rate)
+        return np.where(np.equal(x, 0), limit, -np.inf)
 
     def moment(self, order: float) -> float:
-        reach = min(4 * positive("order", order) / self._shape_and_scale[0], 600)
+        reach = min(4 * positive("order", order) / self._shape, 600)
         return self._expect(lambda t: self.from_exponential(t) ** order, reach)
 
 
@@ -245,10 +251,6 @@ class GeneralizedExponential(_WeibullBaseline):
     rate: float = 1.0
     name: ClassVar[str] = "generalized-exponential"
 
-    @property
-    def _shape_and_scale(self) -> tuple[float, float]:
-        return 1.0, 1 / self.rate
-
 
 @dataclass(frozen=True)
 class ExponentiatedWeibull(_WeibullBaseline):
@@ -265,13 +267,9 @@ class ExponentiatedWeibull(_WeibullBaseline):
     scale: float = 1.0
     name: ClassVar[str] = "exponentiated-weibull"
 
-    @property
-    def _shape_and_scale(self) -> tuple[float, float]:
-        return self.theta, self.scale
-
 
 @dataclass(frozen=True)
-class InverseChen(Family):
+class InverseChen(_Named):
     """F(x) = exp(power (1 - exp(x**-beta))) for x > 0. Moments exist for orders below beta.
 
     Examples
@@ -284,22 +282,6 @@ class InverseChen(Family):
     beta: float
     name: ClassVar[str] = "inverse-chen"
 
-    def to_exponential(self, x: Array) -> Array:
-        return np.expm1(x**-self.beta)
-
-    def from_exponential(self, t: Array) -> Array:
-        return np.log1p(t) ** (-1 / self.beta)
-
-    def _logpdf(self, x: Array) -> Array:
-        w = np.minimum(x**-self.beta, 1e300)  # keeps inf - inf out of the lower tail
-        slope = np.log(self.power * self.beta) - (self.beta + 1) * np.log(x)
-        return slope + w - self.power * np.expm1(w)
-
-    def _upper_tail(self, x: Array) -> tuple[Array, Array]:
-        w = x**-self.beta
-        log_t = np.log(scipy.special.exprel(w)) - self.beta * np.log(x)
-        return log_t, self.beta / x / scipy.special.exprel(-w)
-
     def moment(self, order: float) -> float:
         p = positive("order", order) / self.beta
         if p >= 1:
@@ -310,7 +292,7 @@ class InverseChen(Family):
 
 
 @dataclass(frozen=True)
-class InverseRayleigh(Family):
+class InverseRayleigh(_Named):
     """F(x) = exp(-power / x**2) for x > 0. Moments exist for orders below 2.
 
     Examples
@@ -320,18 +302,6 @@ class InverseRayleigh(Family):
     """
 
     name: ClassVar[str] = "inverse-rayleigh"
-
-    def to_exponential(self, x: Array) -> Array:
-        return x**-2.0
-
-    def from_exponential(self, t: Array) -> Array:
-        return 1 / np.sqrt(t)
-
-    def _logpdf(self, x: Array) -> Array:
-        return np.log(2 * self.power) - 3 * np.log(x) - self.power * x**-2.0
-
-    def _upper_tail(self, x: Array) -> tuple[Array, Array]:
-        return -2 * np.log(x), 2 / x
 
     def moment(self, order: float) -> float:
         if positive("order", order) >= 2:

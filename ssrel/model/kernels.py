@@ -48,8 +48,8 @@ def _logs(name: str, *args: Any) -> Array:
 def _log_betainc(a: Array, b: Array, z: Array, rest: Array) -> Array:
     """Of z and `rest`, which is 1 - z, the smaller has the digits."""
     low = z < rest
-    turned = np.where(low, a, b), np.where(low, b, a), np.minimum(z, rest)
-    return np.where(low, *_logs("betainc", *turned))
+    logs = _logs("betainc", np.where(low, a, b), np.where(low, b, a), np.minimum(z, rest))
+    return np.where(low, logs[0], logs[1])
 
 
 _OWN: dict[str, Callable[..., Any]] = {

@@ -16,7 +16,7 @@ from ssrel.model.kernels import Array
 from ssrel.model.program import Program
 from ssrel.model.shortcuts import unguarded
 
-_TARGET = leaf(" target", wide=True)  # no parameter's name has a space
+TARGET = leaf(" target", wide=True)  # no parameter's name has a space
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def curves(cdf: Node, x: Node, low: Node, high: Node) -> Curves:
     # Measured from the support's lower end, x has a known sign.
     start = 0 if low.constant is not None else low
     gap = leaf(x.name, 0, wide=True) if start else x
-    shifted, tail = substitute(cdf, {x: start + gap}), exp(-exp(_TARGET))
+    shifted, tail = substitute(cdf, {x: start + gap}), exp(-exp(TARGET))
     roots = (solve(shifted, chance, x.name) for chance in (tail, 1 - tail))
     quantiles = tuple(root and start + root for root in roots)
     return Curves(x, (low, high), logs, tuple(map(log, logs)), quantiles, log_density)
@@ -86,6 +86,15 @@ def _program(*outputs: Node) -> Program:
 def evaluate(outputs: Any, values: Mapping[str, Any]) -> list[Any]:
     """The values of some nodes."""
     return _program(*outputs)(values)
+
+
+def quickly(output: Node, values: Mapping[str, Any]) -> Any:
+    """The value of a node, by its cheaper form if there are many values and all are moderate."""
+    if any(np.size(value) > 1000 for value in values.values()):
+        (found,) = evaluate([unguarded(output)], values)
+        if found.min() > 1e-300 and found.max() < 1e300:
+            return found
+    return evaluate([output], values)[0]
 
 
 class Law:
@@ -151,12 +160,7 @@ class Law:
         log_t = np.asarray(log_t, float)
         if not (closed := self.curves.quantile[mirrored]):
             return invert(self._rising, *self.support(), self.values, log_t, mirrored, rough)[()]
-        given = self.values | {_TARGET.name: log_t}
-        if log_t.size > 1000:
-            (x,) = evaluate([unguarded(closed)], given)
-            if x.min() > 1e-300 and x.max() < math.inf and log_t.min() > -30:
-                return x
-        return np.asarray(evaluate([closed], given)[0])[()]
+        return np.asarray(quickly(closed, self.values | {TARGET.name: log_t}))[()]
 
     def _rising(self, x: Array, values: Mapping[str, Any]) -> list[Array]:
         return evaluate([*self.curves.log_chance, self.curves.log_density], {**values, "x": x})

@@ -12,7 +12,6 @@ from scipy import stats
 
 from ssrel.io.errors import InputError
 from ssrel.model.distribution import distribution
-from ssrel.model.families import FAMILIES
 from ssrel.model.named import NAMED
 from ssrel.model.validity import check_distribution
 
@@ -89,15 +88,6 @@ def test_arrays_of_parameters_broadcast_and_edges_follow_scipy(text):
     low, high = law.support()
     np.testing.assert_equal(law.cdf([low - 1, low, high, np.nan]), [0, 0, 1, np.nan])
     np.testing.assert_equal(law.ppf([0, 1, -0.1, 1.1]), [low, high, np.nan, np.nan])
-
-
-@pytest.mark.parametrize("name", FAMILIES)
-def test_each_class_is_its_named_family(name):
-    written, values = example(name)
-    x = np.array([0.2, 1, 7])
-    assert FAMILIES[name](**values).logpdf(x) == pytest.approx(
-        written.at(values).logpdf(x), rel=1e-13
-    )
 
 
 @pytest.mark.parametrize(

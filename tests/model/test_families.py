@@ -56,7 +56,8 @@ def test_functions_match_mpmath_far_into_both_tails(family):
             assert family.logcdf(x) == family.logpdf(x) == -np.inf  # beyond any double
             continue
         for name, value in reference(family, x).items():
-            expected = pytest.approx(float(value), rel=1e-12, abs=1e-305)
+            # An absolute error in a log density is a relative one in the density.
+            expected = pytest.approx(float(value), 1e-12, 1e-12 if name == "logpdf" else 1e-305)
             assert getattr(family, name)(x) == expected, (name, x)
 
 
