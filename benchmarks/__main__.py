@@ -4,6 +4,6 @@ import sys
 from importlib import import_module
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ["engine", "fitted", "interference", "estimate"]:
+    for name in sys.argv[1:] or ["engine", "fitted", "interference", "formulas", "estimate"]:
         print(f"\n== {name} ==", flush=True)
         import_module(f"benchmarks.{name}").main()

@@ -46,7 +46,7 @@ def print_result(result: Any, style: str) -> None:
     if style == "json":
         print_json(result.to_dict())
     elif style == "csv":
-        row = {}
+        row: dict[str, Any] = {}
         for name, field in result.to_dict().items():
             if isinstance(field, dict):
                 row |= {f"{name}.{key}": each for key, each in field.items()}

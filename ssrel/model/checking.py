@@ -17,7 +17,7 @@ from ssrel.model.formula import parse
 from ssrel.model.integrals import masked, multiplied_out
 from ssrel.model.model import Model
 from ssrel.model.precise import Point, TooLarge, close, nudged, value
-from ssrel.model.problem import DIGITS, Problem
+from ssrel.model.problem import DIGITS, Problem, is_telling
 from ssrel.model.series import Divergent
 from ssrel.model.solving import attempt
 from ssrel.model.steps import typed
@@ -32,6 +32,7 @@ _MIRROR = (
     "Give the paper's distribution functions with --strength and --stress."
 )
 _ELEMENTARY = (sp.exp, sp.log, sp.gamma, sp.beta, sp.factorial, sp.binomial, sp.rf, sp.Abs, sp.erf)
+_ELEMENTARY += (sp.erfc, sp.asin, sp.atan)
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,17 +64,21 @@ class Finding:
 
     def __repr__(self) -> str:
         lines = [f"The formula {'holds' if self.holds else 'does not hold'}: {self.evidence}."]
-        lines += [f"  {name:<10} = {v:.10g}" for name, v in (self.counter_example or {}).items()]
+        for name, number in (self.counter_example or {}).items():
+            if not math.isnan(number) or name == "claimed":
+                lines.append(f"  {name:<10} = {number:.10g}".replace("= nan", "has no value"))
         derived = [f"Derived: R = {self.derived}"] if self.derived else []
-        return "\n".join([*lines, *self.notes, *derived, f"Model: {self.model}."])
+        model = "Model: " + self.model.replace("; ", ";\n  ")
+        return "\n".join([*lines, *self.notes, *derived, model])
 
 
-def check(model: Model, text: str) -> Finding:
+def check(model: Model, formula: Any) -> Finding:
     """The verdict on a formula in the model's parameters. If there is none, a ConvergenceError."""
-    problem = Problem(model)
-    counts = {name: getattr(problem.system, name) for name in "sk" if hasattr(problem.system, name)}
-    claim = parse(text, symbols=counts | problem.symbols, closed=True)
-    if getattr(problem.system, "k", 1) > 1 and any(s.name in counts for s in claim.free_symbols):
+    problem, text = Problem(model), typed(formula) if isinstance(formula, sp.Expr) else formula
+    counts = problem.counts
+    spare = {name: count for name, count in counts.items() if name not in problem.symbols}
+    claim = parse(text, symbols=problem.symbols | spare, closed=True)
+    if counts.get("k", 1) > 1 and any(s.name in counts for s in claim.free_symbols):
         # A parameter is called s or k, so there are two readings. One that holds is the one meant.
         with suppress(InputError, ConvergenceError):
             counted = parse(text, symbols=problem.symbols | counts, closed=True)
@@ -101,7 +106,11 @@ def check_powers(text: str, system: str, ranges: Any = None) -> Finding:
         return check(Model(**roles, system=system, support=("-inf", "inf"), ranges=ranges), text)
 
     # R is the same for every baseline, and this one neither overflows nor underflows.
-    finding = verdict("exp(-{}*exp(-x))")
+    try:
+        finding = verdict("exp(-{}*exp(-x))")
+    except InputError as error:
+        advice = ". For other symbols, give --strength and --stress" * ("variable" in str(error))
+        raise InputError(f"{error}{advice}") from None
     with suppress(ConvergenceError):
         if not finding and verdict("1 - exp(-{}*exp(x))"):
             finding.notes.insert(0, _MIRROR)
@@ -132,15 +141,18 @@ def _verdict(problem: Problem, claim: sp.Expr) -> Finding:
     equal = attempt(SECONDS["prove"], partial(_equal, claim, derived)) if provable else None
     if equal is False:
         return finding(False, "its difference from the derivation is not zero", notes=notes)
-    if not equal and (
-        len(trials) < min(FEWEST_POINTS, len(points)) or len(doubts) > len(trials) / 3
-    ):
+    if not equal and not doubts and not any(is_telling(trial.integrated) for trial in trials):
+        doubts = ["R is too near 0 or 1 to test the formula, or its integral fails"] * len(points)
+    few = len(trials) < min(FEWEST_POINTS, len(points)) or len(doubts) > len(trials) / 3
+    if few and not equal:
         cause = max(doubts, key=doubts.count, default="R or the formula is too hard to evaluate")
         raise ConvergenceError(
             f"cannot decide: {cause}. The formula agrees at {len(trials)} of {len(points)} points, "
             f"and fails at none. Narrower ranges may help. Model: {problem.statement()}."
         )
-    notes += [f"At {doubts.count(d)} more points {d}." for d in dict.fromkeys(doubts) if not equal]
+    notes += [
+        f"At {doubts.count(d)} of the points {d}." for d in dict.fromkeys(doubts) if not equal
+    ]
     where = f"{len(trials)} point{'s' * (len(trials) > 1)}"
     numerically = f"equal to numerical integration at {where}, to {DIGITS} digits"
     source = "quoted result" if derivation and derivation.quoted else "derivation"
@@ -187,8 +199,12 @@ def _trial(
     except Divergent:
         claimed, diverges = math.nan, True
     agrees = close(claimed, truth, digits)
-    if not (agrees or confirmed or close(problem.second_integral(point), integral, DIGITS + 0.5)):
-        raise ConvergenceError("two numerical integrals for R differ")
+    if not agrees and integral == 0 and abs(claimed) < 1e-12:  # R may be no more than tiny
+        return None
+    if not (agrees or confirmed):
+        second = attempt(SECONDS["point"], partial(problem.second_integral, point), math.nan)
+        if not close(second, integral, DIGITS + 0.5):
+            raise ConvergenceError("a second numerical integral does not confirm R")
     numbers = map(float, (claimed, exact, integral, abs(claimed - truth)))
     return Trial(point, agrees, diverges, *numbers)
 

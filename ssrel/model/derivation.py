@@ -17,9 +17,11 @@ from ssrel.model.precise import Point, close, nudged, value
 from ssrel.model.problem import DIGITS, Problem, position
 from ssrel.model.solving import Solution, attempt, solutions
 from ssrel.model.steps import R, Step, escaped, typed, typeset
+from ssrel.model.systems import Unlike
 
 SECONDS = 8
 CHECKS = 8
+MOST_SETS = 500
 NOISE = 1e-14  # in a tiny R, from a distribution function whose own terms cancel
 
 
@@ -48,7 +50,7 @@ class Derivation:
     def to_dict(self) -> dict[str, Any]:
         """The fields as text and numbers, as `--format json` prints them."""
         return {
-            "formula": None if self.formula is None else sp.sstr(self.formula, full_prec=False),
+            "formula": None if self.formula is None else typed(self.formula).replace("^", "**"),
             "latex": self.latex,
             "reliability": self.reliability,
             "quoted": self.quoted,
@@ -79,11 +81,14 @@ def derive(model: Model, values: Mapping[str, Any]) -> Derivation:
         raise InputError("derive takes one number for a parameter; reliability takes arrays")
     complete = len(values) == len(model.parameters)
     problem = Problem(model, None if complete else values)
+    if isinstance(model.system, Unlike) and math.comb(model.system.k, model.system.s) > MOST_SETS:
+        raise InputError(f"too many terms: over {MOST_SETS} sets of components keep the system up")
     points = problem.points(first=model.checked(values) if complete else None)
     found = closed_form(problem, points, SECONDS, patient=True)
     if found is None:
         chance, weight = problem.views(problem.shown)[0]
-        integral = sp.Integral(chance * weight.diff(problem.x), (problem.x, *problem.support))
+        density = attempt(1, partial(weight.diff, problem.x), sp.Derivative(weight, problem.x))
+        integral = sp.Integral(chance * density, (problem.x, *problem.support))
         none = Step("No closed form was found, so R stays an integral.", ((R, integral),))
         steps = [_functions(problem), problem.as_integral(0), none]
         found = Derivation(problem.statement(), None, steps)
@@ -107,7 +112,7 @@ def _number(problem: Problem, formula: sp.Expr | None, values: Point) -> float:
 def _functions(problem: Problem) -> Step:
     named = zip(problem.letters, problem.system.roles, strict=True)
     roles = ", ".join(f"{letter.name} for the {role}" for letter, role in named)
-    words = f"The system is {problem.system.name}. The distribution functions are {roles}."
+    words = f"Start from the distribution functions: {roles}."
     return Step(words, tuple(zip(problem.letters, problem.shown, strict=True)))
 
 
@@ -148,7 +153,9 @@ def _derived(problem: Problem, points: list[Point], patient: bool) -> Derivation
     formula, condition = cases[0] if len(cases) == 1 else (sp.Piecewise(*cases), sp.true)
     conditions = [c for c in sp.And.make_args(condition) if c != sp.true]
     conditions += _poles(formula, points)
-    steps.append(Step("The result is:" if quoted else "Add up, and simplify.", ((R, formula),)))
+    steps.append(
+        Step("This gives the result." if quoted else "Put the parts together.", ((R, formula),))
+    )
     if conditions:
         steps.append(Step("The formula needs:", tuple((None, each) for each in conditions)))
     where = f"at {checks} point{'s' * (checks > 1)}"

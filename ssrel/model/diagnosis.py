@@ -7,7 +7,7 @@ from itertools import permutations
 from typing import Any, NamedTuple
 
 from ssrel.model.precise import Point, close
-from ssrel.model.problem import DIGITS, Problem, integrated
+from ssrel.model.problem import DIGITS, Problem, integrated, is_telling
 from ssrel.model.systems import Between, Like, Unlike, at_least
 
 FEWEST_TO_MATCH = 3
@@ -32,7 +32,7 @@ class Trial(NamedTuple):
 
 def diagnose(problem: Problem, trials: list[Trial]) -> list[str]:
     """A sentence for each pattern in the failures."""
-    notes = []
+    notes, trials = [], [t for t in trials if is_telling(t.integrated) or not t.agrees]
     for words, chosen in (
         ("It holds", [trial.agrees for trial in trials]),
         ("A series in it diverges", [trial.diverges for trial in trials]),

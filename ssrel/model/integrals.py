@@ -6,6 +6,8 @@ from typing import Any
 
 import sympy as sp
 
+MOST_TERMS_TO_FACTOR = 15  # a longer polynomial is slow to factor, and seldom has factors
+
 Functions = tuple[sp.Expr, ...]
 
 u = sp.Dummy("u", real=True)
@@ -194,7 +196,7 @@ def looked_up(kernel: sp.Expr, t: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.
     if high is sp.oo:
         return None
     q = sum((r for c, r in factors if sp.cancel(1 + c * high) == 0), sp.S.One)
-    others = [((-r, p), -c * high) for c, r in factors if sp.cancel(1 + c * high) != 0]
+    others: list[Any] = [((-r, p), -c * high) for c, r in factors if sp.cancel(1 + c * high) != 0]
     others += [((p,), -rate * high)] if rate != 0 else []
     series = [sp.hyper(above, (p + q,), z) for above, z in others]
     if len(series) <= 1:
@@ -218,7 +220,11 @@ def _factored(expression: sp.Expr) -> sp.Expr:
     """The expression over one denominator, and in factors."""
     masks: dict[sp.Expr, sp.Expr] = {}
     above, below = sp.fraction(sp.together(masked(expression, masks)))
-    factored = sp.factor(multiplied_out(above) / below)
+    above = multiplied_out(above)
+    if len(sp.Add.make_args(above)) > MOST_TERMS_TO_FACTOR:
+        factored = sp.factor_terms(above) / sp.factor(below)
+    else:
+        factored = sp.factor(above / below)
     return factored.xreplace({mask: part for part, mask in masks.items()})
 
 
@@ -249,5 +255,5 @@ def tidied(total: sp.Expr) -> sp.Expr:
     by_kind = sp.Add(*(_factored(fraction) * rest for rest, fraction in gathered.items()))
     # Each form has a handicap, so that one product wins over a sum of about its length.
     forms = {total: 3, by_kind: 1.2, 1 - _factored(1 - by_kind): 1.2, _factored(by_kind): 1}
-    best = min(forms, key=lambda form: sp.count_ops(form) * forms[form])
+    best = min(forms, key=lambda f: forms[f] * (sp.count_ops(f) + 2 * (f.as_coeff_Mul()[0] == -1)))
     return sp.powsimp(best, deep=True, combine="exp")

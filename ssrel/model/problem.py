@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -14,14 +14,13 @@ from ssrel.io.errors import ConvergenceError, InputError, refusal
 from ssrel.model import chances
 from ssrel.model.model import Model
 from ssrel.model.precise import Point, compiled, value
+from ssrel.model.spread import spread
 from ssrel.model.steps import R, Step, typed
 from ssrel.model.systems import Between, Like, System
 
 MOST_COMPONENTS = 50
 POINTS = 26
 DIGITS = 8  # that a formula must share with numerical integration, which gives 9
-
-_PLAIN = (2, 3, 5, 0.7, 1.5, 4)  # first, for a counter-example that is easy to check by hand
 
 
 def _exact(number: float) -> sp.Expr:
@@ -35,13 +34,15 @@ class Problem:
 
     def __init__(self, model: Model, fixed: Mapping[str, float] | None = None) -> None:
         self.model, self.system, self.fixed = model, model.system, dict(fixed or {})
-        if getattr(self.system, "k", 1) > MOST_COMPONENTS:
+        self.counts = {n: getattr(self.system, n) for n in "sk" if hasattr(self.system, n)}
+        if self.counts.get("k", 1) > MOST_COMPONENTS:
             raise refusal("system", f"one of up to {MOST_COMPONENTS} components", self.system.name)
-        self.ranges = {n: model.ranges[n] for n in model.parameters if n not in self.fixed}
+        self.ranges = {n: model.ranges[n] for n in sorted(model.parameters) if n not in self.fixed}
         self.symbols = {
             name: sp.Symbol(name, real=True, positive=low >= 0 or None)
             for name, (low, _) in self.ranges.items()
         }
+        self._integrals: dict[Any, float] = {}
         self.x = sp.Symbol("x", real=True)
         self.cdfs, self.ends = zip(*map(self._read, model.distributions), strict=True)
         lows, highs = zip(*self.ends, strict=True)
@@ -55,7 +56,7 @@ class Problem:
             each.xreplace({symbol: names[symbol.name] for symbol in each.free_symbols})
             for each in (distribution.expression, *distribution.ends)
         )
-        return cdf, tuple(ends)
+        return cdf.doit() if cdf.has(sp.Sum, sp.Product) else cdf, tuple(ends)
 
     @cached_property
     def letters(self) -> tuple[sp.Expr, ...]:
@@ -102,27 +103,46 @@ class Problem:
         """The step that writes R as an integral."""
         chance, weight = self.views(self.letters)[view]
         if isinstance(self.system, Between):
-            given = "the strength is x. Multiply the chance that the stresses lie on either side"
+            given, works = "the strength", "the two stresses lie on either side of x"
         elif view == 0 and 1 not in self.cdfs:
-            given = "the stress is x. Multiply the chance that enough strengths exceed x"
+            s, k = self.counts.values()
+            given = "the largest stress" if weight.is_Mul else "the stress"
+            works = (
+                f"at least {s} of the {k} strengths exceed x" if k > 1 else "the strength exceeds x"
+            )
         else:
-            given = "the system breaks at the load x. Multiply the chance that the stress is less"
-        integral = sp.Integral(chance * sp.Derivative(weight, self.x), (self.x, *self.support))
-        return Step(f"Suppose that {given} by the density of x, and integrate.", ((R, integral),))
+            given, works = "the load that breaks the system", "every stress is below x"
+        density = sp.Derivative(weight, self.x)
+        if weight in self.letters:
+            density = sp.Function(f"{weight.name}'")(self.x)
+        words = f"Suppose that {given} is x. Find the chance that {works}, and average it over x."
+        return Step(words, ((R, sp.Integral(chance * density, (self.x, *self.support))),))
 
     def points(self, whole: Sequence[str] = (), first: Point | None = None) -> list[Point]:
-        """Seeded values across the ranges, at which the functions are distribution functions."""
-        found = [] if first is None else [first]
+        """Seeded values across the ranges, at which the functions are distribution functions.
+
+        Only a third may be points that tell little. To replace the others, the parameters are also
+        tried on the scale of the model's own values.
+        """
+        found, dull, scales = [] if first is None else [first], 0, [1.0]
         refused = InputError(f"the range of {' or '.join(whole)} holds no whole number")
-        for point in itertools.islice(_points(self.ranges), 10 * POINTS):
+        for point in itertools.islice(spread(self.ranges, scales), 10 * POINTS):
             point |= {name: max(1, min(round(point[name]), 20)) for name in whole}
             inside = all(self.ranges[n][0] <= point[n] <= self.ranges[n][1] for n in whole)
+            if not inside or point in found:
+                continue
             try:
-                if inside and point not in found:
-                    self.model.checked(self.fixed | point)
-                    found.append(point)
+                self.model.checked(self.fixed | point)
             except InputError as error:
                 refused = error
+                continue
+            if not found:
+                sizes = (abs(float(law.ppf(0.5))) for law in self.laws(point))
+                scales += [size**sign for size in sizes if 0 < size < 1e99 for sign in (1, -1)]
+            telling = is_telling(self.integral(point))
+            dull += not telling
+            if telling or dull <= POINTS // 3:
+                found.append(point)
             if len(found) == POINTS:
                 break
         if not found:
@@ -135,7 +155,10 @@ class Problem:
 
     def integral(self, point: Point) -> float:
         """R by numerical integration, or NaN if that fails."""
-        return integrated(self.system, self.laws(point))
+        key = tuple(sorted(point.items()))
+        if key not in self._integrals:
+            self._integrals[key] = integrated(self.system, self.laws(point))
+        return self._integrals[key]
 
     def second_integral(self, point: Point) -> float:
         """R by mpmath's rule from the symbolic functions, which shares no code with `integral`."""
@@ -169,6 +192,11 @@ def _height(function: Any, at: Any) -> Any:
     return height if mpmath.isfinite(height) else 0
 
 
+def is_telling(reliability: float) -> bool:
+    """Whether a wrong formula would show at this R, which it may not at 0 or very near 1."""
+    return 0 < reliability < 1 - 1e-6
+
+
 def in_cases(function: sp.Expr) -> sp.Expr:
     """The function with each kink written as a Piecewise."""
     kinks = sp.Abs | sp.sign | sp.Min | sp.Max
@@ -186,7 +214,7 @@ def integrated(system: System, laws: Sequence[Any]) -> float:
         found = chances.integral(system, laws, works=True)
     except ConvergenceError:
         return math.nan
-    return found if found > 1e-250 else math.nan  # a float has too few digits near underflow
+    return math.nan if 0 < found < 1e-250 else found  # too few digits are left near underflow
 
 
 def _holds(system: Any, cdfs: Sequence[sp.Expr]) -> sp.Expr:
@@ -201,32 +229,3 @@ def _holds(system: Any, cdfs: Sequence[sp.Expr]) -> sp.Expr:
     for f in cdfs:
         exactly = [p * f + q * (1 - f) for p, q in zip([*exactly, 0], [0, *exactly], strict=True)]
     return sp.Add(*exactly[s:])
-
-
-def _points(ranges: Mapping[str, tuple[float, float]]) -> Iterator[dict[str, float]]:
-    """Points in mirrored pairs, so that any two parameters come in either order of size."""
-    rng, size = np.random.default_rng(0), len(ranges)
-    plain = list(itertools.islice(itertools.cycle(_PLAIN), size))
-    corners = [np.arange(size) % 2, np.ones(size), *rng.integers(2, size=(2, size))]
-    for pair in itertools.count():
-        shares, reach = rng.uniform(0.03, 0.97, size), 5
-        if pair % 3 == 0 and pair > 0:
-            shares, reach = 0.01 + 0.98 * corners[(pair // 3 - 1) % 4], 100 if pair < 13 else 20
-            shares = shares + rng.uniform(-0.005, 0.005, size)
-        for side, first in ((shares, plain), (1 - shares, plain[::-1])):
-            yield {
-                name: float(simple if pair == 0 and a < simple < b else _within(a, b, share, reach))
-                for (name, (a, b)), share, simple in zip(ranges.items(), side, first, strict=True)
-            }
-
-
-def _within(low: float, high: float, share: float, reach: float) -> float:
-    """A value of three digits, `share` of the way through the range, or up to `reach` into it."""
-    step = reach ** (2 * share - 1)
-    if math.isinf(low) and math.isinf(high):
-        found = (step - 1 / step) / 2
-    elif math.isinf(low) or math.isinf(high):
-        found = low + step * max(1, abs(low) / 5) if math.isinf(high) else high - step
-    else:
-        found = low * (high / low) ** share if low > 0 else low + (high - low) * share
-    return short if low < (short := float(f"{found:.3g}")) < high else found

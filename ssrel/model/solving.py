@@ -17,10 +17,12 @@ from ssrel.model.deadline import within
 from ssrel.model.precise import Point
 from ssrel.model.problem import Problem, in_cases, position
 from ssrel.model.quoted import quote
-from ssrel.model.steps import Step, typed
+from ssrel.model.steps import R, Step, in_words
 from ssrel.model.systems import Like
 
 MOST_TERMS_SHOWN = 4
+
+Ends = tuple[sp.Expr, sp.Expr]
 
 
 class Solution(NamedTuple):
@@ -50,12 +52,13 @@ class _Change:
     low: sp.Expr
     high: sp.Expr
     sign: int  # -1 if t falls as x rises
+    is_whole: bool  # whether the stretch is the only one
 
     def substitution(self) -> list[Step]:
         if self.part == self.problem.x:
             return []
-        start, end = map(typed, (self.low, self.high)[:: self.sign])
-        words = f"Substitute {self.t} for part of the formula. It runs from {start} to {end}."
+        start, end = map(in_words, (self.low, self.high)[:: self.sign])
+        words = f"Substitute {self.t}, which runs from {start} to {end} as x rises."
         functions = zip(self.problem.letters, self.cdfs, strict=True)
         return [Step(words, ((self.t, self.part), *functions))]
 
@@ -74,14 +77,16 @@ class _Change:
                 return None
             found[kernel] = known.replace(_is_elementary, sp.hyperexpand)
         count = len(found)
-        words = f"Multiply out. The integral then has {count} term{'s' * (count != 1)}."
+        words = f"Multiply out, which gives {count} terms." if count > 1 else "Simplify."
         shown = list(found.items())[:MOST_TERMS_SHOWN]
         as_sum = sp.Add(*(pieces[kernel] * sp.Integral(kernel, limits) for kernel in found))
         steps = [
             *self.substitution(),
-            Step(words, ((None, as_sum),) * (count <= 2 * MOST_TERMS_SHOWN)),
             Step(
-                "Integrate each term."
+                words, ((R if self.is_whole else None, as_sum),) * (count <= 2 * MOST_TERMS_SHOWN)
+            ),
+            Step(
+                f"Integrate{' each term' * (count > 1)}."
                 + f" Here are the first {len(shown)}." * (count > len(shown)),
                 tuple((sp.Integral(kernel, limits), known) for kernel, known in shown),
             ),
@@ -102,7 +107,7 @@ def _is_elementary(function: sp.Expr) -> bool:
 
 
 def _changes(
-    problem: Problem, cdfs: integrals.Functions, ends: tuple[sp.Expr, sp.Expr], point: Point
+    problem: Problem, cdfs: integrals.Functions, ends: Ends, point: Point, is_whole: bool
 ) -> Iterator[_Change]:
     x = problem.x
     name = next(name for name in ("u", "w", "u_") if name not in problem.symbols)
@@ -119,12 +124,12 @@ def _changes(
             sign = 1 if flip * places[0] < flip * places[1] else -1
             low, high = (flip * limit for limit in limits[::sign])
             in_t = (integrals.flattened(f.xreplace({integrals.u: flip * t}), t) for f in functions)
-            yield _Change(problem, flip * part, t, tuple(in_t), low, high, sign)
+            yield _Change(problem, flip * part, t, tuple(in_t), low, high, sign, is_whole)
 
 
 def _stretches(
     problem: Problem, order: tuple[sp.Expr, ...], point: Point
-) -> Iterator[tuple[integrals.Functions, tuple[sp.Expr, sp.Expr]]]:
+) -> Iterator[tuple[integrals.Functions, Ends]]:
     """Between each pair of neighbouring cuts, the one formula that each function has there."""
     x, rest = problem.x, (sp.S.One, sp.true)
     for ends in pairwise(order):
@@ -150,8 +155,10 @@ def solutions(
     stretches = list(_stretches(problem, order, point))
     views = range(len(problem.views(problem.cdfs)))
     # Each way goes through the same changes of variable, which `tee` makes only once.
-    changes = [tee(_changes(problem, *stretch, point), 1)[0] for stretch in stretches]
-    ways = [(view, methodcaller("by_terms", view, False), None) for view in views]
+    changes = [
+        tee(_changes(problem, *each, point, len(stretches) == 1), 1)[0] for each in stretches
+    ]
+    ways: list[Any] = [(view, methodcaller("by_terms", view, False), None) for view in views]
     if problem.system == Like() and len(stretches) == 1:
         ways.append((0, methodcaller("by_quoting"), None))
     ways += [(view, methodcaller("by_terms", view, True), 2) for view in views if patient]
@@ -164,7 +171,7 @@ def solutions(
         for parts in zip(*tries, strict=False) if live else [()]:
             steps = [problem.as_integral(view)]
             for i, part in zip(live, parts, strict=True):
-                low, high = map(typed, stretches[i][1])
+                low, high = map(in_words, stretches[i][1])
                 functions = tuple(zip(problem.letters, stretches[i][0], strict=True))
                 words = f"Take the part of the integral from x = {low} to x = {high}."
                 steps += [Step(words, functions)] * (len(stretches) > 1) + part.steps

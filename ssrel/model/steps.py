@@ -4,20 +4,59 @@ import re
 from typing import Any, NamedTuple
 
 import sympy as sp
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
 
 R = sp.Symbol("R")
 
 
+class _PlusFirst:
+    """Has a printer write 1 - x, where SymPy would write -x + 1."""
+
+    def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
+        return sorted(expr.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
+
+
+class _Text(_PlusFirst, StrPrinter):
+    pass
+
+
+class _Latex(_PlusFirst, LatexPrinter):
+    """The notation of textbooks, where SymPy has its own."""
+
+    def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
+        return str(self._deal_with_super_sub(re.sub(r"^lam(?![a-z])", "lambda", expr.name)))
+
+    def _applied(self, name: str, operands: Any, exp: str | None) -> str:
+        inside = ", ".join(map(self._print, operands))
+        return rf"{name}\left({inside}\right)" + (f"^{{{exp}}}" if exp else "")
+
+    def _print_beta(self, expr: sp.Expr, exp: str | None = None) -> str:
+        return self._applied("B", expr.args, exp)
+
+    def _print_betainc_regularized(self, expr: sp.Expr, exp: str | None = None) -> str:
+        if expr.args[2] != 0:
+            return str(super()._print_betainc_regularized(expr, exp))
+        return self._applied(f"I_{{{self._print(expr.args[3])}}}", expr.args[:2], exp)
+
+    def _print_hyper(self, expr: sp.Expr, exp: str | None = None) -> str:
+        return rf"\,{super()._print_hyper(expr, exp)}"
+
+
 def typed(expression: Any) -> str:
     """An expression as it would be typed."""
-    return str(sp.sstr(expression, full_prec=False)).replace("**", "^")
+    return str(_Text({"full_prec": False}).doprint(expression)).replace("**", "^")
+
+
+def in_words(place: sp.Expr) -> str:
+    """A place on the line, for a sentence."""
+    return {sp.oo: "infinity", -sp.oo: "minus infinity"}.get(place) or typed(place)
 
 
 def typeset(expression: Any) -> str:
-    """An expression in LaTeX, with `lam` read as the letter lambda."""
-    symbols = expression.atoms(sp.Symbol)
-    names = {s: sp.latex(sp.Symbol(re.sub(r"^lam(?![a-z])", "lambda", s.name))) for s in symbols}
-    return str(sp.latex(expression, symbol_names=names, ln_notation=True))
+    """An expression in LaTeX."""
+    settings = {"ln_notation": True, "long_frac_ratio": 3, "inv_trig_style": "full"}
+    return str(_Latex(settings).doprint(expression))
 
 
 def escaped(words: str) -> str:

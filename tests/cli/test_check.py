@@ -20,6 +20,13 @@ def test_right_formula_holds(cli, formula, system):
     assert status == 0 and "formula holds" in out
 
 
+@pytest.mark.slow
+def test_the_largest_system_is_derived_as_a_product(cli):
+    product = "Product(j*a/(j*a+b), (j, k-s+1, k))"
+    finding = json.loads(cli("check", product, "--system", "25-of-50", "--format", "json")[1])
+    assert finding["proved"] and "*a^25/((26*a + b)*(27*a + b)*" in finding["derived"]
+
+
 def test_wrong_formula_gets_a_counter_example(cli):
     status, out, _ = cli("check", "a*b/((a+b)*(a+b+c))", "--system", "between", "--format", "json")
     example = json.loads(out)["counter_example"]
@@ -50,7 +57,7 @@ def test_nearly_right_or_undefined_formula_does_not_hold(cli, formula):
         ("a/(a+b)+0*sqrt(factorial(999)^20+1)", "too large"),
         ("((a+b)^99)^99", "too large"),
         ("exp(exp(exp(exp(a))))", "too large"),
-        ("a*c", "must be one of"),
+        ("a*c", "For other symbols, give --strength"),
     ],
 )
 def test_what_is_not_modest_mathematics_is_refused(cli, formula, cause):
@@ -60,7 +67,7 @@ def test_what_is_not_modest_mathematics_is_refused(cli, formula, cause):
 
 def test_without_a_model_a_formula_for_the_mirror_family_draws_a_hint(cli):
     status, out, _ = cli("check", "b/(a+b)")
-    assert status == 1 and "1 - F = (1 - G)^a" in out and "Model: system single; F = G^" in out
+    assert status == 1 and "1 - F = (1 - G)^a" in out and "F = G^power" in out
     assert "(1 - G)^a" not in cli("check", "b/(a+2*b)")[1]
 
 

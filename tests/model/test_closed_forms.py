@@ -82,7 +82,7 @@ def test_derivation_marks_a_quoted_result_and_states_a_condition():
         (
             "Sum((-a/b)^n, (n, 0, oo))",
             "single",
-            "A series in it diverges at 1",
+            "diverges at 13 of the 26 points tried: those with b < a",
         ),
     ],
 )
@@ -108,6 +108,16 @@ def test_a_right_formula_that_is_awkward_to_evaluate_holds(formula):
 def test_a_point_at_which_r_underflows_is_no_counter_example():
     model = Model("1-exp(-(x/s)^c)", "1-exp(-x^c)", ranges={"s": (0.01, 2), "c": (1, 300)})
     assert model.check("s^c/(1+s^c)").holds
+
+
+def test_a_model_with_large_constants_is_tested_where_r_is_not_all_but_one():
+    model = Model("weibull(shape=20, scale=5000)", "gumbel-max(location=m, scale=1)")
+    assert model.check("1").counter_example["m"] > 1000
+    narrow = Model(
+        "weibull(shape=20, scale=5000)", "gumbel-max(location=m, scale=1)", ranges={"m": (1, 9)}
+    )
+    with pytest.raises(RuntimeError, match="too near 0 or 1"):
+        narrow.check("1 - 1e-12*m")
 
 
 def test_a_counter_example_without_a_derivation_has_the_integral_from_mpmath():
