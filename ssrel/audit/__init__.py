@@ -15,6 +15,7 @@ _HOMES = {
     "Printed": "paper",
     "audit_conclusion": "claims",
     "audit_paper": "cells",
+    "audit_table": "tables",
     "judge_equations": "equations",
     "papers": "paper",
     "prior": "paper",

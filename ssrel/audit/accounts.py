@@ -10,7 +10,24 @@ from ssrel.audit.expectations import Expectations
 from ssrel.audit.paper import Departure
 
 COLUMN_SHARE = 0.75  # a procedure must fit this much of a column to account for any of it
+LEAST_SCATTER = 0.1  # in standard deviations; a normal's median deviation is 0.67
 STATED, NONE = 0, -1  # in place of a departure's number
+
+
+def _like_one_replication(
+    cells: pd.DataFrame, expected: Expectations, procedure: int, fits: np.ndarray
+) -> pd.Series:
+    """Where a single replication, which nearly any number fits, has evidence in its favour.
+
+    The column must scatter as single replications do, and the cell's MSE must fit as well.
+    """
+    z = (cells.number - expected.value[procedure]) / expected.se[procedure]
+    deviations = (z - z.groupby(cells.column).transform("median")).abs()
+    columns = deviations.groupby(cells.column)
+    too_steady = (columns.transform("median") < LEAST_SCATTER) | (columns.transform("size") < 3)
+    refuted = pd.Series(~fits & np.isfinite(expected.value[procedure])) & (cells.quantity == "mse")
+    of_estimates = cells.quantity.isin(["mean", "bias", "mse"])
+    return of_estimates & ~too_steady & ~refuted.groupby(cells.run).transform("any")
 
 
 class Accounts:
@@ -32,6 +49,8 @@ class Accounts:
         self._rows = cells.row.to_numpy()
         self._settled: dict[int, list[int]] = defaultdict(list)  # the cells that pass, by row
         self.fits = expected.distance() <= 1
+        for j in np.flatnonzero(expected.theirs == 1).tolist():
+            self.fits[j] &= _like_one_replication(cells, expected, j, self.fits[j])
         self.account, self.nearest, self.companion = (np.full(len(cells), NONE) for _ in range(3))
         self.passes = np.zeros(len(cells), bool)
 

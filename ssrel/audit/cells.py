@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -55,10 +56,12 @@ def _prepare(table: pd.DataFrame, designs: Sequence[Design]) -> pd.DataFrame:
     cells["row"] = cells.groupby(["table", "quantity", "design"], sort=False).ngroup()
     cells["column"] = cells.groupby(["table", "quantity", "estimator"], sort=False).ngroup()
     cells["run"] = cells.groupby(["design", "estimator"], sort=False).ngroup()
-    # An MSE has a partner only where one mean is printed for its design and estimator.
-    means = cells[cells.quantity == "mean"].drop_duplicates(["design", "estimator"], keep=False)
-    partners = cells.merge(means, "left", ["design", "estimator"], suffixes=("", "_of_mean"))
-    return cells.assign(printed_mean=partners.number_of_mean, mean_unit=partners.unit_of_mean)
+    # An MSE has a partner only where its run has one printed mean, or else one printed bias.
+    located = cells[cells.quantity.isin(["mean", "bias"])]
+    located = located.drop_duplicates(["run", "quantity"], keep=False).sort_values("quantity")
+    located = located.drop_duplicates("run", keep="last").set_index("run")
+    means = located.number + located.truth * (located.quantity == "bias")
+    return cells.assign(printed_mean=cells.run.map(means), mean_unit=cells.run.map(located.unit))
 
 
 def _plainest(procedure: np.ndarray, expected: Expectations) -> np.ndarray:
@@ -98,14 +101,16 @@ def audit_cells(
     seed: int = SEED,
     *,
     shared_samples: bool = True,
+    **options: Any,
 ) -> Audit:
     """Judge a table with the columns table, quantity, estimator and printed (as text).
 
     The first procedure is the method as stated, and the others are departures from it. Unless
     `shared_samples` is false, the estimators of one row are taken to have seen the same samples.
+    `options` are the study's settings for its intervals.
     """
     cells = _prepare(table, designs)
-    expected = Expectations(cells, procedures, replications, seed)
+    expected = Expectations(cells, procedures, replications, seed, **options)
     accounts = Accounts(cells, procedures, expected, shared_samples)
     place, nearest = cells.index.to_numpy(), _plainest(accounts.nearest, expected)
     distance = expected.distance()[nearest, place]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from scipy import special
 
 from ssrel.audit.paper import PAPER_REPLICATIONS, Departure
+from ssrel.inference.estimators import Estimator
 from ssrel.model.families import Array
 from ssrel.simulation.design import Design
 from ssrel.simulation.replicates import replicate
@@ -17,9 +19,19 @@ FALSE_ALARM = 0.05  # the chance that a correct table has any cell flagged
 LOOSE = 0.5  # a tolerance above this share of the value tests little
 
 
-def _terms(results: Mapping[str, Array], quantity: str, truth: float) -> Array:
+@dataclass(frozen=True)
+class Interval:
+    """In place of an estimator, for a column that holds an interval's coverage or width."""
+
+    name: str
+    estimator: Estimator
+
+
+def _terms(results: Mapping[Any, Any], holder: Any, quantity: str, truth: float) -> Any:
     """One number for each replication. Their average is the quantity."""
-    estimate = results["estimate"]
+    if isinstance(holder, Interval):
+        return results[holder.estimator][f"{quantity}_{holder.name}"]
+    estimate = results[holder]["estimate"]
     match quantity:
         case "mean":
             return estimate
@@ -27,7 +39,7 @@ def _terms(results: Mapping[str, Array], quantity: str, truth: float) -> Array:
             return estimate - truth
         case "mse":
             return (estimate - truth) ** 2
-    return results[quantity]
+    return results[holder].get(quantity, estimate * np.nan)
 
 
 @np.errstate(all="ignore")
@@ -47,19 +59,25 @@ class Expectations:
     """
 
     def __init__(
-        self, cells: pd.DataFrame, procedures: Sequence[Departure], replications: int, seed: int
+        self,
+        cells: pd.DataFrame,
+        procedures: Sequence[Departure],
+        replications: int,
+        seed: int,
+        **options: Any,
     ) -> None:
         self.threshold = float(-special.ndtri(FALSE_ALARM / 2 / len(cells)))
         self.ours = replications
         self.theirs = np.array([each.replications or PAPER_REPLICATIONS for each in procedures])
         self.printed, self.unit = cells.number.to_numpy(), cells.unit.to_numpy()
+        self._origin = np.where(cells.quantity == "bias", cells.truth, 0)  # a bias is a mean less R
         shape = len(procedures), len(cells)
         self.value, self.se, self.failed = (np.full(shape, np.nan) for _ in range(3))
         # Where each cell stands among the covariance matrices, of which each design has one.
         self._matrix, self._place = np.full(shape, -1), np.full(shape, -1)
         self._covariances: list[Array] = []
         for design, wanted in self._plan(cells, procedures).items():
-            self._simulate(design, wanted, seed)
+            self._simulate(design, wanted, seed, options)
         self._noise = self.threshold * self.se * np.sqrt(1 + self.theirs / self.ours)[:, None]
         self._single = np.repeat((self.theirs == 1)[:, None], len(cells), axis=1)
         for j, procedure in enumerate(procedures):
@@ -79,9 +97,15 @@ class Expectations:
                         plan[design][procedure.estimators[label], quantity, truth].append((j, cell))
         return plan
 
-    def _simulate(self, design: Design, wanted: Mapping[Any, Any], seed: int) -> None:
-        results = replicate(design, {key[0]: key[0] for key in wanted}, self.ours, seed)
-        terms = [_terms(results[estimator], *rest) for estimator, *rest in wanted]
+    def _simulate(
+        self, design: Design, wanted: Mapping[Any, Any], seed: int, options: dict[str, Any]
+    ) -> None:
+        holders = [holder for holder, *_ in wanted]
+        estimators = [each.estimator if isinstance(each, Interval) else each for each in holders]
+        if intervals := sorted({each.name for each in holders if isinstance(each, Interval)}):
+            options = options | {"intervals": intervals}
+        results = replicate(design, {each: each for each in estimators}, self.ours, seed, **options)
+        terms = [_terms(results, *key) for key in wanted]
         mean, share, covariance = _moments(np.array(terms))
         for place, pairs in enumerate(wanted.values()):
             at = tuple(np.transpose(pairs))
@@ -110,7 +134,7 @@ class Expectations:
     @property
     def loose(self) -> Array:
         """Whether the test of the cell is one that most values would pass."""
-        return self._single | (self._tolerance(1) > LOOSE * np.abs(self.value))
+        return self._single | (self._tolerance(1) > LOOSE * np.abs(self.value + self._origin))
 
     def difference(
         self, one: tuple[int, int], other: tuple[int, int], scale: float = 1

@@ -19,7 +19,10 @@ def _below_squared_bias(cells: pd.DataFrame) -> pd.Series:
 def _not_falling(cells: pd.DataFrame) -> pd.Series:
     flagged = pd.Series(False, cells.index)
     mse = cells[cells.quantity == "mse"]
-    models = [(design.system, design.powers) for design in mse.design]
+    models = [
+        repr([value for name, value in design.columns.items() if not name.endswith("_size")])
+        for design in mse.design
+    ]
     for _, series in mse.assign(model=models).groupby(["model", "estimator"], sort=False):
         sizes = np.array([design.sizes for design in series.design])
         doubled = (sizes[:, None] >= 2 * sizes).all(axis=2)

@@ -1,8 +1,8 @@
 """Opening files as sources of tables, and reading one table as text."""
 
 import re
-from collections.abc import Sequence
-from itertools import chain
+from collections.abc import Callable, Sequence
+from itertools import chain, pairwise, zip_longest
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +15,8 @@ from ssrel.io.table import Header, listing, spelling
 from ssrel.io.workbooks import SIGNATURES, read_sheets
 
 HEADER_WITHIN = 1000
+
+Pick = Callable[[Sequence[str]], Sequence[str]]  # the wanted headings among those of a row
 
 
 def _layouts(text: str) -> dict[Delimiter, list[Row]]:
@@ -93,10 +95,32 @@ def no_column(sources: Sequence[Source], names: Sequence[str], hints: bool = Fal
     )
 
 
+def _picked(source: Source, pick: Pick) -> Sequence[str]:
+    """What `pick` wants from the likeliest row of words that has numbers below it."""
+    choices = [
+        ((isinstance(delimiter, str) and len(row) > 1, len(names)), names)
+        for delimiter, rows in source.layouts.items()
+        for row, below in pairwise([*(row for row in rows if re.search(r"\w", "".join(row))), "0"])
+        if not any(are_numbers(row)) and re.search(r"\d", "".join(below)) and (names := pick(row))
+    ]
+    return max(reversed(choices), key=lambda choice: choice[0], default=((), []))[1]
+
+
+def _joined(header: Header, pick: Pick) -> list[str]:
+    """The headings, each after the one that spans it where the two make a wanted heading."""
+    joined = []
+    for i, (name, above) in enumerate(zip_longest(header.names, header.above[: len(header.names)])):
+        both = f"{header.over(i)} {name}".strip()
+        tall = (above or "").strip() if pick(header.above) else ""
+        joined.append(both if pick([name]) and pick([both]) else name or tall)
+    return joined
+
+
 def read_table(
     path: str | Path,
     required: Sequence[str],
     *,
+    otherwise: Pick = lambda row: [],
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
@@ -104,25 +128,31 @@ def read_table(
 ) -> pd.DataFrame:
     """The table with the `required` columns, as trimmed text, indexed by the file's row numbers.
 
-    A workbook's numbers are written with the `decimal` mark. What is assumed is added to `notes`.
+    Without those, it is the table with headings that `otherwise` picks. A workbook's numbers are
+    written with the `decimal` mark. What is assumed is added to `notes`.
     """
     sheets = [sheet] if sheet else []
     sources = open_sources(
         [Path(path)], required, decimal=decimal, encoding=encoding, sheets=sheets, zeros=True
     )
-    held = [(source, found) for source in sources if (found := source.find(required))]
+    wanted = {
+        each: required if each.find(required) else _picked(each, otherwise) for each in sources
+    }
+    held = [
+        (each, found) for each, names in wanted.items() if names and (found := each.find(names))
+    ]
     if not held:
         raise no_column(sources, required)
     if len(held) > 1:
         titles = listing(source.sheet for source, _ in held)
         raise InputError(f"the sheets {titles} all have the columns; keep one, or --sheet")
     [(source, found)] = held
-    table = source.table(found, required)
+    table = source.table(found, wanted[source])
     table.check_lengths()
     if notes is not None:
-        notes += table.notes
-    header = list(table.header.names)
-    for name in required:
+        notes += table.notes + table.warnings
+    header = _joined(table.header, otherwise)
+    for name in required if wanted[source] is required else ():
         if plain(header[at := table.column(name)]) != plain(name):
             header[at] = name  # found without its unit or a leading #
     cells = [table.row(i)[: len(header)] for i in range(len(table.rows))]
