@@ -14,6 +14,7 @@ from ssrel.io.errors import ConvergenceError, InputError, Note
 COMMANDS = {
     "book": "execute the chapters and build the book",
     "run": "re-run one chapter with other parameters",
+    "new": "write a new chapter from a study file",
     "audit": "give a verdict on each printed result of a paper, or of your own table",
     "derive": "derive R from distribution functions, step by step",
     "check": "test a claimed closed form for R",
