@@ -146,7 +146,7 @@ class ModelDesign:
             if each.fixed is not None:
                 samples[-1].lost = np.zeros(len(rows), dtype=bool)
             data.append(terms)
-        own = np.random.default_rng([rng.integers(2**63), rows.start])  # for a bootstrap
+        own = np.random.default_rng([int(rng.integers(2**63)), rows.start])  # for a bootstrap
         return Experiment(samples, self, data, own)
 
     def chance(self, estimates: list[Array] | Mapping[str, Array], works: bool = True) -> Array:
