@@ -24,7 +24,7 @@ LEAST_RATIO = 1e-4
 _CURVES = {
     "pdf": "density",
     "cdf": "distribution function",
-    "sf": "reliability function",
+    "sf": "survival function",
     "hazard": "hazard rate",
 }
 
