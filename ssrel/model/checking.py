@@ -80,14 +80,11 @@ def check(model: Model, formula: Any) -> Finding:
     claim = parse(text, symbols=problem.symbols | spare, closed=True)
     if counts.get("k", 1) > 1 and any(s.name in counts for s in claim.free_symbols):
         # A parameter is called s or k, so there are two readings. One that holds is the one meant.
-        with suppress(InputError, ConvergenceError):
-            counted = parse(text, symbols=problem.symbols | counts, closed=True)
-            if finding := _verdict(problem, counted):
-                return finding
-        with suppress(ConvergenceError):
-            if finding := _verdict(problem, claim):
-                return finding
-        raise InputError("s and k count components, so give the model's parameter another name")
+        counted = _verdict(problem, parse(text, symbols=problem.symbols | counts, closed=True))
+        if not counted and (finding := _verdict(problem, claim)):
+            return finding
+        counted.notes.append("Its s and k were read as counts. Rename a parameter called s or k.")
+        return counted
     return _verdict(problem, claim)
 
 

@@ -110,9 +110,9 @@ def _number(problem: Problem, formula: sp.Expr | None, values: Point) -> float:
 
 
 def _functions(problem: Problem) -> Step:
-    named = zip(problem.letters, problem.system.roles, strict=True)
-    roles = ", ".join(f"{letter.name} for the {role}" for letter, role in named)
-    words = f"Start from the distribution functions: {roles}."
+    names = {"strength": "strength X", "stress": "stress Y", "upper": "upper stress Z"}
+    *first, last = (f"the {names[role]}" for role in dict.fromkeys(problem.system.roles))
+    words = f"Start from the distribution functions of {', '.join(first)} and {last}."
     return Step(words, tuple(zip(problem.letters, problem.shown, strict=True)))
 
 

@@ -212,7 +212,7 @@ def _tail(p: sp.Expr, rate: sp.Expr, end: sp.Expr) -> sp.Expr:
     if end.is_infinite or (end == 0 and rate == 0):
         return sp.S.Zero
     if rate == 0:
-        return -sp.log(end) if p == 0 else end**p / sp.expand_mul(-p)
+        return -sp.log(end) if p == 0 else -(end**p) * sp.signsimp(1 / p)
     return (sp.gamma(p) if end == 0 else sp.uppergamma(p, rate * end)) / sp.expand_mul(rate) ** p
 
 

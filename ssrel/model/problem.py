@@ -60,8 +60,8 @@ class Problem:
 
     @cached_property
     def letters(self) -> tuple[sp.Expr, ...]:
-        """F(x) for a strength, G(x) for a stress and H(x) for the upper one, numbered if many."""
-        roles, letter = self.system.roles, {"strength": "F", "stress": "G", "upper": "H"}
+        """F_X for a strength, F_Y for a stress and F_Z for the upper one, numbered if many."""
+        roles, letter = self.system.roles, {"strength": "F_X", "stress": "F_Y", "upper": "F_Z"}
         numbers = (roles[: i + 1].count(r) * (roles.count(r) > 1) for i, r in enumerate(roles))
         names = (f"{letter[role]}{n or ''}" for role, n in zip(roles, numbers, strict=True))
         return tuple(sp.Function(name)(self.x) for name in names)
@@ -113,9 +113,10 @@ class Problem:
         else:
             given, works = "the load that breaks the system", "every stress is below x"
         density = sp.Derivative(weight, self.x)
-        if weight in self.letters:
-            density = sp.Function(f"{weight.name}'")(self.x)
         words = f"Suppose that {given} is x. Find the chance that {works}, and average it over x."
+        if weight in self.letters:
+            density = sp.Function(weight.name.replace("F", "f"))(self.x)
+            words += f" Here {density.name} is the density, the derivative of {weight.name}."
         return Step(words, ((R, sp.Integral(chance * density, (self.x, *self.support))),))
 
     def points(self, whole: Sequence[str] = (), first: Point | None = None) -> list[Point]:

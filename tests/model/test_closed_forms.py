@@ -8,7 +8,6 @@ import pytest
 import sympy as sp
 
 from ssrel import Model
-from ssrel.io.errors import InputError
 from ssrel.model import integrals
 from ssrel.model.formula import parse
 
@@ -130,5 +129,5 @@ def test_a_counter_example_without_a_derivation_has_the_integral_from_mpmath():
 def test_a_parameter_called_k_is_never_silently_taken_for_the_count():
     model = Model("1-exp(-k*x)", "1-exp(-b*x)", system="2-of-2")
     assert model.check("b/(2*k+b)").holds
-    with pytest.raises(InputError, match="another name"):
-        model.check("b/(k+b)")
+    mixed = model.check("b/(k*k+b)")
+    assert not mixed and "Rename a parameter" in mixed.notes[-1]
