@@ -19,7 +19,7 @@ def _like_one_replication(
 ) -> pd.Series:
     """Where a single replication, which nearly any number fits, has evidence in its favour.
 
-    The column must scatter as single replications do, and the cell's MSE must fit as well.
+    The column must scatter as single replications do, and the MSEs beside it must fit as well.
     """
     z = (cells.number - expected.value[procedure]) / expected.se[procedure]
     deviations = (z - z.groupby(cells.column).transform("median")).abs()
@@ -27,7 +27,8 @@ def _like_one_replication(
     too_steady = (columns.transform("median") < LEAST_SCATTER) | (columns.transform("size") < 3)
     refuted = pd.Series(~fits & np.isfinite(expected.value[procedure])) & (cells.quantity == "mse")
     of_estimates = cells.quantity.isin(["mean", "bias", "mse"])
-    return of_estimates & ~too_steady & ~refuted.groupby(cells.run).transform("any")
+    borne_out = (~refuted.groupby(cells.run).transform("any")).groupby(cells.column)
+    return of_estimates & ~too_steady & (borne_out.transform("mean") >= COLUMN_SHARE)
 
 
 class Accounts:

@@ -72,7 +72,8 @@ class Vocabulary:
             return text if text in spelt else spelt[0]
         if spelt:
             raise InputError(f"the heading {text!r} could be any of {', '.join(spelt)}")
-        return _SYMBOLS[key] if _SYMBOLS.get(key) in self.design_columns else None
+        is_symbol = _SYMBOLS.get(key) in self.design_columns and text not in self.names["estimator"]
+        return _SYMBOLS[key] if is_symbol else None
 
     def design(self, heading: str) -> Sequence[str]:
         """The design columns under a heading: one, several as in `(n, m)`, or none."""

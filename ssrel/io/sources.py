@@ -101,7 +101,9 @@ def _picked(source: Source, pick: Pick) -> Sequence[str]:
         ((isinstance(delimiter, str) and len(row) > 1, len(names)), names)
         for delimiter, rows in source.layouts.items()
         for row, below in pairwise([*(row for row in rows if re.search(r"\w", "".join(row))), "0"])
-        if not any(are_numbers(row)) and re.search(r"\d", "".join(below)) and (names := pick(row))
+        if re.search(r"\d", "".join(below))
+        and (names := pick(row))
+        and not any(are_numbers([cell for cell in row if cell not in names]))
     ]
     return max(reversed(choices), key=lambda choice: choice[0], default=((), []))[1]
 

@@ -72,16 +72,16 @@ def _model(design: Any, texts: list[str], study: Mapping[str, Any]) -> str:
 def _trial(system: Any) -> str:
     """Code that draws each strength and stress, and finds whether the system works."""
     if isinstance(system, Between):
-        draws = "strength, stress, upper = (law.rvs(trials, rng) for law in laws)"
+        draws = "strength, stress, upper = (law.ppf(rng.random(trials)) for law in laws)"
         return f"{draws}\nworks = (stress < strength) & (strength < upper)"
     if isinstance(system, Like) and system.k == 1:
-        draws = "strength, stress = (law.rvs(trials, rng) for law in laws)"
+        draws = "strength, stress = (law.ppf(rng.random(trials)) for law in laws)"
         return f"{draws}\nworks = stress < strength"
     count = system.roles.count("strength")
     components = f"[laws[0]] * {system.k}" if count == 1 else f"laws[:{count}]"
     return (
-        f"stress = np.max([law.rvs(trials, rng) for law in laws[{count}:]], axis=0)\n"
-        f"works = sum(law.rvs(trials, rng) > stress for law in {components}) >= {system.s}"
+        f"stress = np.max([law.ppf(rng.random(trials)) for law in laws[{count}:]], axis=0)\n"
+        f"works = sum(law.ppf(rng.random(trials)) > stress for law in {components}) >= {system.s}"
     )
 
 

@@ -175,6 +175,12 @@ def test_percentages_gaps_and_stray_columns(run):
     assert "percentages" in err and "'Schätzer'" in err and "row 2 gives R = 0,55" in err
 
 
+def test_label_may_be_a_number_or_one_of_the_design_symbols(run):
+    study = RAYLEIGH | {"estimators": {"b": "mle", "0.5": {"weight": 0.5, "prior": 3}}}
+    _, out, err = run("n,m,b,0.5\n10,10,0.0110,0.0075\n", "--quantity", "mse", study=study)
+    assert list(pd.read_csv(io.StringIO(out)).estimator) == ["b", "0.5"], err
+
+
 def test_sheet_is_chosen_by_name(tmp_path):
     with pd.ExcelWriter(tmp_path / "tables.xlsx") as book:
         for name, mse in (("good", 0.0111), ("bad", 0.0311)):

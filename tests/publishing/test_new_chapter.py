@@ -61,6 +61,21 @@ def test_chapter_derives_simulates_and_audits(new, tmp_path, capsys):
     assert list(names["intervals"].coverage) == list(names["results"].coverage_wald)
 
 
+@pytest.mark.parametrize(
+    "study",
+    [
+        BURR | {"stress": 0.5, "parameters": [{"alpha1": 1.5, "c": 2}]},
+        POWERS | {"system": "between", "powers": [{"strength": 2, "stress": 1, "upper": 6}]},
+    ],
+    ids=["fixed load", "between"],
+)
+def test_simulated_systems_work_as_often_as_derived(new, tmp_path, study):
+    assert new(study)[0] == 0
+    names = executed(tmp_path / "out/trial.ipynb")
+    truth = 1.25**-1.5 if "stress" in study else 2 * 6 / (3 * 9)
+    assert names["works"].mean() == pytest.approx(truth, abs=0.006)
+
+
 def test_text_in_a_study_stays_text(new, tmp_path):
     label = '"""\'\n%% code\nraise SystemExit  # @id \\ $x^{'
     study = POWERS | {"estimators": ["mle", {"name": label, "weight": 0.5, "prior": 2}]}
