@@ -6,7 +6,7 @@ from scipy import stats
 
 from ssrel.audit import audit_table
 
-TABLES = 40
+TABLES = 100
 REPLICATIONS = 1000
 SIZES = [(10, 10), (20, 20), (20, 40), (40, 40)]
 Z = stats.norm.ppf(0.975)

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -22,6 +22,7 @@ from ssrel.simulation.design import Design
 from ssrel.simulation.fitted import Bayes
 
 MOST_REPLICATIONS = 10**6
+CLEAR_MISS = 1.5  # times the standard errors that a tolerance allows
 OFTEN = 0.01  # a share of failed replications that could move a result
 
 
@@ -94,6 +95,16 @@ def _check_recomputed(cells: pd.DataFrame) -> None:
         warnings.warn(f"{note}; the paper may have treated those otherwise", Note, stacklevel=1)
 
 
+def _suspects(audit: Audit, designs: Sequence[Any]) -> list[str]:
+    """The labels on which to try the slips. Some slip would fit a near miss that is only luck."""
+    missed = audit.cells[audit.cells.verdict != "reproduced"]
+    errors = (missed.printed.astype(float) - missed.recomputed).abs()
+    clear = (errors > CLEAR_MISS * audit.threshold * missed.se).any()
+    if clear or len({designs[cell] for cell in missed.index}) > 1:
+        return list(missed.estimator.unique())
+    return []
+
+
 def audit_table(
     study: str | os.PathLike[str] | Mapping[str, Any],
     table: str | os.PathLike[str] | pd.DataFrame,
@@ -164,8 +175,7 @@ def audit_table(
 
     audit = judge()
     _check_recomputed(audit.cells)
-    # A slip costs a simulation of its own, so it is tried only where something is amiss.
-    if suspects := list(cells.estimator[audit.cells.verdict != "reproduced"].unique()):
+    if suspects := _suspects(audit, designs):
         audit = judge(*slips(list(dict.fromkeys(designs)), stated, suspects, job.replications))
     if "printed" not in map(words, kept):
         kept = kept.assign(**{k: cells[k].to_numpy() for k in ("quantity", "estimator", "printed")})

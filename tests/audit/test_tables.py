@@ -55,6 +55,11 @@ def test_shape_taken_as_known_is_named():
     assert set().union(*found.values()) == {"c taken as known"} and "empirical" not in found
 
 
+def test_no_slip_is_blamed_for_bad_luck_at_one_design():
+    cells = audited(BURR, printed(burr_row, 19))  # correct, but over 3 standard errors off at 10
+    assert set(cells.verdict) == {"reproduced", "unexplained"} and not cells.by_chance.any()
+
+
 def test_manual_tells_what_its_example_gives(tmp_path):
     page = (ROOT / "book/manual/auditing.md").read_text("utf-8")
     for name, text in re.findall(r":caption: (\S+)\n(.*?)```", page, re.DOTALL):
