@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import mpmath
 import pandas as pd
 import sympy as sp
 
@@ -29,6 +30,12 @@ def _written_out(expression: Any, case: Mapping[Any, Any]) -> sp.Expr:
     )
 
 
+@mpmath.workdps(20)
+def _value(constant: sp.Expr) -> complex:
+    """Through mpmath, since SymPy's own numerical integrals take seconds."""
+    return complex(sp.lambdify([], constant, "mpmath")())
+
+
 def _counter_example(printed: sp.Expr, derived: sp.Expr, case: Mapping[Any, Any]) -> str:
     symbols = sorted(printed.free_symbols | derived.free_symbols, key=str)
     for tenths in _POINTS:
@@ -37,7 +44,7 @@ def _counter_example(printed: sp.Expr, derived: sp.Expr, case: Mapping[Any, Any]
         sample = [symbol for symbol in symbols if symbol.name.startswith("x_")]
         point |= dict(zip(sample, sorted(point[symbol] for symbol in sample), strict=True))
         point |= {symbol: point[symbol] / 5 for symbol in symbols if symbol.name == "u"}
-        one, other = (complex(side.subs(point).evalf(15)) for side in (printed, derived))
+        one, other = (_value(side.subs(point)) for side in (printed, derived))
         if not abs(one - other) <= 1e-11 * abs(other):
             where = ", ".join(
                 f"{sp.pretty(symbol, use_unicode=True)} = {float(value):.4g}"

@@ -151,7 +151,7 @@ class Family(ABC):
 
     def mean(self) -> float:
         """Mean; inf where it does not exist."""
-        return self.moment(1)
+        return _mean(self)
 
     def var(self) -> float:
         """Variance; inf where it does not exist."""
@@ -172,6 +172,12 @@ class Family(ABC):
         u = np.exp(np.arange(np.floor(8 * lowest), 56) / 8)
         with np.errstate(all="ignore"):
             return float(np.sum(of_t(u / self.power) * u * np.exp(-u)) / 8)
+
+
+@lru_cache(maxsize=128)
+def _mean(family: Family) -> float:
+    """Kept, since an estimator may ask for it in every block of a study."""
+    return family.moment(1)
 
 
 @lru_cache(maxsize=32)
