@@ -21,6 +21,7 @@ MOST_CELLS = 20_000
 
 _KINDS = ("quantity", "estimator", "interval")
 _PAIR = re.compile(r"(.+?)\s*[(\[](.+)[)\]]")  # as in "bias (MSE)" over "0.012 (0.003)"
+_TIMES_TEN = re.compile(r" ?[×x*] ?10\^?[({]?([-+−–]?\d+)[)}]?$")
 
 
 def _column(table: pd.DataFrame, name: str) -> str | None:
@@ -87,6 +88,7 @@ def _numbers(results: pd.DataFrame, decimal: str | None) -> pd.Series:
     numbers = pd.Series("", results.index)
     for heading, cells in results.groupby("heading"):
         texts = cells.text.mask(cells.quantity == "coverage", cells.text.str.rstrip(" %"))
+        texts = texts.str.normalize("NFKC").str.replace(_TIMES_TEN, r"e\1", regex=True)
         numbers[cells.index] = number_texts(
             texts.set_axis(cells.row).rename(heading), decimal
         ).array

@@ -127,7 +127,11 @@ def notebook(name: str, study: Mapping[str, Any]) -> dict[str, Any]:
         # One pass, so that an @ in the study's own text is left alone.
         source = re.sub(r"@([a-z]+)", lambda found: fields[found[1]], text)
         tags = [tag for tag in tags if tag != "intervals"]
-        cell = {"id": f"cell-{len(cells)}", "metadata": {"tags": tags}, "source": source}
+        cell = {
+            "id": f"cell-{len(cells)}",
+            "metadata": {"tags": tags},
+            "source": source.splitlines(keepends=True),
+        }
         code: dict[str, Any] = {"cell_type": "code", "execution_count": None, "outputs": []}
         cells.append((code if kind == "code" else {"cell_type": "markdown"}) | cell)
     return {"cells": cells, "metadata": _METADATA, "nbformat": 4, "nbformat_minor": 5}
@@ -135,7 +139,9 @@ def notebook(name: str, study: Mapping[str, Any]) -> dict[str, Any]:
 
 def write_chapter(name: str, study: Path, folder: Path) -> Path:
     """Write the chapter to a file that does not exist yet, and return its path."""
-    text = json.dumps(notebook(name, read_mapping(study)), indent=1, ensure_ascii=False)
+    text = json.dumps(
+        notebook(name, read_mapping(study)), indent=1, sort_keys=True, ensure_ascii=False
+    )
     path = folder / f"{name}.ipynb"
     folder.mkdir(parents=True, exist_ok=True)
     try:

@@ -180,6 +180,11 @@ def test_percentages_gaps_and_stray_columns(run):
     assert "percentages" in err and "'Schätzer'" in err and "row 2 gives R = 0,55" in err
 
 
+def test_powers_of_ten_keep_their_digits():
+    table = pd.DataFrame({"n": [10, 40], "MLE mse": ["1.10×10⁻²", "2.8 x 10^-3"]})
+    assert list(audited(RAYLEIGH, table).printed) == ["1.10e-2", "2.8e-3"]
+
+
 def test_label_may_be_a_number_or_one_of_the_design_symbols(run):
     study = RAYLEIGH | {"estimators": {"b": "mle", "0.5": {"weight": 0.5, "prior": 3}}}
     _, out, err = run("n,m,b,0.5\n10,10,0.0110,0.0075\n", "--quantity", "mse", study=study)
