@@ -19,16 +19,21 @@ function saveDownload(event) {
   document.head.append(Object.assign(document.createElement("script"), script));
 }
 
-// An equation shrinks to fit, while it stays legible. What is still too wide says so.
+// An equation or a table shrinks to fit, if it stays legible. What is still too wide says so.
 function fitWidths() {
-  const smallest = 0.65;
-  for (const frame of document.querySelectorAll("article :is(div.math, .scroll, .pst-scrollable-table-container)")) {
+  const frames = "article :is(div.math, .scroll, .pst-scrollable-table-container)";
+  for (const frame of document.querySelectorAll(frames)) {
     if (frame.nextElementSibling?.matches(".scroll-hint")) frame.nextElementSibling.remove();
-    if (frame.matches(".math")) {
+    const table = frame.querySelector("table");
+    if (table) {
+      table.style.zoom = "";
+      const share = frame.clientWidth / frame.scrollWidth;
+      if (share > 0.78 && share < 1) table.style.zoom = 0.98 * share;
+    } else {
       frame.style.fontSize = "";
-      const formula = frame.querySelector("mjx-math, svg");
-      const share = frame.clientWidth / (formula?.getBoundingClientRect().width + 4);
-      if (share > 0 && share < 1) frame.style.fontSize = `${98 * Math.max(share, smallest)}%`;
+      const width = frame.querySelector("mjx-math, svg")?.getBoundingClientRect().width;
+      const share = frame.clientWidth / (width + 4);
+      if (share > 0 && share < 1) frame.style.fontSize = `${98 * Math.max(share, 0.6)}%`;
     }
     if (frame.classList.toggle("too-wide", frame.scrollWidth > frame.clientWidth + 2)) {
       const hint = {className: "scroll-hint", textContent: "Scroll sideways for the rest →"};

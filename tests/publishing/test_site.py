@@ -170,17 +170,20 @@ def test_front_page_and_readme_count_the_ledger(tab):
     (ledger,) = SITE.glob("_downloads/*/findings.csv")
     cells = pd.read_csv(ledger).query("kind == 'cell'")
     tab.goto((SITE / "index.html").as_uri())
-    verdicts = cells.verdict.value_counts()
-    for count in len(cells), verdicts.reproduced, verdicts.explained, cells.loose.sum():
+    verdicts = cells.verdict.mask(cells.by_chance.astype(bool), "by chance").value_counts()
+    assert len(verdicts) == 5
+    for count in len(cells), *verdicts:
         expect(tab.locator("article")).to_contain_text(f"{count:,}")
         assert f"{count:,}" in (ROOT / "README.md").read_text("utf-8")
 
 
 def test_reference_covers_the_public_interface(tab):
     tab.goto((SITE / "book/manual/reference.html").as_uri())
-    names = [f"ssrel.{name}" for name in ssrel.__all__]
-    for text in *names, *(f"usage: ssrel {name}" for name in COMMANDS):
-        expect(tab.locator("article")).to_contain_text(text)
+    text = tab.inner_text("article")
+    assert [
+        name for name in ssrel.__all__ if not re.search(rf"ssrel(\.| import ){name}", text)
+    ] == []
+    assert [name for name in COMMANDS if f"usage: ssrel {name}" not in text] == []
 
 
 def test_search_finds_shrinkage(tab):

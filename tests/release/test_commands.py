@@ -12,11 +12,11 @@ import pytest
 
 HERE = Path(__file__).parent
 LINES = (HERE / "commands.txt").read_text().splitlines()
-COMMANDS = [
-    pytest.param(line.removeprefix("slow "), marks=[pytest.mark.slow] * line.startswith("slow "))
+COMMANDS = {
+    line.removeprefix("slow "): [pytest.mark.slow] * line.startswith("slow ")
     for line in LINES
     if line and not line.startswith("#")
-]
+}
 # A seed fixes a study up to rounding. A fit is as good as its optimiser's stopping rule.
 TOLERANCES = {"simulate": 1e-8, "check": 1e-8, "estimate": 1e-3}
 # Fields that must be there, but whose values are wording, or a verdict that may be corrected.
@@ -60,7 +60,13 @@ def differences(old, new, tolerance, free, path=""):
         yield f"{path}: {old!r} became {new!r}"
 
 
-@pytest.mark.parametrize("command", COMMANDS)
+def name_of(command):
+    return f"{command.split()[0]}-{hashlib.sha256(command.encode()).hexdigest()[:8]}"
+
+
+@pytest.mark.parametrize(
+    "command", [pytest.param(each, id=name_of(each), marks=COMMANDS[each]) for each in COMMANDS]
+)
 def test_command_gives_what_the_release_gave(command, cli, released, monkeypatch):
     monkeypatch.chdir(HERE / "inputs")
     words = shlex.split(command)
@@ -70,8 +76,8 @@ def test_command_gives_what_the_release_gave(command, cli, released, monkeypatch
     if words[0] == "audit":
         result, free = {"rows": len(result), "first": result[0], "last": result[-1]}, FREE_IN_AUDIT
     now = {"command": command, "status": status, "result": result}
-    then = released(f"{words[0]}-{hashlib.sha256(command.encode()).hexdigest()[:8]}", now)
-    assert list(differences(then, now, TOLERANCES.get(words[0], 0), free)) == []
+    then = released(name_of(command), now)
+    assert list(differences(then, now, TOLERANCES.get(words[0], 0), free)) == [], command
 
 
 def test_a_lost_field_and_a_changed_number_are_caught():
