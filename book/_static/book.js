@@ -61,11 +61,27 @@ function paintPlots() {
   }
 }
 
+// A line may break after inline maths, and would then begin with its full stop.
+function keepPunctuation() {
+  for (const maths of document.querySelectorAll("article span.math")) {
+    const next = maths.nextSibling;
+    if (next?.nodeType !== Node.TEXT_NODE || !/^[.,;:?)]/.test(next.data)) continue;
+    const pair = Object.assign(document.createElement("span"), {className: "unbroken"});
+    next.splitText(1);
+    maths.before(pair);
+    pair.append(maths, next);
+  }
+}
+
 document.addEventListener("click", saveDownload);
+document.addEventListener("click", ({target}) => {
+  if (target.matches("article figure img")) target.closest("figure").classList.toggle("enlarged");
+});
 addEventListener("load", async () => {
   paintPlots();
   new MutationObserver(paintPlots).observe(document.documentElement, {attributeFilter: ["data-theme"]});
   await window.MathJax?.startup?.promise;
+  keepPunctuation();
   fitWidths();
   addEventListener("resize", fitWidths);
   document.addEventListener("toggle", fitWidths, true);

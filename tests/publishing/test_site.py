@@ -205,14 +205,23 @@ def test_the_interactive_figure_follows_its_menu_and_the_theme(tab):
     curve = tab.locator(".interactive .scatterlayer .js-line").last
     before = curve.get_attribute("d")
     tab.locator(".interactive .updatemenu-header").first.click()
-    tab.locator(".interactive .updatemenu-dropdown-button").nth(1).click()
+    tab.locator(".interactive .updatemenu-dropdown-button").first.click()
     expect(curve).not_to_have_attribute("d", before)
-    paper, black = tab.locator(".interactive .main-svg").first, '.js-line[style*="rgb(0, 0, 0)"]'
+    paper = tab.locator(".interactive .main-svg").first
+    indigo = tab.locator('.interactive .js-line[style*="rgb(51, 34, 136)"]')
     expect(paper).to_have_css("background-color", "rgb(255, 255, 255)")
-    expect(tab.locator(black)).not_to_have_count(0)
+    expect(indigo).not_to_have_count(0)
     tab.evaluate("document.documentElement.dataset.theme = 'dark'")
     expect(paper).to_have_css("background-color", re.compile(r"rgb\(\d\d, \d\d, \d\d\)"))
-    expect(tab.locator(black)).to_have_count(0)
+    expect(indigo).to_have_count(0)
+
+
+def test_a_tap_enlarges_a_figure_on_a_phone(tab):
+    tab.goto((SITE / "book/intro.html").as_uri())
+    picture = tab.locator("article figure img").first
+    picture.click()
+    assert picture.bounding_box()["width"] > PHONE["width"]
+    assert tab.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 
 
 def other_values(chapter):
