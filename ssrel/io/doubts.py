@@ -9,12 +9,10 @@ from scipy import special
 
 from ssrel.io import flags
 from ssrel.io.margins import fill_down
-from ssrel.io.numerals import is_missing
+from ssrel.io.numerals import is_missing, is_number
 from ssrel.io.table import STORED, Table, listing, written
-from ssrel.io.units import bracketed, unit
+from ssrel.io.units import bracketed, unit, unit_in
 from ssrel.io.values import rough_numbers
-
-Part = tuple[np.ndarray, np.ndarray]  # a sample's rows in a table, and its values
 
 MOST_LEVELS = 12
 _MOST_ROWS = 5000
@@ -22,6 +20,7 @@ _COUNTS = re.compile(
     r"(?<![a-z])(counts?\b|freq|quantit|qty)|anzahl|^n$|number of", re.IGNORECASE
 ).search
 _OUTCOME = re.compile(r"e?sta[td](?!ion)|result|outcome|ergebnis|[cz]ens", re.IGNORECASE).match
+_CAUSE = re.compile(r"caus|mode$|ursache", re.IGNORECASE).match
 # Nines, as in 99.9, 9998 or -999.25; a digit repeated; the ends of integer and float types.
 _CODE = re.compile(
     r"0|-1|-?9|-?(9\.?9[9.]*[0-9]?|999+\.25|([1-8])\2\2+|3276[78]|65535|214748364[78]|.*e\+[2-9]\d)"
@@ -50,13 +49,6 @@ def missing_codes(values: np.ndarray) -> Iterator[float]:
             yield value
 
 
-def _is_counter(numbers: np.ndarray) -> bool:
-    """Whether the numbers label specimens: they mostly rise by 1, or are a shuffled run."""
-    distinct = len(set(numbers)) == len(numbers)
-    compact = distinct and np.ptp(numbers) < 1.5 * len(numbers)
-    return bool(compact or np.mean(np.diff(numbers) == 1) > 0.6)
-
-
 def _is_planned(codes: np.ndarray) -> bool:
     """Whether the levels come in blocks or in turn, as those of a factor do, but not flags."""
     size = len(set(codes))
@@ -67,26 +59,34 @@ def _are_counts(heading: str, numbers: np.ndarray, values: np.ndarray) -> bool:
     """Whether `numbers` could say how many specimens each of the `values` stands for."""
     if len(numbers) < 2 or not ((numbers >= 0) & (numbers % 1 == 0)).all() or numbers.max() < 2:
         return False
+    rising, levels = np.mean(np.diff(numbers) == 1) > 0.6, len(set(numbers))
     if _COUNTS(heading):
-        return len(numbers) < 3 or np.mean(np.diff(numbers) == 1) < 0.6
-    if _is_counter(numbers) or (np.diff(numbers) > 0).all() or np.ptp(numbers) == 0:
-        return False
+        return len(numbers) < 3 or not rising
+    shuffled = levels == len(numbers) and np.ptp(numbers) < 1.5 * levels
+    if rising or shuffled or (np.diff(numbers) > 0).all():
+        return False  # the specimens' own numbers
     # A table of frequencies lists its values in order, often in even steps.
-    steps, levels = np.diff(values), len(set(numbers))
+    steps = np.diff(values)
     ordered = len(steps) > 3 and min(np.mean(steps < 0), np.mean(steps > 0)) < 0.15
     even = ordered and np.ptp(steps) <= 1e-9 * abs(steps).max()
     if not even and values.min() <= np.median(numbers) <= values.max():
         return False  # another sample
     if levels < len(numbers) and levels == np.ptp(numbers) + 1 and _is_planned(numbers):
         return False
+    # Counts beside unsorted values are mostly 1 or have a long tail. Labels fill their range.
+    labels = levels > 0.75 * np.ptp(numbers) and np.mean(numbers <= 1) < 0.4
     varied = numbers.max() >= 3 * max(1, numbers.min())
-    return bool(varied and (ordered or numbers.min() <= 5))
+    return bool(varied and (ordered or (numbers.min() <= 5 and not (labels or unit_in(heading)))))
 
 
 def _are_flags(heading: str, codes: np.ndarray, words: np.ndarray) -> bool:
     """Whether a column of at most two words, and blanks, could mark some rows as censored."""
     keys = {flags.flag_key(word) for word in words if word == "*" or not is_missing(word)}
-    said = flags.yes_means_broke(heading)
+    said, worded = flags.yes_means_broke(heading), not re.search(r"\d", "".join(keys))
+    if keys & {"<", ">", "<=", ">=", "≤", "≥"}:
+        return True
+    if (said or _CAUSE(heading)) and keys and worded and any(map(is_missing, words)):
+        return True  # some rows have no cause of failure
     if len(words) == 1:
         return bool(keys & {True: flags.NO - {"f"}, False: flags.YES, None: set()}[said]) or any(
             len(key) > 1 and key in flags.RUN_OUTS for key in keys
@@ -101,74 +101,82 @@ def _are_flags(heading: str, codes: np.ndarray, words: np.ndarray) -> bool:
     # Yes and no are short in any language, or one is the other denied. Names have capitals.
     short = all(len(x) <= 3 and x == x.lower() and (x[1:] or not x.isascii()) for x in words if x)
     denied = any(one in other for one in keys for other in keys - {one})
-    worded = not any(re.search(r"\d", x) for x in keys)
     return (keys == {"1", "2"} or (worded and (short or denied))) and not _is_planned(codes)
 
 
-def _differ(codes: np.ndarray, values: np.ndarray) -> bool:
-    """Whether the values differ between levels, by an analysis of variance at the 1% level."""
+def _chance_alike(codes: np.ndarray, values: np.ndarray) -> float:
+    """The p-value of an analysis of variance, or 1 if the levels explain under 1% of it."""
     sizes, values = np.bincount(codes), np.log(values) if values.min() > 0 else values
     means = np.bincount(codes, values) / sizes
     within, total = ((values - means[codes]) ** 2).sum(), ((values - values.mean()) ** 2).sum()
     degrees = (len(values) - len(sizes)) / 2, (len(sizes) - 1) / 2
-    return bool(within < 0.99 * total and special.betainc(*degrees, within / total) < 0.01)
+    return special.betainc(*degrees, within / total) if within < 0.99 * total else 1
 
 
-def _is_other_end(numbers: np.ndarray, values: np.ndarray) -> bool:
-    """Whether a column holds the other ends of intervals: on one side, and often the same value."""
-    given = np.isfinite(numbers)
-    signs = set(np.sign(numbers[given] - values[given]))
-    return len(signs - {0}) == 1 and np.isin(numbers[given], values).mean() > 0.3
-
-
-def _about(table: Table, column: int, at: np.ndarray, values: np.ndarray, near: bool) -> str:
+def _other_use(table: Table, column: int, at: np.ndarray, values: np.ndarray, near: bool) -> str:
     """What the rows `at` of an unused column may be, and the option that would use it."""
     heading, (codes, words) = table.heading(column), table.levels(at, column)
-    name = shlex.quote(heading or "HEADING")
+    name, said = shlex.quote(heading or "HEADING"), flags.yes_means_broke(heading)
     numbers = rough_numbers(table, at, column)
-    if _are_counts(heading, numbers, values):
+    counts, given = _are_counts(heading, numbers, values), np.isfinite(numbers)
+    alike = given.any() and values.min() / 2 < np.median(numbers[given]) < 2 * values.max()
+    removals = counts and np.mean(numbers == 0) > 0.5
+    if removals or (said is False and (counts or alike) and (numbers > 2).any()):
+        return "it may hold or count run-outs; if so, add them to the values, written as in >500"
+    if counts:
         return f"it may count specimens; if so, give --count {name}"
     if len(words) <= MOST_LEVELS and _are_flags(heading, codes, words):
-        option = "--failed" if flags.yes_means_broke(heading) else "--censored"
-        option = "--left-censored" if flags.says_below(heading) else option
-        other = {"--censored": ", or --failed if it marks failures"}.get(option, "")
+        option = f"--censored {name}, or --failed if it marks failures"
+        option = f"--failed {name}" if said else option
+        below = any(map(flags.says_below, (heading, *words)))
         return (
-            f"it holds {listing(words)} and may flag censored values; if so, give {option} {name}"
-            f"{other}; --where keeps one kind of row"
+            f"it holds {listing(words)} and may flag censored values; if so, give "
+            f"{f'--left-censored {name}' if below else option}; --where keeps one kind of row"
         )
-    if near and _is_other_end(numbers, values):
+    one_side = len(set(np.sign(numbers[given] - values[given])) - {0}) == 1
+    if near and one_side and np.isin(numbers[given], values).mean() > 0.3:
         return "it may hold the other ends of intervals; if so, give --value LOW --value HIGH"
-    measured = np.isfinite(numbers).all() and len(words) > len(at) / 3
-    if not 1 < len(words) <= min(MOST_LEVELS, len(at) / 2) or measured:
-        return ""
-    if not _differ(codes, values):
-        table.notes.append(
-            f"the rows are pooled over {heading or column + 1!r}; --where keeps some"
-        )
-        return ""
-    choice = shlex.quote(f"{heading or 'HEADING'}={words[0]}")
-    return (
-        f"the values differ between its {listing(words)}, which are pooled; to keep one, give "
-        f"--where {choice}{', or --censored if one marks run-outs' * (len(words) == 2)}"
-    )
+    if alike and (copy := re.fullmatch(r"(.*\D)\.+\d+", heading)) and table.header.find(copy[1]):
+        return f"it may continue {copy[1]!r}; if so, put them in one column"  # as pandas renames it
+    return ""
 
 
-def unused_column(table: Table, column: int, parts: Sequence[Part], near: bool) -> None:
-    """Warn if a column that no option names could change what the samples mean.
+def unused_column(
+    table: Table, column: int, parts: Sequence[tuple[np.ndarray, np.ndarray]], near: bool
+) -> str:
+    """How a column that no option names could change the samples, given as their rows and values.
 
     It is `near` if it could be a second --value.
     """
     fill_down(table, column)
+    heading, chances = table.heading(column), []
     for at, values in parts:
+        cells = table.codes[at, column]
         kept = np.arange(0, len(at), 1 + 2 * (len(at) // _MOST_ROWS))
         # One flagged row among a million must still be seen.
-        codes = table.codes[at, column]
-        rare = np.flatnonzero(~np.isin(codes, [STORED, *codes[kept]]))[:MOST_LEVELS]
-        kept = np.union1d(kept, rare)
-        if codes.any() and (doubt := _about(table, column, at[kept], values[kept], near)):
-            name = repr(table.heading(column) or column + 1)
-            table.warnings.append(f"the column {name} is not used, but {doubt}")
-            return
+        rare = np.flatnonzero(~np.isin(cells, [STORED, *cells[kept]]))
+        kept = np.union1d(kept, rare[:MOST_LEVELS])
+        if cells.any() and (use := _other_use(table, column, at[kept], values[kept], near)):
+            return use
+        codes, words = table.levels(at[kept], column)
+        measured = all(map(is_number, words)) and len(words) > len(kept) / 3
+        if 1 < len(words) <= min(MOST_LEVELS, len(kept) / 2) and not measured:
+            chances.append(_chance_alike(codes, values[kept]))
+            levels = words
+    if not chances:
+        return ""
+    # Fisher's method adds up the evidence of small samples.
+    together = special.chdtrc(2 * len(chances), -2 * special.xlogy(1, chances).sum())
+    if min(chances) > 0.01 and together > 0.05:
+        table.notes.append(
+            f"the rows are pooled over {heading or column + 1!r}; --where keeps some"
+        )
+        return ""
+    choice = shlex.quote(f"{heading or 'HEADING'}={levels[0]}")
+    return (
+        f"the values differ between its {listing(levels)}, which are pooled; to keep one, give "
+        f"--where {choice}{', or --censored if one marks run-outs' * (len(levels) == 2)}"
+    )
 
 
 def about_values(table: Table, name: str, at: np.ndarray, values: np.ndarray) -> None:

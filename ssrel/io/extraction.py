@@ -126,19 +126,13 @@ def _apply_options(table: Table, sample: Sample) -> None:
             raise InputError(f"{name!r} is both below and above a limit in row {row}")
         if doubt:
             sample.opposite = np.where(marked, sample.high, np.inf)
-        sample.low, sample.high = (
-            (np.where(marked, -np.inf, sample.low), sample.high)
-            if left
-            else (sample.low, np.where(marked, np.inf, sample.high))
-        )
-        lowest = (~marked).sum() > 2 and values[marked].max(initial=-np.inf) <= values[
-            ~marked
-        ].min()
-        if (
-            option == "--censored"
-            and marked.any()
-            and (says_below(text) or (lowest and marked.sum() > 1))
-        ):
+        if left:
+            sample.low = np.where(marked, -np.inf, sample.low)
+        else:
+            sample.high = np.where(marked, np.inf, sample.high)
+        flagged, others = values[marked], values[~marked]
+        lowest = len(flagged) > 1 and len(others) > 2 and flagged.max() <= others.min()
+        if option == "--censored" and marked.any() and (lowest or says_below(text)):
             table.warnings.append(
                 f"the values that {text!r} flags are read as run-outs, whose true values are "
                 f"higher; if they are below a limit, give --left-censored {shlex.quote(text)}"
@@ -184,7 +178,7 @@ def extract(
         for sample, each in zip(measured, ends, strict=True)
         for heading, given in zip(sample.headings, each, strict=True)
     ]
-    advice = "; if it means that there is no value, give it to --missing"
+    advice = "; write a run-out as in >500, or give a mark for no value to --missing"
     read = iter(read_values(table, pieces, advice) if pieces else ())
     for sample, each in zip(measured, ends, strict=True):
         sample.rows = table.rows[sample.at]
@@ -216,4 +210,6 @@ def extract(
             doubts.about_labels(table, at, numbers)
     for column in sorted(unused):
         near = len(values) == 1 and abs(column - values[0]) == 1
-        doubts.unused_column(table, column, parts, near)
+        if doubt := doubts.unused_column(table, column, parts, near):
+            name = table.heading(column) or column + 1
+            table.warnings.append(f"the column {name!r} is not used, but {doubt}")

@@ -1,7 +1,6 @@
 """Columns of flags: which rows they mark, and whether they might mean the opposite."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,7 +16,8 @@ NO = {"0", "false", "f", "no", "n", "falsch", "faux", "nein", "non"}
 
 _BROKE = r"event|fail|fractur|br(?:oke|eak|uch)|ruptur|burst|dea[dt]|died|observed|detected|ausfall"
 _LASTED = r"censored|censoring|run ?out|suspen|surviv|intact|alive"
-_MEANING = re.compile(rf"\b(not? |non ?|un|without )?(?:({_BROKE})|{_LASTED})\w*( free)?")
+_NOT = r"not? |non ?|un|without |never |(?<=n')t |kein |ohne |sans |pas de "
+_MEANING = re.compile(rf"\b({_NOT})?(?:({_BROKE})|{_LASTED})\w*( free)?")
 _BELOW = re.compile(r"\b(below|left|less|lod|loq|(non?t? ?|un)detect)|<|detection")
 
 
@@ -66,21 +66,16 @@ def condition(table: Table, text: str) -> tuple[int, str | None] | None:
     return None
 
 
-def _by_word(table: Table, column: int, word: str, keys: Sequence[str]) -> np.ndarray:
-    everywhere = table.levels(np.arange(len(table.rows)), column)[1]
-    if flag_key(word) not in map(flag_key, everywhere):
-        heading = table.heading(column)
-        table.warnings.append(f"no row has {word!r} under {heading!r}, only {listing(everywhere)}")
-    return np.isin(keys, [flag_key(word)])
-
-
 def read_flags(table: Table, at: np.ndarray, text: str, option: str) -> tuple[np.ndarray, bool]:
     """Which of the rows `at` are censored, given `option text`, and whether that is in doubt."""
     column, word = condition(table, text) or (table.column(text), None)
     heading, (codes, words) = table.heading(column), table.levels(at, column)
     keys, inverse, doubt = list(map(flag_key, words)), option == "--failed", False
     if word is not None:
-        censored = _by_word(table, column, word, keys) ^ inverse
+        censored = np.isin(keys, [flag_key(word)]) ^ inverse
+        found = table.levels(np.arange(len(table.rows)), column)[1]
+        if flag_key(word) not in map(flag_key, found):
+            table.warnings.append(f"no row has {word!r} under {heading!r}, only {listing(found)}")
     else:
         # F is a failure beside C or S, but false beside T.
         failures = FAILURES | (set() if "t" in keys else {"f"})

@@ -41,9 +41,9 @@ def open_sources(
     """The text files, and the `sheets` of the workbooks. `names` are words that they hold."""
     sources, titles = [], list[str]()
     for path in paths:
-        raw, notes = read_bytes(path), list[str]()
+        raw, notes, warnings = read_bytes(path), list[str](), list[str]()
         try:
-            book = read_sheets(raw, sheets, zeros) if raw.startswith(SIGNATURES) else {}
+            book = read_sheets(raw, sheets, zeros, warnings) if raw.startswith(SIGNATURES) else {}
             text = "" if book else decode(raw, encoding, names, notes)
         except InputError as error:
             raise InputError(f"{path.name}: {error}") from None
@@ -52,7 +52,7 @@ def open_sources(
             if cells:
                 rows = [tuple(cells.row(i)) for i in range(len(cells.codes))[:HEADER_WITHIN]]
                 notes = [f"the sheet {title!r} is read"] * (len(book) > 1 and not sheets)
-                sources.append(Source(path, title, cells, {"": rows}, notes, decimal))
+                sources.append(Source(path, title, cells, {"": rows}, notes, decimal, [*warnings]))
         if not book:
             sources.append(Source(path, "", text, _layouts(text), notes, decimal))
     for sheet in sheets:
@@ -85,7 +85,7 @@ def no_column(sources: Sequence[Source], names: Sequence[str], hints: bool = Fal
     if hints and any(spelling(each.titles, name) for each in sources for name in absent):
         hint = "; if the names are sheets or files, name their column with --value"
     elif hints and any(are_numbers(row)) and len(absent) < len(names):
-        hint = "; if the names are values in a column, give --group and --value"
+        hint = "; a sample must run down a column, or if the names do, give --group and --value"
     elif hints and source.numbered():
         hint = "; the columns of a file with no header are called 1, 2 and so on"
     where = f" of {source.sheet or source.path.name}" * (len(sources) > 1)

@@ -138,8 +138,9 @@ class Table(Cells):
                 [self.heading(i) for i in found],
                 [f"{names[i]}/{below[i]}" for i in found if below[i][:1].isalpha()],
             ]
-            distinct = next((x for x in choices if len(set(x)) == len(found)), choices[0])
-            raise InputError(f"{name!r} could be any of {listing(distinct)}")
+            for distinct in (x for x in choices if len(set(x)) == len(found)):
+                raise InputError(f"{name!r} could be any of {listing(distinct)}")
+            raise InputError(f"{name!r} could be any of {len(found)} columns; rename or join them")
         return found[0]
 
     def heading(self, column: int) -> str:

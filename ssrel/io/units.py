@@ -64,7 +64,7 @@ def unit_in(heading: str) -> str:
     for gap in re.finditer(_BEFORE_UNIT, heading[:200]) if not endings else ():
         ending = heading[gap.end() :]
         # Most single letters label a lot more often than they are a unit.
-        if ending[1:] or ending in ("Nhs" if gap[0].isspace() else "NНVhsmg"):
+        if ending[1:] or ending in ("Nhs%" if gap[0].isspace() else "NНVhsmg%"):
             endings.append(ending)
     return next(filter(unit, endings), "")
 

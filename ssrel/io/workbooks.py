@@ -21,6 +21,11 @@ SIGNATURES = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _BUILT_IN = {"2": "0.00", "4": "#,##0.00", "11": "0.00E+00"}
 _CELL = r'<(?:\w+:)?c(?=[^>]* r="([A-Z]+)(\d+)"){}([^>]*[^/>])>(.*?)</(?:\w+:)?c>'
 _FORMULA_OR_ERROR = r'(?=[^>]*(?: t="e"|>\s*<(?:\w+:)?f\b))'
+# Calamine reads an error as a blank. These mark one in ods, and in the two kinds of xls record.
+_ERROR = re.compile(
+    rb'value-type="error"|\x05\x02\x08\0.{7}\x01|\x06\0.[\0-\x07].{6}\x02\0.\0\0\0\xff\xff',
+    re.DOTALL,
+).search
 
 
 def sums_up(formula: str) -> bool:
@@ -109,7 +114,9 @@ def _cells(sheet: Any, corrections: Sequence[tuple[int, int, str]]) -> Cells:
     return Cells.of(grid, numbers)
 
 
-def read_sheets(raw: bytes, wanted: Sequence[str], zeros: bool) -> dict[str, Cells | None]:
+def read_sheets(
+    raw: bytes, wanted: Sequence[str], zeros: bool, warnings: list[str]
+) -> dict[str, Cells | None]:
     """Every sheet by its title. Those read are the `wanted` ones, or else the visible ones."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -117,6 +124,9 @@ def read_sheets(raw: bytes, wanted: Sequence[str], zeros: bool) -> dict[str, Cel
         zipped = raw.startswith(SIGNATURES[0])
         archive = zipfile.ZipFile(io.BytesIO(raw if zipped else b""), "r" if zipped else "w")
         limit(sum(part.file_size for part in archive.filelist), MOST_BYTES, "bytes unpacked")
+        ods = "content.xml" in archive.namelist()
+        if (ods or not zipped) and _ERROR(archive.read("content.xml") if ods else raw):
+            warnings.append("an error such as #DIV/0! is read as a blank; save as xlsx to find it")
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
         sheets: dict[str, Cells | None] = dict.fromkeys(book.sheet_names)
         for each in book.sheets_metadata:

@@ -116,6 +116,8 @@ ORDINARY = {
     "other samples": wide(["lot C", *range(400, 520, 10)], ["lot D", *Y[::-1]]),
     "order of tests": wide(["order", 4, 9, 1, 12, 7, 2, 11, 5, 3, 8, 10, 6], ["n", *IDS]),
     "elongation": wide(["elongation", 12, 15, 11, 18, 14, 13, 17, 12, 16, 15, 19, 14]),
+    "cavities": wide(["cavity", 1, 3, 2, 4, 1, 4, 2, 4, 3, 2, 3, 1]),
+    "whole numbers with a unit": wide(["elongation %", 5, 7, 4, 6, 19, 3, 5, 8, 6, 7, 12, 4]),
     "nothing flagged": wide(
         ["censored", *[0] * 12], ["valid", *["yes"] * 12], ["count", *[1] * 12]
     ),
@@ -199,6 +201,20 @@ DOUBTFUL = {
             ("TRUE", "FALSE"),
         ]
     },
+    "ones, twos and a three": (wide(["ilość", 2, 1, 1, 3, 1, 2, 1, 1, 2, 1, 1, 2]), "--count"),
+    "signs": (wide(["sign", *marks(">", "=")]), "--censored sign"),
+    "signs below": (wide(["qualifier", *marks("<", "")]), "--left-censored qualifier"),
+    "no cause": (wide(["Cause", *marks("none", "wear")[:-1], "crack"]), "--censored Cause"),
+    "no mode": (wide(["failure mode", *marks("", "thread")[:-1], "shank"]), "--failed"),
+    "run-outs apart": (wide(["suspensions", 560, 575]), "hold or count run-outs"),
+    "removals": (wide(["R", 0, 0, 2, 0, 0, 3, 0, 0, 0, 0, 0, 5]), "hold or count run-outs"),
+    "a column continued": (wide(["strength.1", *X[::-1]]), "may continue 'strength'"),
+    "a factor that both samples hint at": (
+        wide(
+            ["alloy", *"AB" * 3], x=[512, 470, 530, 445, 495, 480], y=[420, 385, 440, 360, 400, 390]
+        ),
+        "--where alloy=A",
+    ),
     "failure flags": (wide(["Broke", *marks(0, 1)]), "--failed Broke"),
     "modes": (wide(["mode", *marks("run-out", "shank")[:-1], "thread"]), "--censored mode"),
     "all run-outs": (wide(["run-out", *["yes"] * 12]), "--censored run-out"),
@@ -358,7 +374,8 @@ def test_flags_of_failures_are_not_read_backwards(save, heading):
 
 
 @pytest.mark.parametrize(
-    "heading", ["censored", "RunOut", "no failure", "unbroken", "E (0=failed)"]
+    "heading",
+    ["censored", "RunOut", "no failure", "unbroken", "E (0=failed)", "ohne Bruch", "didn't fail"],
 )
 def test_flags_of_run_outs_are_not_read_backwards(save, heading):
     content = wide([heading, *SOME])

@@ -1,6 +1,7 @@
 import csv
 import datetime
 import os
+import re
 import zipfile
 from functools import partial
 from itertools import zip_longest
@@ -263,6 +264,28 @@ def test_an_open_document_workbook(tmp_path):
         archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
         archive.writestr("content.xml", f'<table:table table:name="a">{rows}</table:table>')
     assert lists(read_samples(path, ["x"]).values) == [[1.5, 2]]
+
+
+def test_an_error_in_ods_or_xls_draws_a_warning(save, tmp_path):
+    cell = "<table:table-row><table:table-cell office:value-type={}/></table:table-row>"
+    error = '"string" office:string-value="" calcext:value-type="error"'
+    cells = '"string" office:string-value="x"', '"float" office:value="2"', error
+    rows = "".join(map(cell.format, cells))
+    with zipfile.ZipFile(path := tmp_path / "a.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="a">{rows}</table:table>')
+    assert "#DIV/0!" in read_samples(path, ["x"]).warnings[0]
+    sound = (Path(__file__).parents[1] / "cli/cases/format.xls").read_bytes()
+    assert read_samples(save(sound), ["strength"]).warnings == []
+    # A MULRK record of two numbers becomes a BOOLERR record, and a SELECTION as padding.
+    spoilt = re.sub(
+        rb"(?s)\xbd\0\x12\0(.{6}).{12}",
+        lambda x: b"\x05\x02\x08\0" + x[1] + b"\x07\x01\x1d\0\x06\0" + bytes(6),
+        sound,
+        count=1,
+    )
+    assert "#DIV/0!" in read_samples(save(spoilt), ["strength"]).warnings[0]
 
 
 def test_size_limits(save):
