@@ -58,9 +58,11 @@ def total(term: Term, low: Any, high: Any) -> Any:
         terms += [new] if new else []
         if n in _CHECKPOINTS and len(terms) >= 24:
             if _shrinking(terms):
-                rough, fine = (_levin(terms[:end], mp.dps // 2) for end in (-5, None))
-                if abs(rough - fine) <= tolerance * max(abs(fine), abs(terms[0]) / 100):
-                    return fine
+                # A lower order does better where the terms are themselves approximate.
+                for order in (mp.dps // 2, mp.dps // 3, mp.dps // 4):
+                    rough, fine = _levin(terms[: 4 * len(terms) // 5], order), _levin(terms, order)
+                    if abs(rough - fine) <= 10 * tolerance * max(abs(fine), abs(terms[0]) / 100):
+                        return fine
             elif n > _CHECKPOINTS[0] and _diverges(term, terms):
                 raise Divergent(f"a series in it diverges, with a term of {mpmath.nstr(new, 6)}")
         if n == _CHECKPOINTS[-1]:

@@ -60,8 +60,9 @@ def typeset(expression: Any) -> str:
 
 
 def escaped(words: str) -> str:
-    """Words that Markdown shows as they are."""
-    return re.sub(r"([*_^<])", r"\\\1", words)
+    """Words that Markdown shows as they are, except that F_X and its like become mathematics."""
+    plain = re.sub(r"([*_^<])", r"\\\1", words)
+    return re.sub(r"\b([Ff])\\_([XYZ]\d*)\b", r"$\1_{\2}$", plain)
 
 
 class Step(NamedTuple):

@@ -45,3 +45,10 @@ def test_divergent_series_is_not_given_a_sum(term):
 def test_series_that_grows_for_long_but_converges_is_not_called_divergent(term):
     with pytest.raises(ConvergenceError, match="too slowly"):
         summed(term)
+
+
+def test_two_slow_series_one_inside_the_other_agree_with_their_integral():
+    inner = "Sum((-1)^(i+j)*binomial(0.3, i)*binomial(0.7, j)/(i + 1 + 2*j), (i, 0, oo))"
+    integral = mpmath.quad(lambda u: (1 - u) ** 0.3 * (1 - u**2) ** 0.7, [0, 1])
+    found = value(parse(f"Sum({inner}, (j, 0, oo))"), {}, digits=8, expected=integral)
+    assert float(found) == pytest.approx(float(integral), rel=1e-8)
