@@ -14,13 +14,12 @@ from ssrel.inference.empirical import Empirical, obstacle
 from ssrel.inference.examination import Examination
 from ssrel.inference.limits import Fitted, fitted
 from ssrel.inference.ranking import Ranking
-from ssrel.inference.request import families_for, labels, question_for
+from ssrel.inference.request import families_for, question_for
 from ssrel.inference.result import Estimate, Reading, figures, probability
 from ssrel.inference.samples import Measured
 from ssrel.io.errors import fraction, refusal
-from ssrel.model.chances import Chances
 from ssrel.model.kernels import Array
-from ssrel.model.systems import System
+from ssrel.model.systems import Chances, System, labels
 
 Limits = Callable[[Array], Chances]  # the limits that many normal deviates above the estimate
 

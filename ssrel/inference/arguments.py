@@ -8,12 +8,11 @@ import numpy as np
 
 from ssrel.inference.analysis import analyse
 from ssrel.inference.loads import Known
-from ssrel.inference.request import labels
 from ssrel.inference.result import Estimate
 from ssrel.inference.samples import Measured
 from ssrel.io.errors import InputError, one_of, refusal
 from ssrel.model.model import Model, in_range
-from ssrel.model.systems import Like, System, parse_system
+from ssrel.model.systems import System, components, labels, parse_system
 
 
 def estimate(
@@ -221,7 +220,5 @@ def _by_sample(family: Mapping[str, Any], groups: Mapping[str, list[Measured]]) 
 def _system(strengths: int, stresses: int, between: bool, s: int | None, k: int | None) -> System:
     if between and (s, k) != (None, None):
         raise InputError("upper cannot be combined with s or k")
-    if s is None and (k or strengths) != 1:
-        raise InputError("give s, the number of components that must hold: 1 is parallel, k series")
-    like = Like(1 if s is None else s, strengths if k is None else k)
-    return parse_system("between" if between else like.name, strengths, stresses)
+    name = "between" if between else components(s, k, strengths).name
+    return parse_system(name, strengths, stresses)

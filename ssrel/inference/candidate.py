@@ -13,9 +13,9 @@ from ssrel.inference.likelihood import Likelihood, Term
 from ssrel.inference.loads import Known
 from ssrel.inference.samples import Measured
 from ssrel.io.errors import ConvergenceError, InputError
-from ssrel.model.chances import Chances, chances
+from ssrel.model.chances import chances
 from ssrel.model.kernels import Array
-from ssrel.model.systems import System
+from ssrel.model.systems import Chances, System
 from ssrel.model.validity import check_distribution
 
 

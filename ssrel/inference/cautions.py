@@ -8,7 +8,7 @@ import numpy as np
 from ssrel.inference.candidate import Candidate, Plateau, Question
 from ssrel.inference.result import probability
 from ssrel.inference.samples import Measured
-from ssrel.model.chances import Chances
+from ssrel.model.systems import Chances
 
 _LEVEL = 0.05
 _FEW = 10

@@ -10,9 +10,8 @@ from scipy import special
 from ssrel.inference.loads import Known
 from ssrel.inference.samples import Flags, Measured
 from ssrel.io.errors import InputError
-from ssrel.model.chances import Chances
 from ssrel.model.kernels import Array
-from ssrel.model.systems import Between, Like, System, Unlike, at_least
+from ssrel.model.systems import Between, Chances, Components, Like, System
 
 _NUDGE = 1e-7
 
@@ -20,16 +19,11 @@ _NUDGE = 1e-7
 def integrands(system: System, f: Sequence[Array], cdf: Sequence[Array]) -> Chances:
     """The densities of success and of failure at a point, from each sample's functions there."""
     if isinstance(system, Between):
-        return f[0] * cdf[1] * (1 - cdf[2]), f[0] * (1 - cdf[1] + cdf[1] * cdf[2])
-    assert isinstance(system, Like | Unlike)
-    count, spare = system.roles.count("strength"), system.k - system.s
-    if system.k == 1:
-        works, fails = 1 - cdf[0], cdf[0]
-    elif count == system.k:
-        works, fails = at_least(system.s, ((1 - each, each) for each in cdf[:count]))
-    else:
-        works = special.betainc(system.s, spare + 1, 1 - cdf[0])
-        fails = special.betainc(spare + 1, system.s, cdf[0])
+        works, fails = system.given([(1 - each, each) for each in cdf[1:]])
+        return f[0] * works, f[0] * fails
+    assert isinstance(system, Components)
+    count = system.roles.count("strength")
+    works, fails = system.given([(1 - each, each) for each in cdf[:count]])
     stresses = range(count, len(f))
     largest = sum(f[i] * prod(cdf[j] for j in stresses if j != i) for i in stresses)
     return largest * works, largest * fails
@@ -159,19 +153,18 @@ class Empirical:
         """How many independent systems the samples are worth, if every one of them `success`."""
         if not isinstance(self.system, Like):
             return min(self.sizes)
-        (n, m), k = self.sizes, self.system.k
-        s = self.system.s if success else k - self.system.s + 1
-        chance = special.betainc(s, k - s + 1, tail ** (1 / n))
+        (n, m), system = self.sizes, self.system if success else self.system.dual
+        holds = tail ** (1 / n)
+        chance = system.given([(holds, 1 - holds)])[0]
         return min(m, np.log(tail) / np.log(np.clip(chance, 1e-300, 1 - 1e-16)))
 
     def _binomial(self, held: float, tail: float, side: int) -> Chances:
         """Clopper and Pearson's limit, from the number of specimens that held a fixed load."""
         assert isinstance(self.system, Like)
-        n, k = self.sizes[0], self.system.k
-        count, s = (held, self.system.s) if side == 1 else (n - held, k - self.system.s + 1)
+        n = self.sizes[0]
+        count = held if side == 1 else n - held
         chance = special.betaincinv(count, n - count + 1, tail) if count else 0.0
-        limit = special.betainc(s, k - s + 1, chance)
-        return (limit, 1 - limit)[::side]
+        return self.system.given([(chance, 1 - chance)[::side]])
 
     def __call__(self, scores: Array) -> Chances:
         """The limits that lie `scores` normal deviates above the estimate."""

@@ -1,6 +1,6 @@
 """Where a pivot is known, the limits are exact. A known baseline also allows the UMVUE."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,10 @@ from ssrel.inference.candidate import Candidate, Question
 from ssrel.inference.estimators import Sample
 from ssrel.inference.umvue import UMVUE
 from ssrel.io.errors import InputError
-from ssrel.model.chances import Chances
 from ssrel.model.families import InverseRayleigh
 from ssrel.model.kernels import Array
 from ssrel.model.law import evaluate
-from ssrel.model.systems import Between, Like, Unlike
+from ssrel.model.systems import Chances, Components, Like
 
 _LARGEST_T = 1000  # beyond this the noncentral t is slow, and its series may not converge
 
@@ -89,9 +88,7 @@ class NormalLimits:
     def __call__(self, scores: Array) -> Chances:
         """The limits that lie `scores` normal deviates above the estimate."""
         z = np.array([self._score(tail) for tail in scipy.special.ndtr(-scores)])
-        s, spare, at_least = self.system.s, self.system.k - self.system.s, scipy.special.betainc
-        holds, fails = scipy.special.ndtr([z, -z])
-        return at_least(s, spare + 1, holds), at_least(spare + 1, s, fails)
+        return self.system.given([(scipy.special.ndtr(z), scipy.special.ndtr(-z))])
 
 
 def limits(candidate: Candidate, question: Question, ends_at_failure: bool = False) -> Any:
@@ -130,13 +127,12 @@ def umvue(candidate: Candidate, question: Question) -> Chances:
         Sample(InverseRayleigh(1), sample.n, total=np.array([total]))
         for sample, total in zip(candidate.samples, totals, strict=True)
     ]
-    if powers[1] and not isinstance(system, Between):
-        if not isinstance(system, Like | Unlike) or system.roles.count("stress") > 1:
+    if powers[1] and isinstance(system, Components):
+        if system.roles.count("stress") > 1:
             raise InputError(
                 "the UMVUE against several stresses needs one of the book's four families"
             )
-        # On -x, the system that needs the other k - s + 1 components works when this one fails.
-        fails = UMVUE().reliability(samples, replace(system, s=system.k - system.s + 1)).item()
+        fails = UMVUE().reliability(samples, system.dual).item()
         return 1 - fails, fails
     if powers[1]:
         samples[1:] = samples[:0:-1]

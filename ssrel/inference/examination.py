@@ -13,7 +13,7 @@ from ssrel.inference.diagnostics import goodness_of_fit, likelihood_ratio_p_valu
 from ssrel.inference.limits import Fitted
 from ssrel.inference.result import figures
 from ssrel.io.errors import ConvergenceError, InputError
-from ssrel.model.chances import Chances
+from ssrel.model.systems import Chances
 
 
 class Examination:

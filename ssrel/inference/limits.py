@@ -11,9 +11,8 @@ from ssrel.inference.candidate import Candidate, Question
 from ssrel.inference.families import Families
 from ssrel.inference.profile import Profile
 from ssrel.inference.samples import Measured
-from ssrel.model.chances import Chances
 from ssrel.model.kernels import Array
-from ssrel.model.systems import Between, Like
+from ssrel.model.systems import Between, Chances, Like
 
 
 def stopped_early(sample: Measured, above: bool) -> bool:

@@ -16,8 +16,8 @@ from ssrel.inference.candidate import Candidate, Plateau, Question
 from ssrel.inference.contour import extreme_on_plateau, extremes
 from ssrel.inference.likelihood import Likelihood
 from ssrel.io.errors import ConvergenceError
-from ssrel.model.chances import Chances
 from ssrel.model.kernels import Array
+from ssrel.model.systems import Chances
 
 _STEP = 0.01  # of a standard error, for differences
 _LEAST_ROOT = 0.02  # the correction is 0 / 0 at r = 0

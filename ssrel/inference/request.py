@@ -17,14 +17,6 @@ ESTIMATORS = ("mle", "umvue")
 MOST_SAMPLES = 50
 
 
-def labels(roles: Sequence[str]) -> list[str]:
-    """The roles, numbered where one repeats."""
-    return [
-        f"{role} {roles[: i + 1].count(role)}" if roles.count(role) > 1 else role
-        for i, role in enumerate(roles)
-    ]
-
-
 def question_for(
     samples: Sequence[Measured], system: System, load: Any, upper: Any, inverse: bool
 ) -> Question:

@@ -1,10 +1,9 @@
 """R and 1 - R for any system: from the powers where they settle it, and else by an integral."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -13,24 +12,32 @@ from ssrel.io.errors import ConvergenceError
 from ssrel.model.kernels import Array
 from ssrel.model.law import Curves, Law, Load, evaluate
 from ssrel.model.quadrature import expectation, expectations
-from ssrel.model.systems import Between, Like, System, Unlike, at_least
+from ssrel.model.systems import Between, Chances, Components, System
 
-Chances = tuple[Any, Any]  # R and 1 - R, each to full relative precision
 Part = tuple[Callable[[Array], Chances], Any, list[Any]]
 
 _ACCURACY = 1e-9
 _NEGLIGIBLE = 1e-300
-# Gauss rules: the panels between a law's median and either tail, the normal score that they reach,
-# the points in each, and the mass that may go astray.
-_ROUGH, _FINE, _FINEST = (3, 5.8, 6, 1e-6), (14, 37, 10, 1e-9), (40, 37, 12, 1e-10)
+
+
+class _Rule(NamedTuple):
+    """A Gauss rule. A result that it cannot vouch for is left to the next rule."""
+
+    panels: int  # between a law's median and either tail
+    reach: float  # the normal score at which they end
+    points: int  # in each
+    astray: float  # the mass that may be missed
+    least: float = 0  # the smallest chance that keeps its digits
+
+
+_FINE, _FINEST = _Rule(14, 37, 10, 1e-9, least=1e-20), _Rule(40, 37, 12, 1e-9)
+_ROUGH_RULES = _Rule(3, 5.8, 6, 1e-6, least=1e-3), _FINE._replace(astray=1e-6, least=0)
 
 
 def from_log_powers(system: System, log_powers: Any, mirrored: bool = False) -> Chances:
     """The closed form for F = G^a, or if `mirrored` for 1 - F = (1 - G)^a and one stress."""
-    if mirrored and not isinstance(system, Between):
-        assert isinstance(system, Like | Unlike)
-        # On -x, the system that needs the other k - s + 1 components works when this one fails.
-        return from_log_powers(replace(system, s=system.k - system.s + 1), log_powers)[::-1]
+    if mirrored and isinstance(system, Components):
+        return from_log_powers(system.dual, log_powers)[::-1]
     logs = np.array(np.broadcast_arrays(*log_powers))[[0, 2, 1] if mirrored else slice(None)]
     # R is settled by ratios to one power, and beyond exp(690) a ratio might as well be infinite.
     unit = logs[0] if isinstance(system, Between) else logs[system.roles.index("stress") :].max(0)
@@ -53,50 +60,32 @@ def _tails(law: Any, at: Array) -> Chances:
 
 
 def _parts(system: System, laws: Sequence[Any]) -> list[Part]:
-    """R as a sum of means: the chances given one variable, its law, and the laws that they use.
-
-    Each chance is a sum of positive terms, so neither loses digits.
-    """
+    """R as a sum of means: the chances given one variable, its law, and the laws that they use."""
     if isinstance(system, Between):
-        x, y, z = laws
-
-        def given_strength(at: Array) -> Chances:
-            (under, over), (within, beyond) = _tails(y, at), _tails(z, at)
-            return over * within, under + over * beyond
-
-        return [(given_strength, x, [y, z])]
-    assert isinstance(system, Like | Unlike)
-    count, s, spare = system.roles.count("strength"), system.s, system.k - system.s
+        x, *stresses = laws
+        return [(lambda at: system.given([_tails(y, at) for y in stresses]), x, stresses)]
+    assert isinstance(system, Components)
+    count = system.roles.count("strength")
     strengths, stresses = list(laws[:count]), list(laws[count:])
 
     def given_largest(others: list[Any], at: Array) -> Chances:
-        pairs = [_tails(x, at) for x in strengths]
-        works, fails = at_least(s, pairs) if count > 1 else pairs[0]
-        if count < system.k:
-            works, fails = (
-                _at_least_alike(s, spare, works),
-                _at_least_alike(spare + 1, s - 1, fails),
-            )
+        works, fails = system.given([_tails(x, at) for x in strengths])
         largest = prod(other.cdf(at) for other in others)
         return (works * largest, fails * largest) if others else (works, fails)
 
     rests = [stresses[:i] + stresses[i + 1 :] for i in range(len(stresses))]
-    extra = [_Ranked(strengths[0], s, spare)] if count < system.k and system.k > 4 else []
+    extra = [_Ranked(strengths[0], system)] if count < system.k and system.k > 4 else []
     return [
         (partial(given_largest, others), stress, strengths + others + extra)
         for stress, others in zip(stresses, rests, strict=True)
     ]
 
 
-def _at_least_alike(s: int, spare: int, chance: Array) -> Array:
-    return scipy.special.betainc(s, spare + 1, chance)
-
-
 class _Ranked:
     """The quantiles of the s-th strongest of many like components, which lie close together."""
 
-    def __init__(self, law: Any, s: int, spare: int) -> None:
-        self.law, self.support, self.ranks = law, law.support, (spare + 1, s)
+    def __init__(self, law: Any, system: Components) -> None:
+        self.law, self.support, self.ranks = law, law.support, (system.dual.s, system.s)
 
     def ppf(self, chance: Array) -> Array:
         return self.law.ppf(scipy.special.betaincinv(*self.ranks, chance))
@@ -105,12 +94,12 @@ class _Ranked:
         return self.law.isf(scipy.special.betaincinv(*self.ranks[::-1], chance))
 
 
-def _by_rule(system: System, laws: Sequence[Any], rule: Any) -> Array:
+def _by_rule(system: System, laws: Sequence[Any], rule: _Rule) -> Array:
     """R and 1 - R by a fixed rule; NaN where it does not find a total probability of 1."""
-    *shape, astray = rule
+    shape = rule.panels, rule.reach, rule.points
     pair: Any = sum(expectations(*part, *shape) for part in _parts(system, laws))
     mass = pair[0] + pair[1]
-    return np.where(abs(mass - 1) < astray, pair / mass, np.nan)
+    return np.where(abs(mass - 1) < rule.astray, pair / mass, np.nan)
 
 
 @np.errstate(all="ignore")
@@ -165,11 +154,11 @@ def chances(
     given = {name: np.broadcast_to(v, shape).ravel() if v.ndim else v for name, v in given.items()}
     found = np.full((2, prod(shape)), np.nan)
     rows = np.flatnonzero(np.isfinite(sum(given.values(), np.zeros(prod(shape)))))
-    for rule in (_ROUGH, (*_FINE[:3], _ROUGH[3])) if rough else (_FINE,):
-        width = max(1, 2**16 // (2 * rule[0] * rule[2] * len(each)))
+    for rule in _ROUGH_RULES if rough else (_FINE, _FINEST):
+        width = max(1, 2**16 // (2 * rule.panels * rule.points * len(each)))
         for part in np.split(rows, range(width, rows.size, width)) if rows.size else []:
             found[:, part] = _by_rule(system, _laws(each, given, part), rule).reshape(2, -1)
-        rows = rows[~(found[:, rows].min(axis=0) >= (1e-3 if rule is _ROUGH else 0))]
+        rows = rows[~(found[:, rows].min(axis=0) >= rule.least)]
     for row in rows:
         one = {name: value[row] if value.ndim else value for name, value in given.items()}
         found[:, row] = _last_resort(system, _laws(each, one, None))

@@ -10,7 +10,7 @@ from ssrel.io.errors import InputError, refusal
 from ssrel.model.chances import integral
 from ssrel.model.distribution import distribution
 from ssrel.model.families import Family
-from ssrel.model.systems import Between, Like, System, Unlike, summable
+from ssrel.model.systems import Between, System, Unlike, components, summable
 from ssrel.model.validity import check_distribution
 
 
@@ -134,15 +134,9 @@ def _arrange(
 ) -> tuple[System, list[Any]]:
     """The system, and the law of each of its roles."""
     strengths, stresses = _laws("strength", strength), _laws("stress", stress)
-    if isinstance(strength, list | tuple):
-        if k not in (None, len(strengths)):
-            raise refusal("k", f"{len(strengths)}, the number of strengths, or left out", k)
-        k = len(strengths)
-    if k is None and s not in (None, 1):
-        raise InputError(f"s = {s!r} needs k, the number of like components")
-    if s is None and k not in (None, 1):
-        raise InputError(f"give s, how many of the {k} must hold: 1 in parallel, {k} in series")
-    rule = Like(1 if s is None else s, 1 if k is None else k)
+    if isinstance(strength, list | tuple) and k not in (None, len(strengths)):
+        raise refusal("k", f"{len(strengths)}, the number of strengths, or left out", k)
+    rule = components(s, k, len(strengths))
     if upper is not None and (rule.k > 1 or len(stresses) > 1):
         raise InputError("upper is for P(Y < X < Z), with one component and one lower stress")
     if upper is not None:

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ssrel.io.errors import ConvergenceError, InputError, one_of, refusal
-from ssrel.model.chances import Chances, chances, common_baseline, integral
+from ssrel.model.chances import chances, common_baseline, integral
 from ssrel.model.distribution import Distribution, Ranges, checked_ranges, distribution, named_parts
 from ssrel.model.law import Load
 from ssrel.model.named import NAMED
-from ssrel.model.systems import Between, System, parse_system
+from ssrel.model.systems import Between, Chances, System, labels, parse_system
 from ssrel.model.validity import check_distribution
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _MOST_CHECKED = 8  # of the points in arrays of values
 _TRIALS = 24
+_SPOKEN = {"strength": "the strength", "stress": "the stress", "upper": "the upper stress"}
 
 
 class Model:
@@ -64,7 +65,7 @@ class Model:
         strengths, stresses = _listed("strength", strength), _listed("stress", stress)
         self.system = _system(system, len(strengths), len(stresses), upper is not None)
         texts = _completed([*strengths, *stresses, *([] if upper is None else [upper])])
-        self._labels = _labels(self.system.roles)
+        self._labels = [_SPOKEN.get(label, label) for label in labels(self.system.roles)]
         self.distributions = tuple(
             distribution(text, support, ranges, label)
             for text, label in zip(texts, self._labels, strict=True)
@@ -191,15 +192,6 @@ def _listed(role: str, given: Any) -> list[Any]:
     if isinstance(given, list | tuple) and not given:
         raise refusal(role, "a distribution or a list of at least one", given)
     return list(given) if isinstance(given, list | tuple) else [given]
-
-
-def _labels(roles: Sequence[str]) -> list[str]:
-    return [
-        f"{role} {roles[: i + 1].count(role)}"
-        if roles.count(role) > 1
-        else f"the {'upper stress' if role == 'upper' else role}"
-        for i, role in enumerate(roles)
-    ]
 
 
 def _system(given: Any, strengths: int, stresses: int, upper: bool) -> System:

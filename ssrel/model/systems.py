@@ -1,4 +1,4 @@
-"""R from the powers alone, for strengths and stresses that share a baseline.
+"""The rules for when a system works, and R from the powers where all share a baseline.
 
 Each formula is a sum or product of positive terms, so neither R nor 1 - R loses digits.
 Powers are numbers or arrays, one for each of the system's `roles`.
@@ -7,15 +7,17 @@ Powers are numbers or arrays, one for each of the system's `roles`.
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, reduce
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
+import scipy
 
-from ssrel.io.errors import refusal, whole
+from ssrel.io.errors import InputError, refusal, whole
 
 Powers = Sequence[Any]
+Chances = tuple[Any, Any]  # of working and of failing, each to full relative precision
 
 MOST_COMPONENTS = 10_000
 
@@ -63,12 +65,8 @@ class System(ABC):
 
 
 @dataclass(frozen=True)
-class Like(System):
-    """At least s of k like components exceed one stress. The default is P(Y < X).
-
-    >>> round(Like(2, 4).reliability([2, 4]), 12)
-    0.4
-    """
+class Components(System):
+    """At least s of k components exceed the largest stress."""
 
     s: int = 1
     k: int = 1
@@ -76,6 +74,30 @@ class Like(System):
     def __post_init__(self) -> None:
         object.__setattr__(self, "k", whole("k", self.k, most=MOST_COMPONENTS))
         object.__setattr__(self, "s", whole(f"s (with k = {self.k})", self.s, most=self.k))
+
+    @property
+    def dual(self) -> Self:
+        """The system that needs the other k - s + 1. On -x it works when this one fails."""
+        return replace(self, s=self.k - self.s + 1)
+
+    def given(self, strengths: Sequence[Chances]) -> Chances:
+        """The chances at a set stress, from those of each strength, or of one for all alike."""
+        if len(strengths) > 1:
+            return at_least(self.s, strengths)
+        (holds, fails), spare = strengths[0], self.k - self.s
+        if self.k == 1:
+            return holds, fails
+        tail = scipy.special.betainc
+        return tail(self.s, spare + 1, holds), tail(spare + 1, self.s, fails)
+
+
+@dataclass(frozen=True)
+class Like(Components):
+    """At least s of k like components exceed one stress. The default is P(Y < X).
+
+    >>> round(Like(2, 4).reliability([2, 4]), 12)
+    0.4
+    """
 
     @property
     def name(self) -> str:
@@ -113,6 +135,11 @@ class Between(System):
     def roles(self) -> tuple[str, ...]:
         return "strength", "stress", "upper"
 
+    def given(self, stresses: Sequence[Chances]) -> Chances:
+        """The chances at a set strength, from 1 - F and F there of the lower and upper stress."""
+        (under, over), (within, beyond) = stresses
+        return over * within, under + over * beyond
+
     def reliability(self, powers: Powers) -> Any:
         a, b, c = summable(powers)
         lower = a + b
@@ -131,19 +158,17 @@ class Between(System):
 
 
 @dataclass(frozen=True)
-class Unlike(System):
+class Unlike(Components):
     """At least s of k unlike components exceed the largest of several stresses.
 
     >>> Unlike(s=1, k=2, stresses=2).reliability([1, 2, 0.5, 0.5])
     0.75
     """
 
-    s: int
-    k: int
     stresses: int = 1
 
     def __post_init__(self) -> None:
-        Like(self.s, self.k)
+        super().__post_init__()
         whole("the number of stresses", self.stresses)
 
     @property
@@ -199,11 +224,11 @@ class Unlike(System):
         return np.minimum(step * total, 1)[()]
 
 
-def at_least(s: int, components: Any) -> tuple[Any, Any]:
+def at_least(s: int, pairs: Any) -> Chances:
     """P(at least s hold) and P(fewer do), from each component's pair (holds, fails)."""
     exactly: Any = None  # row j < s: P(exactly j hold so far)
     enough = 0.0
-    for holds, fails in components:
+    for holds, fails in pairs:
         if exactly is None:
             exactly = np.zeros((s, *np.shape(holds)))
             exactly[0] = 1
@@ -236,3 +261,21 @@ def parse_system(name: Any, strengths: int = 1, stresses: int = 1) -> System:
     if strengths != k:
         raise refusal(f"the number of strengths for {text}", str(k), strengths)
     return Unlike(s, k, stresses)
+
+
+def components(s: int | None, k: int | None, strengths: int) -> Like:
+    """The rule that the arguments `s` and `k` ask for, with this many strengths given."""
+    if strengths == 1 and k is None and s not in (None, 1):
+        raise InputError(f"s = {s!r} needs k, the number of like components")
+    k = strengths if k is None else k
+    if s is None and k != 1:
+        raise InputError(f"give s, how many of the {k} must hold: 1 in parallel, {k} in series")
+    return Like(1 if s is None else s, k)
+
+
+def labels(roles: Sequence[str]) -> list[str]:
+    """The roles, numbered where one repeats."""
+    return [
+        f"{role} {roles[: i + 1].count(role)}" if roles.count(role) > 1 else role
+        for i, role in enumerate(roles)
+    ]
