@@ -15,11 +15,10 @@ from scipy import optimize, stats
 
 import ssrel
 from ssrel.inference.analysis import bounds
-from ssrel.inference.candidate import Question
 from ssrel.inference.empirical import Empirical
 from ssrel.inference.limits import fitted
-from ssrel.inference.loads import Known
-from ssrel.inference.request import families_for
+from ssrel.inference.question import Known, Question
+from ssrel.inference.sample_families import families_for
 from ssrel.inference.samples import Measured
 from ssrel.io.errors import ConvergenceError, InputError
 from ssrel.model.systems import Between, Like, System, Unlike

@@ -14,8 +14,9 @@ import numpy as np
 import pandas as pd
 
 from ssrel.cli.output import add_file_options, add_format, print_frame, print_json
-from ssrel.inference.analysis import ESTIMATORS, FAMILIES, analyse
+from ssrel.inference.analysis import analyse
 from ssrel.inference.result import Estimate, Reading, probability
+from ssrel.inference.sample_families import ESTIMATORS, FAMILIES
 from ssrel.inference.samples import Measured
 from ssrel.io.errors import ConvergenceError, InputError, refusal
 from ssrel.io.extraction import Sample

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from scipy import special
 
 from ssrel.display.style import GREY, ROLE_COLOURS, STYLE
-from ssrel.inference.curves import masses, plotting_positions
+from ssrel.inference.kaplan_meier import masses, plotting_positions
 from ssrel.inference.result import Estimate
 from ssrel.inference.samples import Measured
 from ssrel.io.errors import refusal

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ssrel.inference.candidate import Question
 from ssrel.inference.empirical import Empirical, obstacle
+from ssrel.inference.limits import Fitted
+from ssrel.inference.question import Question
 from ssrel.inference.samples import Measured
 from ssrel.io.errors import InputError, fraction, refusal
 from ssrel.model.systems import Like
@@ -29,7 +30,11 @@ def checked(given: Any) -> float:
 
 
 def load(
-    answer: Any, samples: Sequence[Measured], question: Question, target: float, level: float
+    answer: Fitted | None,
+    samples: Sequence[Measured],
+    question: Question,
+    target: float,
+    level: float,
 ) -> float:
     """The load at which the lower bound on R is `target`, from a fitted answer if there is one."""
     score = -scipy.special.ndtri(level)
@@ -40,7 +45,7 @@ def load(
     )
 
 
-def _from_fit(answer: Any, target: float, score: float) -> float:
+def _from_fit(answer: Fitted, target: float, score: float) -> float:
     """The load at which the lower bound, `score` normal deviates from the estimate, is `target`."""
     law = answer.candidate.laws()[0]
     logged = np.all(law.support()[0] == 0)

@@ -9,13 +9,13 @@ from scipy import special
 from ssrel._aliases import forwarded
 from ssrel.inference import allowable as inverse
 from ssrel.inference import cautions, exact
-from ssrel.inference.candidate import Question
+from ssrel.inference.diagnostics import Examination
 from ssrel.inference.empirical import Empirical, obstacle
-from ssrel.inference.examination import Examination
-from ssrel.inference.limits import Fitted, fitted
+from ssrel.inference.limits import Fitted, Unbroken, fitted
+from ssrel.inference.question import Question, question_for
 from ssrel.inference.ranking import Ranking
-from ssrel.inference.request import families_for, question_for
 from ssrel.inference.result import Estimate, Reading, figures, probability
+from ssrel.inference.sample_families import families_for
 from ssrel.inference.samples import Measured
 from ssrel.io.errors import fraction, refusal
 from ssrel.model.kernels import Array
@@ -79,22 +79,23 @@ def analyse(
     warnings += cautions.about_samples(samples, limits.method)
 
     names = labels(system.roles)
-    roles = [name for i, name in enumerate(names) if i not in question.loads]
+    roles = question.measured(names)
     laws = {
         names[i]: each.law if each.value is None else each.value
         for i, each in question.loads.items()
     }
     summary = apart = None
     best = ranking.fits[0] if ranking and ranking.fits else None
-    if found := answer.candidate if isinstance(answer, Fitted) else best:
+    found = answer.candidate if answer else best
+    if found and not isinstance(answer, Unbroken):  # whose fit is to a failure that never was
         examined = Examination(found, rng if checks else None)
-        apart, doubts = (
-            examined.as_answer(question, confidence_level, bound)
-            if answer
-            else (None, examined.as_best_ranked())
-        )
-        summary, laws = examined.summary(roles), dict(zip(roles, found.laws(), strict=True)) | laws
-        warnings += doubts
+        if answer:
+            apart, doubts = examined.as_answer(question, confidence_level, bound)
+            warnings += doubts
+        else:
+            warnings += cautions.about_ranking(found, examined.p_value, examined.baseline)
+        summary = examined.summary(roles)
+        laws = dict(zip(roles, found.reported.laws(), strict=True)) | laws
     stress = question.loads.get(system.roles.index("stress"))
     return Estimate(
         **figures(point, bound),

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from ssrel.inference.analysis import analyse
-from ssrel.inference.loads import Known
+from ssrel.inference.question import Known
 from ssrel.inference.result import Estimate
-from ssrel.inference.samples import Measured
+from ssrel.inference.sample_families import known_values
+from ssrel.inference.samples import Measured, is_series
 from ssrel.io.errors import InputError, one_of, refusal
-from ssrel.model.model import Model, in_range
+from ssrel.model.model import Model
 from ssrel.model.systems import System, components, labels, parse_system
 
 
@@ -94,6 +95,8 @@ def estimate(
     >>> round(estimate([5.1, 6.3, 4.2, 7.0, 5.8], allowable="B", family="normal").allowable_load, 2)
     2.0
     """
+    if not isinstance(known, Mapping | None):
+        raise refusal("known", "a dict, as in {'shape': 5}", known)
     given = {"strength": strength, "stress": stress} | ({} if upper is None else {"upper": upper})
     loads = {role: given.pop(role) for role in list(given)[1:] if _is_known(given[role])}
     beside = {"censored": censored, "failed": failed, "left_censored": left_censored}
@@ -114,17 +117,13 @@ def estimate(
     }
     if isinstance(family, Model) and (s, k) == (None, None):
         system = family.system
-        if any(len(group) != system.roles.count(role) for role, group in groups.items()) or (
-            upper is not None and "upper" not in system.roles
-        ):
-            raise InputError(
-                f"the model has the roles {', '.join(system.roles)}, which the data must match"
-            )
     else:
         stresses = len(groups.get("stress", [stress]))
         system = _system(len(groups["strength"]), stresses, upper is not None, s, k)
     if isinstance(family, Model):
-        family, known = _from_model(family, system, groups, loads, known, allowable is not None)
+        family, known = _from_model(
+            family, system, groups, loads, known or {}, allowable is not None
+        )
     if "stress" not in groups and loads["stress"] is None and allowable is None:
         raise InputError("give the stress: measured values, a fixed load or a distribution")
     return analyse(
@@ -149,7 +148,8 @@ def _is_known(given: Any) -> bool:
 def _samples(
     role: str, values: Any, columns: dict[str, Any], records: str | None
 ) -> list[Measured]:
-    if not (isinstance(values, list | tuple) and values and hasattr(values[0], "__len__")):
+    first = values[0] if isinstance(values, list | tuple) and values else None
+    if isinstance(first, str) or not hasattr(first, "__len__"):
         return [_sample(role, values, columns, records)]
     columns = {option: each for option, each in columns.items() if each is not None}
     for option, each in columns.items():
@@ -162,6 +162,8 @@ def _samples(
 
 
 def _sample(name: str, values: Any, columns: dict[str, Any], records: str | None) -> Measured:
+    if is_series(values) and values.index.isin(["mean", "Mean"]).any():
+        values = values.to_dict()  # statistics, as from `describe`, are no specimens
     if not isinstance(values, Mapping):
         return Measured.checked(name, values, records=records, **columns)
     if (
@@ -178,30 +180,25 @@ def _from_model(
     system: System,
     groups: Mapping[str, Any],
     loads: dict[str, Any],
-    known: Any,
+    known: Mapping[str, Any],
     inverse: bool,
 ) -> tuple[list[Any], Any]:
     """The distributions of the roles that have samples, and what is known of their parameters.
 
     The model's distribution of a stress that is not given goes into `loads`.
     """
-    if model.system.roles != system.roles:
-        raise InputError(
-            f"the model has the roles {', '.join(model.system.roles)}, which the data must match"
-        )
-    if not isinstance(known, Mapping | None):
-        raise refusal("known", "a dict, as in {'shape': 5}", known)
-    values = {
-        one_of("a known parameter", name, model.parameters): v for name, v in (known or {}).items()
-    }
-    values = {name: in_range(name, value, *model.ranges[name]) for name, value in values.items()}
-    measured = []
-    for role, each in zip(system.roles, model.distributions, strict=True):
-        if role not in groups:
-            if loads.get(role) is None and not (inverse and role == "stress"):
-                loads[role] = Known.checked(f"the model's {role}, having no sample,", each, values)
-        else:
+    roles = model.system.roles
+    fits = all(len(group) == roles.count(role) for role, group in groups.items())
+    if not (fits and roles == system.roles and set(loads) <= set(roles)):
+        raise InputError(f"the model has the roles {', '.join(roles)}, which the data must match")
+    values, measured = known_values(known, model.ranges, "the model"), []
+    for role, each in zip(roles, model.distributions, strict=True):
+        if role in groups and each.fixed is not None:
+            raise InputError(f"the model's {role} is a fixed load, so give no sample of it")
+        if role in groups:
             measured.append(each)
+        elif loads.get(role) is None and not (inverse and role == "stress"):
+            loads[role] = Known.checked(f"the model's {role}, having no sample,", each, values)
     used = {name for each in measured for name in each.parameters}
     return measured, {name: value for name, value in values.items() if name in used}
 

@@ -1,40 +1,21 @@
 """Families for measured samples: their likelihood, its maximum, and R there."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ssrel.inference.families import Families
 from ssrel.inference.fitter import Fit, fit
 from ssrel.inference.likelihood import Likelihood, Term
-from ssrel.inference.loads import Known
+from ssrel.inference.question import Question
+from ssrel.inference.sample_families import Families
 from ssrel.inference.samples import Measured
 from ssrel.io.errors import ConvergenceError, InputError
 from ssrel.model.chances import chances
 from ssrel.model.kernels import Array
-from ssrel.model.systems import Chances, System
+from ssrel.model.systems import Chances
 from ssrel.model.validity import check_distribution
-
-
-@dataclass(frozen=True, eq=False)
-class Question:
-    """A system, and the known stress in each place of its roles that has no sample."""
-
-    system: System
-    loads: dict[int, Known]
-
-    def merged(self, measured: Sequence[Any], known: Any = lambda load: load) -> list[Any]:
-        """One item for each role: the next of `measured`, or what `known` makes of its load."""
-        rest, places = iter(measured), range(len(self.system.roles))
-        return [known(self.loads[i]) if i in self.loads else next(rest) for i in places]
-
-    def under(self, load: float) -> "Question":
-        """The same question, with this fixed load as the stress."""
-        place = self.system.roles.index("stress")
-        return Question(self.system, self.loads | {place: Known.fixed(load)})
 
 
 def terms(sample: Measured, low: float = -np.inf, high: float = np.inf) -> list[Term]:
@@ -169,6 +150,13 @@ class Candidate:
     def _values(self, theta: Array) -> list[dict[str, float]]:
         values = self.likelihood.values(theta)
         return [{p: float(values[name]) for p, name in n.items()} for n in self.families.names]
+
+    @cached_property
+    def reported(self) -> "Candidate":
+        """The fit that gives the estimate. It is this one, but that a given SD is used as given."""
+        if not any(sample.summary for sample in self.samples):
+            return self
+        return Candidate(self.families, [sample.with_given_sd() for sample in self.samples])
 
     @property
     def parameters(self) -> list[dict[str, float]]:

@@ -5,7 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ssrel.inference.candidate import Candidate, Plateau, Question
+from ssrel.inference.candidate import Candidate, Plateau
+from ssrel.inference.question import Question
 from ssrel.inference.result import probability
 from ssrel.inference.samples import Measured
 from ssrel.model.systems import Chances

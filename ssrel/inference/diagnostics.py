@@ -1,18 +1,24 @@
 """Whether a fit deserves trust: goodness of fit, and the test of a common baseline."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from scipy import special
 
+from ssrel.inference import cautions
 from ssrel.inference.candidate import Candidate
-from ssrel.inference.curves import kaplan_meier
 from ssrel.inference.fitter import fit
+from ssrel.inference.kaplan_meier import kaplan_meier
 from ssrel.inference.likelihood import Likelihood, Term
+from ssrel.inference.limits import Fitted
+from ssrel.inference.question import Question
+from ssrel.inference.result import figures
 from ssrel.inference.samples import Flags, Measured
 from ssrel.io.errors import ConvergenceError, InputError
 from ssrel.model.kernels import Array
+from ssrel.model.systems import Chances
 
 RESAMPLES = 399
 _ENOUGH_FAILURES = 60  # beyond this the statistic's null distribution hardly depends on n
@@ -103,3 +109,50 @@ def likelihood_ratio_p_value(found: Candidate, wider: Candidate) -> float:
     """The test of a fit against one with more free parameters."""
     gain = max(float(wider.fit.log_likelihood - found.fit.log_likelihood), 0)
     return float(special.chdtrc(wider.fit.theta.size - found.fit.theta.size, 2 * gain))
+
+
+class Examination:
+    """The two tests of a fit. A p-value is None if no test was due, and NaN if one failed."""
+
+    def __init__(self, found: Candidate, rng: np.random.Generator | None) -> None:
+        self.found = found
+        self.wider: Candidate | None = None
+        self.statistic = self.p_value = self.baseline = None
+        if rng:
+            self.statistic, self.p_value = goodness_of_fit(found, rng) or (np.nan, np.nan)
+        if families := found.families.widened():
+            self.baseline = np.nan
+            with suppress(ConvergenceError, InputError):
+                self.wider = Candidate(families, found.samples)
+                self.baseline = likelihood_ratio_p_value(found, self.wider)
+
+    def summary(self, roles: Sequence[str]) -> dict[str, Any]:
+        """The field `fit` of an estimate."""
+        tests = {
+            "anderson_darling": self.statistic,
+            "p_value": self.p_value,
+            "baseline_p_value": self.baseline,
+        }
+        return {
+            "family": self.found.families.name,
+            "parameters": dict(zip(roles, self.found.reported.parameters, strict=True)),
+            "log_likelihood": float(self.found.fit.log_likelihood),
+            "aic": self.found.aic,
+        } | {
+            name: None if value is None or np.isnan(value) else value
+            for name, value in tests.items()
+        }
+
+    def as_answer(
+        self, question: Question, level: float, bound: Chances
+    ) -> tuple[dict[str, float] | None, list[str]]:
+        """The answer from separate fits, if this one shares a baseline, and the warnings."""
+        warnings = list(cautions.about_checks(self.found, self.p_value, self.baseline))
+        separate = other = None
+        if self.wider and self.found.families.shared:
+            answer = Fitted(self.wider, question)
+            with suppress(ConvergenceError):
+                other = tuple(np.ravel(answer(-special.ndtri([level]))))
+                separate = figures(answer.chances, other)
+            warnings += cautions.about_sharing(self.found, bound, other)
+        return separate, [*warnings, *cautions.about_model(self.found, question)]

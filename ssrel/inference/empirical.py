@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ssrel.inference.loads import Known
+from ssrel.inference.question import Known
 from ssrel.inference.samples import Flags, Measured
 from ssrel.io.errors import InputError
 from ssrel.model.kernels import Array

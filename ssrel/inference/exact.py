@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ssrel.inference.candidate import Candidate, Question
+from ssrel.inference.candidate import Candidate
 from ssrel.inference.estimators import Sample
+from ssrel.inference.question import Question
 from ssrel.inference.umvue import UMVUE
 from ssrel.io.errors import InputError
 from ssrel.model.families import InverseRayleigh
@@ -93,13 +94,13 @@ class NormalLimits:
 
 def limits(candidate: Candidate, question: Question, ends_at_failure: bool = False) -> Any:
     """Exact limits for like components, or None if there are none."""
-    families, system = candidate.families, question.system
+    family, system = candidate.families.written[0].name, question.system
     if not isinstance(system, Like) or not (ends_at_failure or _complete(candidate)):
         return None
     if powers := _log_powers(candidate):
         return GammaLimits(candidate, question, powers[1])
     load = question.loads[1].value if question.loads else None
-    if load is None or families.name not in ("normal", "lognormal") or families.known:
+    if load is None or family not in ("normal", "lognormal") or candidate.fit.theta.size != 2:
         return None
     n, law = candidate.samples[0].n, candidate.laws()[0]
     t = -np.sqrt(n - 1) * scipy.special.ndtri_exp(law.logcdf(load)).item()

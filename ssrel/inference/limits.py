@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Self
 
 import numpy as np
 
 from ssrel.inference import exact
-from ssrel.inference.candidate import Candidate, Question
-from ssrel.inference.families import Families
+from ssrel.inference.candidate import Candidate
 from ssrel.inference.profile import Profile
+from ssrel.inference.question import Question
+from ssrel.inference.sample_families import Families
 from ssrel.inference.samples import Measured
 from ssrel.model.kernels import Array
 from ssrel.model.systems import Between, Chances, Like
@@ -38,25 +39,22 @@ class Fitted:
 
     @cached_property
     def chances(self) -> Chances:
-        """The maximum likelihood estimate of R and of 1 - R, but a given SD is used as given."""
-        found = self.candidate
-        if any(sample.summary for sample in found.samples):
-            found = Candidate(found.families, [sample.with_given_sd() for sample in found.samples])
-        return found.chances(self.question)
+        """The estimate of R and of 1 - R."""
+        return self.candidate.reported.chances(self.question)
 
     @property
     def method(self) -> str:
         """The name of the method."""
         return self._rule.method
 
-    def under(self, load: float) -> "Fitted":
+    def under(self, load: float) -> Self:
         """The answer from the same fit, for a fixed load."""
-        return Fitted(self.candidate, self.question.under(load))
+        return type(self)(self.candidate, self.question.under(load))
 
     def _with_next_events(self, side: int) -> list[Measured]:
         """The samples with each next event that moves R to this side."""
         system, samples = self.question.system, []
-        roles = [role for i, role in enumerate(system.roles) if i not in self.question.loads]
+        roles = self.question.measured(system.roles)
         for role, sample in zip(roles, self.candidate.samples, strict=True):
             for above in (True, False):
                 lowers = above == (role != "stress")
@@ -81,7 +79,7 @@ class Fitted:
         return found[0], found[1]
 
 
-class Unbroken:
+class Unbroken(Fitted):
     """The answer when no strength failed. R is bounded as if the next specimen had, at its limit.
 
     Against a fixed load, that is the R at which so many would all hold with the chance allowed.
@@ -94,15 +92,6 @@ class Unbroken:
         ended = all(each.exact.all() and not each.records for each in candidate.samples[1:])
         self._rule = exact.limits(candidate, question, ended) or Profile(candidate, question, ended)
 
-    @property
-    def method(self) -> str:
-        """The name of the method."""
-        return self._rule.method
-
-    def under(self, load: float) -> "Unbroken":
-        """The answer from the same test, for a fixed load."""
-        return Unbroken(self.candidate, self.question.under(load))
-
     def __call__(self, scores: Array) -> Chances:
         """The limits that lie `scores` normal deviates above the estimate."""
         found = np.outer(self.chances, np.ones(scores.size))
@@ -111,7 +100,7 @@ class Unbroken:
         return found[0], found[1]
 
 
-def fitted(families: Families, samples: Sequence[Measured], question: Question) -> Any:
+def fitted(families: Families, samples: Sequence[Measured], question: Question) -> Fitted:
     """The answer under these families."""
     first, rest = samples[0], samples[1:]
     level_only = len(families.free(0)) == 1 and not families.shared

@@ -12,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from ssrel.inference.candidate import Candidate, Plateau, Question
+from ssrel.inference.candidate import Candidate, Plateau
 from ssrel.inference.contour import extreme_on_plateau, extremes
 from ssrel.inference.likelihood import Likelihood
+from ssrel.inference.question import Question
 from ssrel.io.errors import ConvergenceError
 from ssrel.model.kernels import Array
 from ssrel.model.systems import Chances

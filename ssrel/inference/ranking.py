@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ssrel.inference.candidate import Candidate, Question
-from ssrel.inference.families import Families
-from ssrel.inference.limits import Fitted
+from ssrel.inference.candidate import Candidate
+from ssrel.inference.question import Question
+from ssrel.inference.sample_families import Families
 from ssrel.inference.samples import Measured
 from ssrel.io.errors import ConvergenceError, InputError
 
@@ -52,7 +52,7 @@ class Ranking:
         """Each family's AIC and R, or why it has none."""
         rows: list[dict[str, Any]] = []
         for each in self.fits:
-            family, chance = each.families.name, float(Fitted(each, question).chances[0])
+            family, chance = each.families.name, float(each.reported.chances(question)[0])
             note = "depends on the unit" if family == "inverse-chen" else ""
             rows.append({"family": family, "aic": each.aic, "reliability": chance, "note": note})
         for family, error in self.errors.items():

@@ -199,14 +199,15 @@ class Measured:
         return self._only(np.sort(rng.choice(size, min(size, most), replace=False)))
 
 
-def _is_series(values: Any) -> bool:
+def is_series(values: Any) -> bool:
+    """Whether this is a pandas Series, found without loading pandas."""
     return hasattr(values, "reindex") and values.ndim == 1
 
 
 def _places(values: Any, rows: Any, size: int) -> tuple[NDArray[Any], str]:
     if rows is not None:
         return np.asarray(rows), "row"
-    numbered = _is_series(values) and values.index.dtype.kind == "i"
+    numbered = is_series(values) and values.index.dtype.kind == "i"
     return np.asarray(values.index) if numbered else np.arange(size), "index"
 
 
@@ -225,7 +226,7 @@ def _numbers(values: Any, kinds: str) -> Array | None:
 
 def _beside(values: Any, column: Any, what: str, accepts: str) -> Array:
     """A column that goes with the values, in their order. Two pandas Series pair by their index."""
-    if _is_series(values) and _is_series(column) and not values.index.equals(column.index):
+    if is_series(values) and is_series(column) and not values.index.equals(column.index):
         if not (column.index.is_unique and values.index.isin(column.index).all()):
             raise InputError(
                 f"{what} cannot be paired with the values, as the two pandas indexes do not match "

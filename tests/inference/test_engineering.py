@@ -13,11 +13,11 @@ from scipy import optimize, stats
 import ssrel
 from ssrel.inference import diagnostics
 from ssrel.inference.analysis import bounds
-from ssrel.inference.candidate import Candidate, Question
-from ssrel.inference.curves import masses
-from ssrel.inference.families import Families
-from ssrel.inference.loads import Known
+from ssrel.inference.candidate import Candidate
+from ssrel.inference.kaplan_meier import masses
 from ssrel.inference.profile import Profile
+from ssrel.inference.question import Known, Question
+from ssrel.inference.sample_families import Families
 from ssrel.inference.samples import Measured
 from ssrel.io.errors import ConvergenceError, InputError
 from ssrel.model.systems import Like

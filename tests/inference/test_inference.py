@@ -14,13 +14,14 @@ from scipy import optimize, stats
 import ssrel
 from ssrel.inference import diagnostics
 from ssrel.inference.analysis import bounds
-from ssrel.inference.candidate import Candidate, Question
+from ssrel.inference.candidate import Candidate
 from ssrel.inference.empirical import Empirical
 from ssrel.inference.exact import umvue
-from ssrel.inference.families import Families
 from ssrel.inference.limits import Fitted
 from ssrel.inference.profile import Profile
+from ssrel.inference.question import Question
 from ssrel.inference.ranking import RANKED
+from ssrel.inference.sample_families import Families
 from ssrel.inference.samples import Measured
 from ssrel.io.errors import ConvergenceError, InputError
 from ssrel.model.families import FAMILIES

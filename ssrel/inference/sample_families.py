@@ -6,9 +6,12 @@ from functools import cached_property, lru_cache
 from typing import Any, Self
 
 from ssrel.io.errors import InputError, one_of, refusal
-from ssrel.model.distribution import Distribution, distribution, named_parts
+from ssrel.model.distribution import Distribution, Ranges, distribution, named_parts
 from ssrel.model.model import in_range
 from ssrel.model.named import NAMED
+
+FAMILIES = ("empirical", *NAMED)
+ESTIMATORS = ("mle", "umvue")
 
 _renamed = lru_cache(maxsize=256)(lambda each, names: each.renamed(dict(names)))
 
@@ -40,17 +43,7 @@ class Families:
             if text not in NAMED or name != NAMED[text].own
         }
         found = cls(texts, written, own, {}, separate)
-        if known and not spans:
-            raise InputError(f"{found.name} has no baseline parameter, so none can be known")
-        values = {
-            name: in_range(
-                name, value, *spans[one_of(f"a known parameter of {found.name}", name, spans)]
-            )
-            for name, value in known.items()
-        }
-        if not all(isinstance(value, float) for value in values.values()):
-            raise refusal("known", "a number for each parameter, as in {'shape': 5}", known)
-        return replace(found, known=values)
+        return replace(found, known=known_values(known, spans, found.name))
 
     @property
     def name(self) -> str:
@@ -127,3 +120,45 @@ def _own(i: int, texts: Sequence[str], written: Sequence[Distribution]) -> Seque
     else:
         own = read.power.parameter if read.power else ""
     return (own,) if sum(own in each.parameters for each in written) == 1 else ()
+
+
+def known_values(known: Mapping[str, Any], ranges: Ranges, owner: str) -> dict[str, float]:
+    """The values, if each is one number in the range of a parameter that `owner` may have known."""
+    if known and not ranges:
+        raise InputError(f"{owner} has no baseline parameter, so none can be known")
+    values = {
+        name: in_range(name, value, *ranges[one_of(f"a known parameter of {owner}", name, ranges)])
+        for name, value in known.items()
+    }
+    if not all(isinstance(value, float) for value in values.values()):
+        raise refusal("known", "a number for each parameter, as in {'shape': 5}", known)
+    return values
+
+
+def families_for(
+    family: Any, count: int, known: Mapping[str, Any] | None, separate: bool, estimator: str
+) -> Families | None:
+    """The families of `count` samples, or None if the answer needs none or is to choose them."""
+    unbiased = one_of("estimator", estimator, ESTIMATORS) == "umvue"
+    given = list(family) if isinstance(family, list | tuple) else [family]
+    if len(given) not in (1, count):
+        raise InputError(
+            f"give one family, or one for each of the {count} samples; got {len(given)}"
+        )
+    words = [each.strip().lower() if isinstance(each, str) else each for each in given]
+    if family is None or all(word == "empirical" for word in words):
+        asked = {"known": known, "the UMVUE": unbiased, "separate": separate and family}
+        for name in filter(asked.get, asked):
+            raise InputError(f"{name} needs a fitted family, such as weibull")
+        return None
+    if "empirical" in words:
+        raise InputError("the family empirical is for all samples or for none")
+    for word in words:
+        if isinstance(word, str) and word.replace("-", "").isalpha() and "x" not in word.split("-"):
+            one_of("family, unless it is a formula in x,", word, FAMILIES)
+    families = Families.read(given * (count // len(given)), known or {}, separate)
+    if not any(map(families.free, range(count))):
+        raise InputError(f"the family {families.name} leaves no parameter to fit")
+    if count > 1 and len(set(families.distributions)) == 1:
+        raise InputError(f"the family {families.name} leaves the samples no parameter to differ in")
+    return families
