@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ssrel._aliases import ALIASES
 from ssrel._version import __version__
-from ssrel.model.families import (
+from ssrel.model.power_families import (
     ExponentiatedWeibull,
     GeneralizedExponential,
     InverseChen,

@@ -23,7 +23,7 @@ ALIASES = {
     "engine.tally": "simulation.tally",
     "errors": "io.errors",
     "estimators": "inference.estimators",
-    "families": "model.families",
+    "families": "model.power_families",
     "inference": "inference.arguments inference.analysis inference.sample_families",
     "inference.analysis": "inference.arguments inference.sample_families inference.question",
     "interference": "model.interference",

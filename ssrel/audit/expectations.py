@@ -11,7 +11,7 @@ from scipy import special
 
 from ssrel.audit.paper import PAPER_REPLICATIONS, Departure
 from ssrel.inference.estimators import Estimator
-from ssrel.model.families import Array
+from ssrel.model.power_families import Array
 from ssrel.simulation.design import Design
 from ssrel.simulation.replicates import replicate
 

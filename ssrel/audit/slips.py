@@ -10,7 +10,7 @@ from ssrel.audit.expectations import Interval
 from ssrel.audit.paper import Departure
 from ssrel.inference.estimators import Estimator, Sample, Shrinkage
 from ssrel.io.errors import InputError
-from ssrel.model.families import Array
+from ssrel.model.power_families import Array
 from ssrel.model.systems import System
 from ssrel.simulation.design import Design
 from ssrel.simulation.functions import estimator

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ssrel.display.style import BLACK, BLUE, ESTIMATOR_COLOURS, GREY, ORANGE, SKY, VERMILION
-from ssrel.model.families import Family
+from ssrel.model.power_families import Family
 
 BY_CHANCE = "perhaps by chance"
 VERDICT_STYLES = {

@@ -9,7 +9,7 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from ssrel.io.errors import InputError
-from ssrel.model.families import Array, Family
+from ssrel.model.power_families import Array, Family
 from ssrel.model.systems import System
 
 # What an estimator reads: the sum of T, the T in rising order, or the values in any order.

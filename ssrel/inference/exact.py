@@ -11,9 +11,9 @@ from ssrel.inference.estimators import Sample
 from ssrel.inference.question import Question
 from ssrel.inference.umvue import UMVUE
 from ssrel.io.errors import InputError
-from ssrel.model.families import InverseRayleigh
 from ssrel.model.kernels import Array
 from ssrel.model.law import evaluate
+from ssrel.model.power_families import InverseRayleigh
 from ssrel.model.systems import Chances, Components, Like
 
 _LARGEST_T = 1000  # beyond this the noncentral t is slow, and its series may not converge

@@ -16,7 +16,7 @@ from scipy import special
 
 from ssrel.inference.estimators import Estimator, Sample
 from ssrel.io.errors import InputError
-from ssrel.model.families import Array, Family
+from ssrel.model.power_families import Array, Family
 from ssrel.model.systems import Between, Like, System, Unlike, at_least
 
 Clock = tuple[int, Array]  # a sample's size and total

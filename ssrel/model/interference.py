@@ -9,7 +9,7 @@ import numpy as np
 from ssrel.io.errors import InputError, refusal
 from ssrel.model.chances import integral
 from ssrel.model.distribution import distribution
-from ssrel.model.families import Family
+from ssrel.model.power_families import Family
 from ssrel.model.systems import Between, System, Unlike, components, summable
 from ssrel.model.validity import check_distribution
 

@@ -13,7 +13,7 @@ from scipy import optimize, special
 
 from ssrel.inference.estimators import MLE, Estimator, PlugIn, Sample, Shrinkage, Thompson
 from ssrel.io.errors import InputError
-from ssrel.model.families import Array
+from ssrel.model.power_families import Array
 from ssrel.simulation.design import Design
 from ssrel.simulation.risk import exact_risk
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import scipy  # loads scipy.special on first use, so that a worker starts sooner
 
-from ssrel.model.families import Array
+from ssrel.model.power_families import Array
 from ssrel.model.systems import Like
 from ssrel.simulation.design import Design
 

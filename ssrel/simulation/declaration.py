@@ -9,9 +9,9 @@ from typing import Any
 
 from ssrel.io.errors import InputError, finite, fraction, one_of, positive, refusal, whole
 from ssrel.io.parameters import number, read_mapping
-from ssrel.model.families import FAMILIES, Family
 from ssrel.model.model import Model, in_range
 from ssrel.model.named import NAMED
+from ssrel.model.power_families import FAMILIES, Family
 from ssrel.model.systems import System, parse_system
 from ssrel.simulation.catalogue import read_estimators, read_intervals
 from ssrel.simulation.design import Design

@@ -9,7 +9,7 @@ import numpy as np
 
 from ssrel.inference.estimators import MLE, Estimator, Sample
 from ssrel.io.errors import InputError
-from ssrel.model.families import Array, Family
+from ssrel.model.power_families import Array, Family
 from ssrel.model.systems import System
 from ssrel.simulation.sampling import Draw
 

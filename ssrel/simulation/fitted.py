@@ -13,7 +13,7 @@ from ssrel.inference.estimators import SIZE_WEIGHTS, Estimator, Sample, Thompson
 from ssrel.inference.fitter import Fit
 from ssrel.inference.likelihood import Term
 from ssrel.io.errors import InputError
-from ssrel.model.families import Array
+from ssrel.model.power_families import Array
 from ssrel.model.systems import System
 
 if TYPE_CHECKING:

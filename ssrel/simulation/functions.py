@@ -18,7 +18,7 @@ from ssrel.inference.estimators import (
     usable,
 )
 from ssrel.io.errors import InputError, refusal
-from ssrel.model.families import Array, Family
+from ssrel.model.power_families import Array, Family
 from ssrel.model.systems import System
 
 _NEEDS: dict[str, Need] = {

@@ -9,8 +9,8 @@ import numpy as np
 
 from ssrel.inference.estimators import Estimator, Sample
 from ssrel.io.errors import InputError
-from ssrel.model.families import Array
 from ssrel.model.model import Model
+from ssrel.model.power_families import Array
 from ssrel.model.systems import System
 from ssrel.simulation.design import by_role
 from ssrel.simulation.fitted import Experiment, Fitted, OfModel

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ssrel.inference.estimators import Estimator, Sample
-from ssrel.model.families import Array
+from ssrel.model.power_families import Array
 from ssrel.simulation.design import Design
 from ssrel.simulation.tally import RESAMPLES, Job
 

@@ -17,7 +17,7 @@ from scipy import linalg, special
 
 from ssrel.inference.estimators import Estimator, PlugIn, Sample
 from ssrel.io.errors import ConvergenceError, InputError, refusal
-from ssrel.model.families import Array
+from ssrel.model.power_families import Array
 from ssrel.model.systems import Between, Like
 from ssrel.simulation.design import Design
 

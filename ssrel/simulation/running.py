@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ssrel.model.families import Array
+from ssrel.model.power_families import Array
 
 
 @dataclass(frozen=True)

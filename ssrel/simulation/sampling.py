@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 import numpy as np
 
 from ssrel.inference.estimators import Need, Sample
-from ssrel.model.families import Family
+from ssrel.model.power_families import Family
 
 # (generator, true distribution, size, position, replications) -> Sample
 Draw = Callable[[np.random.Generator, Family, int, int, int], Sample]

@@ -11,8 +11,8 @@ import numpy as np
 
 from ssrel.inference.likelihood import Term
 from ssrel.io.errors import InputError, finite, one_of, refusal, whole
-from ssrel.model.families import Array
 from ssrel.model.law import Law
+from ssrel.model.power_families import Array
 
 _WORDS = ("complete", "upper-records", "lower-records")
 _FORMS = {

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ssrel.model.families import Array
+from ssrel.model.power_families import Array
 from ssrel.simulation.running import RunningMoments
 from ssrel.simulation.tally import Job, Tally
 

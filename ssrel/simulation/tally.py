@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ssrel.inference.estimators import Estimator, Sample
-from ssrel.model.families import Array
+from ssrel.model.power_families import Array
 from ssrel.simulation import sampling
 from ssrel.simulation.coverage import NEAR_ONE, interval_holds
 from ssrel.simulation.design import Design

@@ -24,8 +24,8 @@ from ssrel.inference.ranking import RANKED
 from ssrel.inference.sample_families import Families
 from ssrel.inference.samples import Measured
 from ssrel.io.errors import ConvergenceError, InputError
-from ssrel.model.families import FAMILIES
 from ssrel.model.named import NAMED
+from ssrel.model.power_families import FAMILIES
 from ssrel.model.systems import Between, Like, Unlike
 
 RNG = np.random.default_rng(3)
