@@ -36,7 +36,10 @@ def _holder(job: Any, cell: Any) -> tuple[str, Any]:
     if cell.interval and not cell.estimator:
         raise InputError(f"{place}: an interval has a coverage and a width, but no {cell.quantity}")
     if not cell.estimator and len(job.estimators) > 1:
-        raise InputError(f"{place} names none of the estimators: {', '.join(job.estimators)}")
+        raise InputError(
+            f"{place} names none of the estimators: {', '.join(job.estimators)}. Use these labels "
+            "in the headings, or give the study's estimators the table's, as in {MPS: spacings}"
+        )
     label = cell.estimator or next(iter(job.estimators))
     return label, job.estimators[label]
 

@@ -67,6 +67,7 @@ def one_of(name: str, value: Any, choices: Iterable[str]) -> str:
     options = list(choices)
     if isinstance(value, str) and value in options:
         return value
-    near = difflib.get_close_matches(value[:100], options, n=1) if isinstance(value, str) else []
+    spellings = [value[:100], value[:100].lower()] if isinstance(value, str) else []
+    near = [match for each in spellings for match in difflib.get_close_matches(each, options, n=1)]
     hint = f" (did you mean {near[0]!r}?)" if near else ""
     raise InputError(f"{refusal(name, 'one of ' + ', '.join(options), value)}{hint}")

@@ -40,6 +40,9 @@ class _Loader(_SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+# YAML's own spelling of infinity becomes the word that ranges and supports take.
+_Loader.add_constructor("!infinity", lambda _, node: node.value.replace(".", "").lower())
+_Loader.add_implicit_resolver("!infinity", re.compile(r"[-+]?\.(inf|Inf|INF)$"), list("-+."))
 _Loader.add_constructor("!number", _Loader.construct_number)
 _Loader.add_implicit_resolver(
     "!number", re.compile(r"[-+]?(\d++(_\d++)*\.?\d*|\.\d+)([eE][-+]?\d+)?$"), list("-+.0123456789")

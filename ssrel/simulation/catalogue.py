@@ -103,7 +103,8 @@ def _estimator(entry: Any, design: Design | ModelDesign) -> tuple[str, Estimator
             needs = "`parameters`" if entry in _OF_MODELS else "a `family` with `powers`"
             if entry not in named:
                 raise InputError(f"the estimator {entry} is for a study that gives {needs}")
-        return entry, named[one_of("estimators", entry, named)]
+        offered = [*named, "bayes"] if named is _OF_MODELS else named
+        return entry, named[one_of("estimators", entry, offered)]
     if callable(entry.get("function")):
         mapping("an estimator function", entry, ["function"], ["name"])
         function = as_estimator(entry["function"])

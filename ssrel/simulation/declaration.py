@@ -106,7 +106,10 @@ def _models(study: Mapping[str, Any]) -> Iterator[Model]:
     options = {key: study[key] for key in _OF_A_MODEL if key in study}
     for system in listed("system", study.get("system")):
         roles = {role: study.get(role, study.get("family")) for role in ("strength", "stress")}
-        if str(system).strip().lower() == "between" and "family" in study:
+        word = str(system).strip().lower()
+        if word in ("series", "parallel") and not isinstance(roles["strength"], list):
+            raise InputError(f"{word} needs a list of strengths; write like ones as S-of-K")
+        if word == "between" and "family" in study:
             roles["upper"] = study["family"]
         yield Model(**(roles | options), system=system)
 

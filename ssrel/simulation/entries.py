@@ -63,6 +63,8 @@ def entries(
 
 def per_sample(name: str, entry: Any, roles: Sequence[str]) -> list[tuple[str, Any]]:
     """A key and a value for each sample, from one value, or one or a list for each role."""
+    if name == "sizes" and isinstance(entry, list):
+        raise refusal("each entry of sizes", "a number, or as {strength: 20, stress: 30}", entry)
     if not isinstance(entry, Mapping):
         return [(name, entry)] * len(roles)
     mapping(name, entry, dict.fromkeys(roles))

@@ -41,7 +41,8 @@ class ModelDesign:
     mle = Fitted("mle")
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "identity", f"{self.stream} {sorted(self.known.items())}")
+        told = sorted(self.known.items()), sorted(self.model.ranges.items())
+        object.__setattr__(self, "identity", f"{self.stream} {told}")
 
     @property
     def stream(self) -> str:

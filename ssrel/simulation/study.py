@@ -14,6 +14,7 @@ from ssrel.io.errors import InputError, whole
 from ssrel.io.writing import csv_text, write_atomically
 from ssrel.simulation import store, workers
 from ssrel.simulation.declaration import Study, read_study
+from ssrel.simulation.failures import note_failures
 from ssrel.simulation.risk import exact_columns
 from ssrel.simulation.summary import summarise
 
@@ -93,6 +94,7 @@ def simulate(
                 store.save(folder, job, rows)
         next(arriving, None)  # lets the pool finish
 
+    note_failures(done)
     results = pd.DataFrame([row for rows in done.values() for row in rows or []])
     if exact:
         risks = (exact_columns(j.design, each) for j in planned for each in j.estimators.values())

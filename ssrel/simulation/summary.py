@@ -64,6 +64,7 @@ def summarise(job: Job, tally: Tally) -> list[dict[str, Any]]:
     gap = _square_matrix(size, np.where(pairs.count > 0, pairs.mean, np.nan), -1)
     gap[np.abs(gap) < 1e-12 * np.maximum.outer(mse, mse)] = 0  # equal but for rounding
     gap_se = _square_matrix(size, np.sqrt(pairs.variance / pairs.count), 1)
+    gap[errors.count == 0] = gap_se[errors.count == 0] = np.nan
 
     mle = job.yardstick
     beside = tally.beside_mle or errors

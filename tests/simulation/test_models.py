@@ -10,7 +10,7 @@ import yaml
 from scipy import optimize, stats
 
 import ssrel
-from ssrel.io.errors import InputError
+from ssrel.io.errors import InputError, Note
 from ssrel.model.named import NAMED
 from ssrel.simulation.declaration import read_study
 from ssrel.simulation.replicates import replicate
@@ -266,6 +266,48 @@ def test_dask_gives_the_same_numbers():
     pd.testing.assert_frame_equal(remote, ssrel.simulate(study), check_exact=True)
 
 
+def test_a_saved_design_is_not_reused_under_other_ranges(tmp_path):
+    study = BURR | {"replications": 50}
+    assert ssrel.simulate(study, out=tmp_path).failed[0] == 0
+    narrow = study | {"ranges": {"c": [1.6, 2.4]}}
+    resumed = ssrel.simulate(narrow, out=tmp_path)
+    assert resumed.failed[0] > 0
+    pd.testing.assert_frame_equal(resumed, ssrel.simulate(narrow))
+
+
+def test_yaml_may_spell_infinity_in_its_own_way(tmp_path):
+    logistic = {"strength": "1/(1+exp(a-x))", "stress": "1/(1+exp(b-x))"}
+    line = [-np.inf, np.inf]
+    study = EXPONENTIAL | logistic | {"support": line, "ranges": {"a": line}, "replications": 20}
+    (path := tmp_path / "study.yml").write_text(yaml.safe_dump(study))
+    assert "-.inf" in path.read_text()
+    pd.testing.assert_frame_equal(ssrel.simulate(path), ssrel.simulate(study))
+
+
+PARETO = {
+    "strength": "1-(k/x)^a",
+    "stress": "1-(k/x)^b",
+    "support": ["k", "inf"],
+    "parameters": {"a": 2, "b": 3, "k": 1},
+}
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (PARETO, "an end of the support meets the nearest value"),
+        (PARETO | {"known": {"k": 1.5}}, "outside the support"),
+        ({"sampling": {"time": 1e-6}}, "before any unit has failed"),
+        ({"strength": "(1-exp(-x))^a", "parameters": {"a": 1e-4, "b": 3}}, "computer to hold"),
+        ({"stress": "1-exp(-b*c*x)", "parameters": {"a": 1, "b": 3, "c": 1}}, "no smooth peak"),
+    ],
+)
+def test_a_note_says_why_every_fit_failed(change, cause):
+    with pytest.warns(Note, match=f"mle failed in most .*{cause}"):
+        row = ssrel.simulate(EXPONENTIAL | change, replications=10).iloc[0]
+    assert row.failed == 10 and row[["mse", "mse_minus_mle", "mse_minus_mle_se"]].isna().all()
+
+
 def test_command(cli, tmp_path):
     sampling = {"strength": {"progressive": [0, 0, 5, 0, 10]}, "stress": {"failures": 20}}
     study = BURR | {"sampling": sampling, "estimators": ["mle", BAYES], "replications": 20}
@@ -300,6 +342,9 @@ def test_command(cli, tmp_path):
         ({"estimators": [{"weight": 0.5, "prior": 2}]}, "prior must be a mapping with the keys"),
         ({"estimators": [yaml.safe_load("priors: {c: gamma(shape=2, scale=1)}")]}, "in quotes"),
         (RATES | {"parameters": {"a": 1e-40, "b": 1e40}}, "within 1e-70 of 0 or 1"),
+        ({"estimators": ["MLE"]}, "empirical, bayes; got 'MLE' (did you mean 'mle'?)"),
+        ({"sizes": [[20, 30]]}, "{strength: 20, stress: 30}"),
+        ({"system": "series"}, "series needs a list of strengths"),
         ({"intervals": ["walt"]}, "did you mean 'wald'"),
         ({"intervals": ["credible"]}, "needs a bayes estimator"),
         ({"intervals": ["bootstrap"], "replications": 10**9}, "the limit is 1e+12"),
