@@ -17,6 +17,8 @@ from ssrel.model.kernels import Array
 from ssrel.model.systems import Chances
 from ssrel.model.validity import check_distribution
 
+_FINEST_SPREAD = 2e-8  # of the values' size; rounding blurs a finer one
+
 
 def terms(sample: Measured, low: float = -np.inf, high: float = np.inf) -> list[Term]:
     """What a sample adds to the log-likelihood, for a distribution from `low` to `high`."""
@@ -100,6 +102,12 @@ class Candidate:
                 raise InputError(
                     f"the values of {sample.name} are all equal, so no spread can be fitted"
                 )
+        ends = np.concatenate([sample.values[[0, -1]] for sample in self.samples])
+        if 0 < np.ptp(ends) < _FINEST_SPREAD * abs(ends[0]):
+            raise InputError(
+                "the values differ too little beside their size for a family to be fitted; "
+                "subtract the same number from every value and load"
+            )
 
     def _require_distributions(self) -> None:
         """A formula is a user's, so it may be no distribution function at all."""
@@ -175,4 +183,12 @@ class Candidate:
         inputs = self.likelihood.point(self.fit.theta if theta is None else theta)
         point = {name: value[..., 0] for name, value in inputs.items()}
         each = question.merged(self.likelihood.objective.curves, lambda load: load.law)
-        return chances(question.system, each, point, rough)
+        found = chances(question.system, each, point, rough)
+        # Values that share many digits leave too few for the fine rule, but enough for an estimate.
+        return found if rough or not np.isnan(found).any() else self.chances(question, theta, True)
+
+    def estimate(self, question: Question) -> Chances:
+        """The estimate of R and of 1 - R."""
+        if np.isnan(found := self.reported.chances(question)).any():
+            raise ConvergenceError(f"R under the {self.families.name} fit could not be integrated")
+        return found

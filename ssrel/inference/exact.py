@@ -20,7 +20,7 @@ _LARGEST_T = 1000  # beyond this the noncentral t is slow, and its series may no
 
 
 def _complete(candidate: Candidate) -> bool:
-    return all(sample.exact.all() and not sample.records for sample in candidate.samples)
+    return all(sample.complete for sample in candidate.samples)
 
 
 def _log_powers(candidate: Candidate) -> tuple[Array, bool] | None:

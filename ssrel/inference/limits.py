@@ -40,7 +40,7 @@ class Fitted:
     @cached_property
     def chances(self) -> Chances:
         """The estimate of R and of 1 - R."""
-        return self.candidate.reported.chances(self.question)
+        return self.candidate.estimate(self.question)
 
     @property
     def method(self) -> str:
@@ -89,7 +89,7 @@ class Unbroken(Fitted):
 
     def __init__(self, candidate: Candidate, question: Question) -> None:
         self.candidate, self.question = candidate, question
-        ended = all(each.exact.all() and not each.records for each in candidate.samples[1:])
+        ended = all(each.complete for each in candidate.samples[1:])
         self._rule = exact.limits(candidate, question, ended) or Profile(candidate, question, ended)
 
     def __call__(self, scores: Array) -> Chances:

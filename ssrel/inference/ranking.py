@@ -30,7 +30,7 @@ class Ranking:
     def __init__(
         self, samples: Sequence[Measured], separate: bool, rng: np.random.Generator
     ) -> None:
-        self.complete = all(s.exact.all() and not (s.records or s.summary) for s in samples)
+        self.complete = all(s.complete and not s.summary for s in samples)
         self.fits: list[Candidate] = []
         self.errors: dict[str, Exception] = {}
         self.warnings = []
@@ -51,13 +51,19 @@ class Ranking:
     def rows(self, question: Question) -> list[dict[str, Any]]:
         """Each family's AIC and R, or why it has none."""
         rows: list[dict[str, Any]] = []
+        errors = dict(self.errors)
         for each in self.fits:
-            family, chance = each.families.name, float(each.reported.chances(question)[0])
+            family = each.families.name
+            try:
+                chance = float(each.estimate(question)[0])
+            except ConvergenceError as error:
+                errors[family] = error
+                continue
             note = "depends on the unit" if family == "inverse-chen" else ""
             rows.append({"family": family, "aic": each.aic, "reliability": chance, "note": note})
-        for family, error in self.errors.items():
+        for family, fault in errors.items():
             # An InputError names the value at fault, before and after its reason.
-            reason = str(error).rpartition(": ")[2].partition(";")[0].removeprefix(f"{family} ")
-            note = "did not converge" if isinstance(error, ConvergenceError) else reason
+            reason = str(fault).rpartition(": ")[2].partition(";")[0].removeprefix(f"{family} ")
+            note = "did not converge" if isinstance(fault, ConvergenceError) else reason
             rows.append({"family": family, "aic": None, "reliability": None, "note": note})
         return rows

@@ -150,6 +150,11 @@ class Measured:
         """Which entries lie below a limit."""
         return self.low == -np.inf
 
+    @property
+    def complete(self) -> bool:
+        """Whether this is a plain random sample, with no records and nothing censored."""
+        return bool(self.exact.all()) and not self.records
+
     @cached_property
     def n(self) -> int:
         """The number of specimens, censored ones included."""

@@ -157,6 +157,24 @@ def test_a_summary_has_the_interval_of_its_sample_and_the_usual_estimate():
     assert short.reliability == pytest.approx(
         stats.norm.cdf((x["mean"] - y["mean"]) / np.hypot(x["sd"], y["sd"]))
     )
+    assert short.fit["parameters"]["stress"] == pytest.approx({"mean": y["mean"], "sigma": y["sd"]})
+    assert estimate(*map(pd.Series, summaries), family="normal", separate=True) == short
+
+
+def test_values_that_share_many_digits_give_the_same_answer_or_a_remedy():
+    x, y = np.random.default_rng(1).normal([[2], [0]], 1, (2, 12)).round(2)
+    expected = answer(estimate(x, y, family="normal"))
+    for family in ("normal", "lognormal"):
+        found = answer(estimate(x + 1e8, y + 1e8, family=family))
+        assert found == pytest.approx(expected, abs=1e-3)
+    with pytest.raises(InputError, match="subtract the same number"):
+        estimate(x + 1e10, y + 1e10, family="weibull")
+
+
+def test_a_normal_model_against_its_load_has_the_exact_limits_of_the_named_family():
+    result = estimate(X, family=ssrel.Model("normal(mean=m, sigma=s)", 430))
+    assert result.interval_method == "exact noncentral t"
+    assert answer(result) == pytest.approx(answer(estimate(X, 430, family="normal")))
 
 
 @pytest.mark.parametrize(
@@ -310,6 +328,12 @@ def test_an_estimate_survives_pickling():
         ([X], {}, "give the stress"),
         ([X, np.nan], {}, "finite number"),
         ([X, "normal(mean=400)"], {}, "no value for sigma"),
+        ([X, 560], {"upper": 420}, "upper must be above the load"),
+        ([pd.Series(X).describe(), 430], {}, "as a summary"),
+        ([X, Y], {"family": ssrel.Model("weibull", 430)}, "stress is a fixed load"),
+        ([[X, X], Y], {"family": ssrel.Model("weibull", "weibull")}, "data must match"),
+        ([X, Y], {"family": ssrel.Model("weibull", "weibull"), "upper": 900}, "data must match"),
+        ([X, Y], {"family": "weibull", "known": 5}, "known must be a dict"),
         ([X, Y], {"allowable": "B"}, "strengths alone"),
         ([X], {"allowable": "B"}, "at least 29 specimens"),
         ([X], {"allowable": "C"}, "a probability, A"),

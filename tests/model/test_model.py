@@ -157,3 +157,10 @@ def test_a_stress_with_a_coarse_tail_is_integrated_by_its_density():
 def test_bad_models_and_values_are_refused_by_name(options, values, message):
     with pytest.raises(InputError, match=message):
         Model(**{"strength": "1-exp(-a*x)", "stress": 2} | options).reliability(values)
+
+
+def test_arrays_keep_their_digits_far_out_in_a_steep_tail():
+    means = np.array([10, 14, 20])
+    found = Model("normal(mean=m, sigma=1)", -1, upper=2).reliability(m=means)
+    expected = [float(mp.ncdf(2 - m) - mp.ncdf(-1 - m)) for m in means.tolist()]
+    assert found == pytest.approx(expected, rel=1e-8, abs=0)
