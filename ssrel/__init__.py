@@ -19,9 +19,8 @@ if TYPE_CHECKING:
     from ssrel.inference.estimators import Sample
     from ssrel.model.interference import failure_probability, reliability
     from ssrel.model.model import Model
-    from ssrel.simulation.exact import exact_mse
     from ssrel.simulation.functions import estimator
-    from ssrel.simulation.study import simulate
+    from ssrel.simulation.study import exact_mse, simulate
 
 __all__ = [
     "ExponentiatedWeibull",
@@ -48,7 +47,7 @@ _HOMES = {
     "Sample": "inference.estimators",
     "estimate": "inference.arguments",
     "estimator": "simulation.functions",
-    "exact_mse": "simulation.exact",
+    "exact_mse": "simulation.study",
     "failure_probability": "model.interference",
     "interference_plot": "display.data_plots",
     "probability_plot": "display.data_plots",

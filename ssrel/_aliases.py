@@ -16,7 +16,7 @@ ALIASES = {
     "chapters": "io.notebooks",
     "contest": "simulation.contest",
     "design": "simulation.design",
-    "engine": "simulation.engine",
+    "engine": "simulation.study",
     "engine.running": "simulation.running",
     "engine.sampling": "simulation.sampling",
     "engine.summary": "simulation.summary",

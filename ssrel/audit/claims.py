@@ -7,7 +7,7 @@ import pandas as pd
 from ssrel.audit import REPLICATIONS, SEED
 from ssrel.audit.paper import Estimators, Paper
 from ssrel.simulation.design import Design
-from ssrel.simulation.engine import measure
+from ssrel.simulation.study import measure
 from ssrel.simulation.summary import DECISIVE
 
 # The three conditions under which a conclusion is tested, as results files name them.

@@ -9,9 +9,9 @@ import scipy
 
 from ssrel.inference.fitter import fit
 from ssrel.inference.likelihood import Data, Likelihood
-from ssrel.io.errors import InputError, one_of
+from ssrel.io.errors import InputError, one_of, refusal
 from ssrel.model.chances import Chances
-from ssrel.model.distribution import distribution
+from ssrel.model.distribution import Distribution, distribution
 from ssrel.model.kernels import Array
 from ssrel.model.model import Model
 from ssrel.model.systems import System
@@ -59,10 +59,8 @@ class Posterior:
             mode, size = self._mode, len(self._likelihood.free)
             found = np.full((4, mode.converged.size), np.nan)
             rows = np.flatnonzero(mode.converged)
-            centres, bases = (
-                mode.theta.reshape(-1, size).copy(),
-                mode.basis.reshape(-1, size, size).copy(),
-            )
+            centres = mode.theta.reshape(-1, size).copy()
+            bases = mode.basis.reshape(-1, size, size).copy()
             for count in _SIZES:
                 width = max(1, _BLOCK // (_SETS * count))
                 for part in np.split(rows, range(width, rows.size, width)) if rows.size else []:
@@ -100,12 +98,9 @@ class Posterior:
         moved = np.einsum("mr,mi->ri", weights, points)
         spread = np.einsum("mr,mi,mj->rij", weights, points, points, optimize=True)
         spread += 0.05 * np.eye(points.shape[1]) - moved[:, None] * moved[..., None]
-        return (
-            np.where(sound, [*means, *ends], np.nan),
-            centres + (bases @ moved[..., None])[..., 0],
-            bases
-            @ np.linalg.cholesky(np.where(np.isfinite(spread), spread, np.eye(points.shape[1]))),
-        )
+        shape = np.linalg.cholesky(np.where(np.isfinite(spread), spread, np.eye(points.shape[1])))
+        found = np.where(sound, [*means, *ends], np.nan)
+        return found, centres + (bases @ moved[..., None])[..., 0], bases @ shape
 
 
 def _quantiles(values: Array, weights: Array, levels: list[float]) -> Array:
@@ -116,19 +111,27 @@ def _quantiles(values: Array, weights: Array, levels: list[float]) -> Array:
     return np.array([np.interp(levels, *row) for row in zip(below, values, strict=True)]).T
 
 
+def read_prior(name: str, text: Any) -> Distribution:
+    """The prior of a parameter, from its text."""
+    what = f"the prior of {name}"
+    prior = distribution(text, what=what)
+    if prior.parameters or prior.fixed is not None:
+        example = "a distribution with a number for each parameter, as gamma(shape=2, scale=1)"
+        raise refusal(what, example, text)
+    check_distribution(prior, {}, what)
+    return prior
+
+
 def posterior(
     model: Model, data: Data, known: Mapping[str, Any] | None, priors: Mapping[str, Any]
 ) -> Posterior:
     """The posterior under independent `priors`, a distribution for each unknown parameter."""
     if not (free := [name for name in model.parameters if name not in (known or {})]):
         raise InputError("a Bayes estimate needs a parameter that is not known")
-    beliefs = {}
-    for name, text in priors.items():
-        what = f"the prior of {one_of('a parameter with a prior', name, free)}"
-        beliefs[name] = prior = distribution(text, what=what)
-        if prior.parameters or prior.fixed is not None:
-            raise InputError(f"{what} must be a distribution with a number for each parameter")
-        check_distribution(prior, {}, what)
+    beliefs = {
+        one_of("a parameter with a prior", name, free): read_prior(name, text)
+        for name, text in priors.items()
+    }
     if missing := [name for name in free if name not in beliefs]:
         raise InputError(f"a Bayes estimate needs a prior for {', '.join(missing)}")
     return Posterior(Likelihood(model.distributions, data, known, beliefs), model.system)

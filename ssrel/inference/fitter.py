@@ -56,11 +56,6 @@ class Fit:
         hessian = np.moveaxis(self.likelihood.derivatives(self.theta)[2], (-2, -1), (0, 1))
         return np.moveaxis(_unit_moves(hessian), (0, 1), (-1, -2))
 
-    @property
-    def covariance(self) -> Array:
-        """The covariance of `theta`, from the observed information."""
-        return self.basis @ self.basis.mT
-
     def chances(self, system: System) -> Chances:
         """R and 1 - R. For many replications an integral is found to about five digits."""
         return self.likelihood.chances(system, self.theta, rough=self.theta.ndim > 1)
@@ -104,11 +99,8 @@ def _heights(smooth: Smooth, inputs: dict[str, Any], points: Array) -> Array:
 def _newton(smooth: Smooth, inputs: dict[str, Any], start: Array, goal: float, steps: int) -> Array:
     """From each column of `start`: the last point, and then 1 if that is a maximum."""
     held, count = smooth.curved.prepare(inputs), start.shape[1]
-    found, places, moving = (
-        np.zeros((len(start) + 1, count)),
-        np.arange(count),
-        np.ones(count, bool),
-    )
+    found = np.zeros((len(start) + 1, count))
+    places, moving = np.arange(count), np.ones(count, bool)
     point, step = start, np.zeros_like(start)
     height, radius = np.full(count, -np.inf), np.ones(count)
     for left in range(steps, 0, -1):

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ssrel.inference.bayes import Posterior, posterior
 from ssrel.inference.contour import extremes
 from ssrel.inference.fitter import Fit, fit
 from ssrel.inference.likelihood import Data, Likelihood, Term
@@ -17,8 +16,6 @@ from ssrel.io.errors import InputError, one_of
 from ssrel.model.kernels import Array
 from ssrel.model.model import Model
 from ssrel.model.systems import System
-
-__all__ = ["ESTIMATORS", "INTERVALS", "Posterior", "interval", "point", "posterior"]
 
 ESTIMATORS = ("mle", "spacings", "least-squares", "weighted-least-squares")
 INTERVALS = ("wald", "logit", "profile")
@@ -79,8 +76,6 @@ def interval(name: str, found: Fit, system: System, level: float) -> tuple[Array
     is the same on the log-odds. "profile" holds each R within z**2 / 2 of the peak.
     """
     z, (works, fails) = scipy.special.ndtri((1 + level) / 2), found.chances(system)
-    if not found.likelihood.free:
-        return works, works
     if one_of("an interval", name, INTERVALS) == "profile":
         low, high = (_extreme(found, system, root) for root in (-z, z))
     else:

@@ -69,11 +69,8 @@ class Smooth:
         found = np.empty((len(outputs), *np.broadcast(point[0, ..., None], outputs[0]).shape))
         for row, output in zip(found, outputs, strict=True):
             row[...] = output
-        return (
-            found[0, ..., 0],
-            found[1 : size + 1, ..., 0],
-            found[size + 1 :, ..., 0][_square(size)],
-        )
+        rows = found[..., 0]
+        return rows[0], rows[1 : size + 1], rows[size + 1 :][_square(size)]
 
 
 @lru_cache
@@ -178,29 +175,19 @@ class Objective:
 
         With T = -ln F or -ln S, the log-likelihood is u * failures - exp(u) * sum(T) + the rest.
         """
-        power, curves, slots = (
-            self._distributions[role].power,
-            self._curves(role),
-            self._layout[role],
-        )
+        power = self._distributions[role].power
         if not power or power.parameter not in self.coordinates.free:
             return None
+        curves, slots = self._curves(role), self._layout[role]
         u, tail = leaf(f"for {power.parameter}"), "above" if power.mirrored else "below"
         seen = [slot for slot in slots if slot.kind == "density"]
         shared = sum(power.parameter in each.parameters for each in self._distributions) > 1
         entangled = sum(u.name in value.names for value in self.coordinates.values.values()) > 1
-        irregular = any(end.names for end in curves.support) or {s.kind for s in slots} - {
-            "density",
-            tail,
-        }
+        other_kinds = {slot.kind for slot in slots} - {"density", tail}
+        if shared or entangled or other_kinds or any(end.names for end in curves.support):
+            return None
         log_t = {slot: self._at(curves.log_t[power.mirrored], role, slot.x) for slot in slots}
-        if (
-            shared
-            or entangled
-            or irregular
-            or not seen
-            or derivative(log_t[seen[0]], u.name) is not ONE
-        ):
+        if not seen or derivative(log_t[seen[0]], u.name) is not ONE:
             return None
         failures = add((total(ONE, slot.size, slot.weight), 1) for slot in seen)
         rest = add(

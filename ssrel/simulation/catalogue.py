@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ssrel.inference.bayes import read_prior
 from ssrel.inference.estimators import (
     ESTIMATORS,
     SIZE_WEIGHTS,
@@ -15,7 +16,6 @@ from ssrel.inference.estimators import (
 from ssrel.inference.umvue import UMVUE
 from ssrel.io.errors import InputError, finite, one_of, positive, refusal
 from ssrel.io.parameters import number
-from ssrel.model.distribution import distribution
 from ssrel.simulation.design import Design
 from ssrel.simulation.entries import listed, mapping, per_sample
 from ssrel.simulation.fitted import FITS, INTERVALS, Bayes, Empirical, Fitted, ShrunkFit
@@ -81,10 +81,7 @@ def _bayes(entry: Mapping[str, Any], design: ModelDesign) -> Bayes:
     mapping("a Bayes estimator", entry, ["priors"], ["name"])
     priors = mapping("estimators.priors", entry["priors"], [], design.model.parameters)
     for name, text in priors.items():
-        prior = distribution(text, what=f"the prior of {name}")
-        if prior.parameters or prior.fixed is not None:
-            example = "a distribution with numbers for its parameters, as gamma(shape=2, scale=1)"
-            raise refusal(f"the prior of {name}", example, text)
+        read_prior(name, text)
     return Bayes(tuple(sorted(priors.items())))
 
 

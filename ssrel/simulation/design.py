@@ -1,17 +1,22 @@
 """A design: one system, with a true distribution and a sample size for each of its roles."""
 
+import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
+import scipy  # loads scipy.special on first use, so that a worker starts sooner
 
 from ssrel.inference.estimators import MLE, Estimator, Sample
 from ssrel.io.errors import InputError
 from ssrel.model.power_families import Array, Family
-from ssrel.model.systems import System
+from ssrel.model.systems import Like, System
 from ssrel.simulation.sampling import Draw
+
+NEAR_ONE = 1e-5  # where 1 - R is smaller, a study works with 1 - R, which has the digits
 
 
 def by_role(system: System, values: Sequence[Any], suffix: str, gap: str = " ") -> dict[str, Any]:
@@ -28,7 +33,6 @@ class Design:
     """What a simulation samples from. Only the baseline of `family` counts.
 
     >>> from ssrel import InverseRayleigh
-    >>> from ssrel.model.systems import Like
     >>> Design(InverseRayleigh(1), Like(), powers=(3, 1), sizes=(30, 30)).reliability
     0.75
     """
@@ -110,3 +114,33 @@ class Design:
             )
         formula = self.system.reliability if works else self.system.failure_probability
         return np.asarray(formula(powers))
+
+    def interval_holds(self, powers: Sequence[Array], chance: Array, level: float) -> Any:
+        """Whether the MLE's kind of interval, built round these powers, holds R.
+
+        That is the exact F interval for two samples, else the delta method on logit R.
+        `chance` is R at these powers, or 1 - R for a design whose R is near 1.
+        """
+        system, quantile = self.system, (1 + level) / 2
+        if isinstance(system, Like):
+            n, m = self.sizes
+            bounds = scipy.special.fdtri(2 * n, 2 * m, [1 - quantile, quantile])
+            low, high = bounds * self.powers[1] / self.powers[0]
+            ratio = powers[1] / powers[0]
+            return (low <= ratio) & (ratio <= high)
+        # The logit of 1 - R is that of R but for its sign, so either gives the same interval.
+        if self.failure_probability < NEAR_ONE:
+            truth, step = self.failure_probability, 1e-6
+            nudged = (
+                [power * (1 + step * (i == j)) for j, power in enumerate(powers)]
+                for i in range(len(powers))
+            )
+            slopes = [(system.failure_probability(moved) / chance - 1) / step for moved in nudged]
+        else:
+            truth, slopes = self.reliability, system.elasticities(powers)
+        variance = reduce(
+            operator.iadd, (e * e * (1 / n) for e, n in zip(slopes, self.sizes, strict=True))
+        )
+        other = 1 - chance
+        distance = np.log(chance / other * ((1 - truth) / truth)) * other
+        return distance * distance <= NormalDist().inv_cdf(quantile) ** 2 * variance

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ssrel.inference import methods
+from ssrel.inference.bayes import Posterior, posterior
 from ssrel.inference.empirical import integrands
 from ssrel.inference.estimators import SIZE_WEIGHTS, Estimator, Sample, Thompson
 from ssrel.inference.fitter import Fit
@@ -50,10 +51,10 @@ class Experiment(list[Sample]):
         model, data, known = self._given
         return methods.point(method, model, data, known | values)
 
-    def posterior(self, priors: Priors) -> methods.Posterior:
+    def posterior(self, priors: Priors) -> Posterior:
         if priors not in self._made:
             wanted = {name: text for name, text in priors if name in self.design.free}
-            self._made[priors] = methods.posterior(*self._given, wanted)
+            self._made[priors] = posterior(*self._given, wanted)
         return self._made[priors]
 
     def limits(self, name: str, around: Estimator, level: float, resamples: int) -> Any:

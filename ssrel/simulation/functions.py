@@ -176,9 +176,8 @@ def estimator(function: Callable[..., Any], /, **fixed: Any) -> OwnFunction:
 
     A function of one sample returns its power. A function of all the samples, or of
     `*samples`, returns a tuple of powers or R; in a study of `parameters` it may return a dict of
-    them. Arguments with defaults are not samples, nor
-    are those given here as keywords. It is called on many replications at once, and returns NaN
-    for one that fails.
+    them. Arguments with defaults are not samples, nor are those given here as keywords. It is
+    called on many replications at once, and returns NaN for one that fails.
 
     A trial call shows what the function reads, and no more is drawn. So a function of sizes and
     totals is as quick as the built-in MLE, and has an exact risk. The result can still be called

@@ -141,11 +141,10 @@ class ModelDesign:
             law = self.sources[position] if values is None else each.at(values)
             if each.fixed is None:
                 x, terms = scheme.draw(gammas, law, n)
+                samples.append(Sample(law, n, position, x=x.T))
             else:
-                x, terms = np.full((len(rows), 1), each.fixed), []
-            samples.append(Sample(law, n, position, x=x.T))
-            if each.fixed is not None:
-                samples[-1].lost = np.zeros(len(rows), dtype=bool)
+                x, terms = np.full((1, len(rows)), each.fixed), []
+                samples.append(Sample(law, n, position, x=x, lost=np.zeros(len(rows), bool)))
             data.append(terms)
         own = np.random.default_rng([int(rng.integers(2**63)), rows.start])  # for a bootstrap
         return Experiment(samples, self, data, own)

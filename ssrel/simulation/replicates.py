@@ -1,6 +1,5 @@
 """Every replication's own result, for questions that summaries cannot answer."""
 
-import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -16,9 +15,8 @@ Label = TypeVar("Label")
 BLOCK_VALUES = 2**18  # over all the samples of a block
 
 
-def _whole_samples(design: Design, replications: int, seed: int) -> Iterator[list[Sample]]:
-    code = int.from_bytes(hashlib.sha256(design.identity.encode()).digest()[:16])
-    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(code,)))
+def _whole_samples(job: Job) -> Iterator[list[Sample]]:
+    design, replications, rng = job.design, job.replications, job.generator()
     block = max(1, BLOCK_VALUES // sum(design.sizes))
     np.empty(7 * BLOCK_VALUES)  # once glibc has freed a large array, it reuses a block's memory
     for start in range(0, replications, block):
@@ -50,10 +48,7 @@ def replicate(
     numbered = {str(row): estimator for row, estimator in enumerate(estimators.values())}
     level = confidence_level or (0.95 if intervals else None)
     job = Job(design, numbered, replications, seed, level, None, tuple(intervals), resamples)
-    of_powers = isinstance(design, Design)
-    blocks = (
-        _whole_samples(design, replications, seed) if of_powers else job.blocks(0, replications)
-    )
+    blocks = _whole_samples(job) if isinstance(design, Design) else job.blocks(0, replications)
     errors, holds, of_intervals = zip(*map(job.outcomes, blocks), strict=True)
     estimates, measures = design.reliability + np.hstack(errors), np.hstack(of_intervals)
     results = {}

@@ -123,7 +123,7 @@ def _given_success(values: Array, weights: Array) -> Rule:
 
 
 def _sample(design: Design, position: int, u: Array) -> Sample:
-    source, n = design.family.with_power(design.powers[position]), design.sizes[position]
+    source, n = design.sources[position], design.sizes[position]
     return Sample(source, n, position, total=n * np.exp(u) / source.power)
 
 

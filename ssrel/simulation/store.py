@@ -13,7 +13,7 @@ from typing import Any
 
 from ssrel.io.errors import InputError
 from ssrel.io.writing import write_atomically
-from ssrel.simulation.coverage import NEAR_ONE
+from ssrel.simulation.design import NEAR_ONE
 from ssrel.simulation.tally import Job
 
 FORMAT = 1  # the layout of a file
@@ -111,9 +111,8 @@ def load(folder: Path, job: Job) -> Rows | None:
     try:
         saved = json.loads(path.read_bytes())
         newer = saved["format"] > FORMAT
-        whole = newer or (saved["job"], saved["sha256"]) == (
-            _description(job),
-            _checksum(saved["rows"]),
+        whole = newer or (
+            saved["job"] == _description(job) and saved["sha256"] == _checksum(saved["rows"])
         )
     except (ValueError, KeyError, TypeError):
         whole = False

@@ -1,7 +1,9 @@
-"""Simulation studies: `simulate`."""
+"""Running a study: `simulate`, and for one design `measure` and `exact_mse`."""
 
+import math
 import operator
 import os
+from collections.abc import Mapping
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -10,13 +12,16 @@ import pandas as pd
 from tqdm import tqdm
 
 from ssrel._version import __version__
-from ssrel.io.errors import InputError, whole
+from ssrel.inference.estimators import Estimator
+from ssrel.io.errors import InputError, refusal, whole
 from ssrel.io.writing import csv_text, write_atomically
 from ssrel.simulation import store, workers
 from ssrel.simulation.declaration import Study, read_study
+from ssrel.simulation.design import Design
 from ssrel.simulation.failures import note_failures
-from ssrel.simulation.risk import exact_columns
+from ssrel.simulation.risk import exact_columns, exact_risk
 from ssrel.simulation.summary import summarise
+from ssrel.simulation.tally import Job
 
 MOST_JOBS = 256
 
@@ -102,3 +107,56 @@ def simulate(
     if folder:
         write_atomically(store.claim(folder), csv_text(results))
     return results
+
+
+def measure(
+    design: Design,
+    estimators: Mapping[str, Estimator],
+    replications: int,
+    seed: int,
+    **options: Any,
+) -> pd.DataFrame:
+    """Simulate one design in this process, with all estimators on the same samples.
+
+    `options` are the remaining fields of `Job`.
+    """
+    design.check(estimators)
+    job = Job(design, estimators, replications, seed, **options)
+    return pd.DataFrame(summarise(job, reduce(operator.add, map(job.run_piece, job.pieces))))
+
+
+def exact_mse(design: Mapping[str, Any], estimator: Any) -> float:
+    """The mean squared error of an estimate of R, by integration, to six digits.
+
+    It is the column `exact_mse` of `simulate`, without the simulation. One call takes a few
+    milliseconds, so it suits a curve or a search.
+
+    Parameters
+    ----------
+    design
+        A study's `family`, `system`, `powers` and `sizes`, for one design.
+    estimator
+        One entry of a study's `estimators`.
+
+    Returns
+    -------
+    float
+        NaN if there is no exact risk: for unlike components, or if the estimator reads more than
+        sizes and totals, or fails with a probability above 1e-9. Below about 1e-19 R**2, rounding
+        takes the digits.
+
+    Examples
+    --------
+    >>> design = {"family": "inverse-rayleigh", "system": "single", "sizes": 30}
+    >>> round(exact_mse(design | {"powers": {"strength": 2, "stress": 3}}, "mle"), 6)
+    0.003799
+    """
+    if not isinstance(design, Mapping):
+        raise refusal("design", "a mapping with a study's keys", design)
+    job, *others = read_study({**design, "estimators": [estimator], "replications": 2, "seed": 0})
+    if others or not isinstance(job.design, Design):
+        raise InputError("exact_mse takes one design, given by family, system, powers and sizes")
+    try:
+        return exact_risk(job.design, *job.estimators.values()).mse
+    except InputError:
+        return math.nan

@@ -12,8 +12,7 @@ import numpy as np
 from ssrel.inference.estimators import Estimator, Sample
 from ssrel.model.power_families import Array
 from ssrel.simulation import sampling
-from ssrel.simulation.coverage import NEAR_ONE, interval_holds
-from ssrel.simulation.design import Design
+from ssrel.simulation.design import NEAR_ONE, Design
 from ssrel.simulation.functions import OwnFunction
 from ssrel.simulation.running import RunningMoments
 
@@ -128,10 +127,10 @@ class Job:
                 step = self._block * (1 if self.intervals or self.compared[1:] else 8)
         return range(0, self.replications, step)
 
-    def _generator(self, start: int) -> np.random.Generator:
+    def generator(self, *place: int) -> np.random.Generator:
+        """The random numbers of this seed and design, at a place among the replications."""
         code = int.from_bytes(hashlib.sha256(self.design.stream.encode()).digest()[:16])
-        seeds = np.random.SeedSequence(self.seed, spawn_key=(code, start))
-        return np.random.Generator(np.random.PCG64(seeds))
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(code, *place)))
 
     def run_piece(self, start: int) -> Tally:
         """Simulate the piece that begins at replication `start`."""
@@ -144,14 +143,14 @@ class Job:
         """The samples of these replications, a block at a time."""
         # Once glibc has freed one large array, it keeps a block's memory for the next block.
         np.empty(7 * BLOCK_VALUES)
-        rng = self._generator(start)
+        rng = self.generator(start)
         for first in range(start - start % self._block, stop, self._block):
             size = min(self._block, self.replications - first)
             if self._of_powers:
                 yield self.design.draw(rng, size, self._draw)
             else:  # a piece may be a part of a block
                 rows = range(max(start - first, 0), min(stop - first, size))
-                yield self.design.draw(self._generator(first), size, rows)
+                yield self.design.draw(self.generator(first), size, rows)
 
     def outcomes(self, samples: Any) -> Outcomes:
         """Estimate R, and find the intervals, in each replication of a block."""
@@ -174,7 +173,7 @@ class Job:
             else:
                 np.subtract(design.failure_probability, chance, out=errors[row])
             if isinstance(result, list) and level and self._of_powers:
-                holds[row] = interval_holds(design, result, chance, level)
+                holds[row] = design.interval_holds(result, chance, level)
         return Outcomes(errors, holds, np.array(intervals))
 
     @cached_property

@@ -6,6 +6,7 @@ from scipy import optimize, special, stats
 
 from ssrel import Model
 from ssrel.inference import methods
+from ssrel.inference.bayes import posterior
 from ssrel.inference.fitter import fit
 from ssrel.inference.likelihood import Likelihood, Term
 from ssrel.io.errors import InputError
@@ -223,7 +224,7 @@ def test_profile_limits_with_a_shape_are_where_scipys_profile_drops_by_the_right
 def test_the_posterior_of_exponentials_is_the_conjugate_one(n):
     x, y = drawn(EXPONENTIAL, 5, n)
     priors = {"a": "gamma(shape=2, scale=1)", "b": "gamma(shape=3, scale=0.5)"}
-    found = methods.posterior(EXPONENTIAL, complete([x, y]), {}, priors)
+    found = posterior(EXPONENTIAL, complete([x, y]), {}, priors)
     ratio = (2 + y.sum(axis=1)) / (1 + x.sum(axis=1))
     share = stats.beta(n + 3, n + 2).ppf((np.arange(20_000)[:, None] + 0.5) / 20_000)
     exact = share / (share + (1 - share) * ratio)
@@ -234,7 +235,7 @@ def test_the_posterior_of_exponentials_is_the_conjugate_one(n):
 
 def test_the_posterior_with_a_shape_matches_a_grid():
     model, (x, y) = MODELS["weibull"], drawn(MODELS["weibull"], 1, 8)
-    found = methods.posterior(
+    found = posterior(
         model, complete([x, y]), {}, dict.fromkeys(model.parameters, "exponential(mean=2)")
     )
     one, shape, two = np.meshgrid(*[np.geomspace(0.3, 12, 70)] * 3, sparse=True)
@@ -257,4 +258,4 @@ def test_the_posterior_with_a_shape_matches_a_grid():
 )
 def test_bad_priors_are_refused_by_name(priors, message):
     with pytest.raises(InputError, match=message):
-        methods.posterior(EXPONENTIAL, complete(drawn(EXPONENTIAL)), {}, priors)
+        posterior(EXPONENTIAL, complete(drawn(EXPONENTIAL)), {}, priors)

@@ -14,8 +14,8 @@ from ssrel.inference.estimators import ESTIMATORS, MLE, Estimator, LeastSquares,
 from ssrel.model.systems import Between, Like, Unlike
 from ssrel.simulation import sampling
 from ssrel.simulation.design import Design
-from ssrel.simulation.engine import measure
 from ssrel.simulation.running import RunningMoments
+from ssrel.simulation.study import measure
 from ssrel.simulation.tally import BLOCK_VALUES, Job
 
 SINGLE = Design(InverseChen(1, beta=2.5), Like(), (2, 3), (10, 15))

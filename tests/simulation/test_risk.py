@@ -18,8 +18,8 @@ from ssrel.inference.estimators import (
 from ssrel.io.errors import ConvergenceError, InputError
 from ssrel.model.systems import Between, Like, Unlike
 from ssrel.simulation.design import Design
-from ssrel.simulation.engine import measure
 from ssrel.simulation.risk import exact_risk
+from ssrel.simulation.study import measure
 
 
 def design(system, powers, sizes):
