@@ -148,4 +148,6 @@ def _shrink(point: Chances, prior: float, limits: Limits) -> tuple[Chances, floa
 
 def _rounded(load: Any) -> Any:
     """A load just below a strength is reported as that strength."""
-    return float(f"{load:.15g}") if isinstance(load, float) else load
+    if not isinstance(load, float):
+        return load
+    return 0.0 if load == np.nextafter(0, -1) else float(f"{load:.15g}")

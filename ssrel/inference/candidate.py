@@ -80,17 +80,16 @@ class Candidate:
         sample.require(~(sample.values <= low), f"{family} needs {rule}")
         starts = np.where(sample.left_censored, sample.high, sample.low)
         sample.require(~(starts >= high), f"{family} needs values below {high:g}")
-        for side, flags in (("", sample.censored), ("left-", sample.left_censored)):
-            if flags.all():
-                raise InputError(
-                    f"every value of {sample.name} is {side}censored, so no family can fit it"
-                    + (
-                        ""
-                        if side
-                        else "; a strength can still be bounded if its spread is known, "
-                        "as with the family weibull and a known shape"
-                    )
-                )
+        if sample.left_censored.all():
+            raise InputError(
+                f"every value of {sample.name} is left-censored, so no family can fit it"
+            )
+        if sample.censored.all():
+            raise InputError(
+                f"every value of {sample.name} is censored, so no family can fit it; the strength "
+                "of one kind of component can still be bounded if its spread is known, as with "
+                "the family weibull and a known shape"
+            )
         return terms(sample, np.fmax(low, -np.inf), np.fmin(high, np.inf))
 
     def _require_spread(self) -> None:

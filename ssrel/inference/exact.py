@@ -10,7 +10,7 @@ from ssrel.inference.candidate import Candidate
 from ssrel.inference.estimators import Sample
 from ssrel.inference.question import Question
 from ssrel.inference.umvue import UMVUE
-from ssrel.io.errors import InputError
+from ssrel.io.errors import ConvergenceError, InputError
 from ssrel.model.kernels import Array
 from ssrel.model.law import evaluate
 from ssrel.model.power_families import InverseRayleigh
@@ -92,13 +92,41 @@ class NormalLimits:
         return self.system.given([(scipy.special.ndtr(z), scipy.special.ndtr(-z))])
 
 
-def limits(candidate: Candidate, question: Question, ends_at_failure: bool = False) -> Any:
-    """Exact limits for like components, or None if there are none."""
+@dataclass(frozen=True)
+class SurvivalLimits:
+    """With no failure and a known stress: the level at which all hold with the chance allowed."""
+
+    candidate: Candidate
+    question: Question
+    method = "exact chance of no failure"
+
+    def _level(self, score: float) -> float:
+        sample = self.candidate.samples[0]
+
+        def excess(theta: float) -> float:
+            log_chance = self.candidate.laws(np.array([theta]))[0].logsf(sample.values)
+            return np.log(log_chance @ sample.counts / scipy.special.log_ndtr(score))
+
+        start = self.candidate.fit.theta[0]
+        found = scipy.optimize.root_scalar(excess, x0=start, x1=start + 0.1)
+        if not abs(excess(found.root)) < 1e-6:
+            raise ConvergenceError(f"this test gives no bound under {self.candidate.families.name}")
+        return found.root
+
+    def __call__(self, scores: Array) -> Chances:
+        """The limits that lie `scores` normal deviates above the estimate."""
+        return self.candidate.chances(self.question, np.array([[self._level(s)] for s in scores]))
+
+
+def limits(candidate: Candidate, question: Question, unbroken: bool = False) -> Any:
+    """Exact limits for like components, or None. `unbroken` is for a test with no failure."""
     family, system = candidate.families.written[0].name, question.system
-    if not isinstance(system, Like) or not (ends_at_failure or _complete(candidate)):
+    if not isinstance(system, Like) or not (unbroken or _complete(candidate)):
         return None
     if powers := _log_powers(candidate):
         return GammaLimits(candidate, question, powers[1])
+    if unbroken and question.loads:
+        return SurvivalLimits(candidate, question)
     load = question.loads[1].value if question.loads else None
     if load is None or family not in ("normal", "lognormal") or candidate.fit.theta.size != 2:
         return None
@@ -117,7 +145,9 @@ def umvue(candidate: Candidate, question: Question) -> Chances:
             "the UMVUE needs another family: exponential, weibull or one of the book's four"
         )
     if free or not _complete(candidate):
-        needs = f"{' and '.join(free)} to be known" if free else "uncensored samples"
+        needs = (
+            f"{' and '.join(free)} to be known" if free else "uncensored samples, and no records"
+        )
         raise InputError(f"the UMVUE needs {needs}")
     if not (powers := _log_powers(candidate)):
         raise InputError("the UMVUE needs one known baseline for all samples")

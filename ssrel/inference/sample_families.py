@@ -1,5 +1,6 @@
 """A family for each sample, and which of their parameters the samples share."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -154,7 +155,7 @@ def families_for(
     if "empirical" in words:
         raise InputError("the family empirical is for all samples or for none")
     for word in words:
-        if isinstance(word, str) and word.replace("-", "").isalpha() and "x" not in word.split("-"):
+        if isinstance(word, str) and re.fullmatch("[a-z_-]+", word) and "x" not in word.split("-"):
             one_of("family, unless it is a formula in x,", word, FAMILIES)
     families = Families.read(given * (count // len(given)), known or {}, separate)
     if not any(map(families.free, range(count))):

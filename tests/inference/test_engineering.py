@@ -161,6 +161,28 @@ def test_a_summary_has_the_interval_of_its_sample_and_the_usual_estimate():
     assert estimate(*map(pd.Series, summaries), family="normal", separate=True) == short
 
 
+@pytest.mark.parametrize(
+    "family, known, law",
+    [
+        ("normal", {"sigma": 50}, lambda level: stats.norm(level, 50)),
+        ("gamma", {"shape": 40}, lambda level: stats.gamma(40, scale=level / 40)),
+        ("loglogistic", {"shape": 9}, lambda level: stats.fisk(9, scale=level)),
+    ],
+)
+def test_with_no_failure_all_would_hold_at_the_bound_with_a_chance_of_5_per_cent(
+    family, known, law
+):
+    limits, counts = [500, 550, 580, 600], [300, 2, 5, 1]
+    options = {"failed": {"strength": [0] * 4}, "counts": {"strength": counts}}
+    result = estimate(limits, 450, family=family, known=known, **options)
+    level = optimize.brentq(lambda m: law(m).logsf(limits) @ counts - np.log(0.05), 400, 2000)
+    assert result.failure_upper_bound == pytest.approx(law(level).cdf(450), rel=1e-6)
+
+
+def test_an_allowable_load_just_below_a_strength_of_zero_is_zero():
+    assert estimate([0, 1, 2, 3] * 10, allowable="B").allowable_load == 0
+
+
 def test_values_that_share_many_digits_give_the_same_answer_or_a_remedy():
     x, y = np.random.default_rng(1).normal([[2], [0]], 1, (2, 12)).round(2)
     expected = answer(estimate(x, y, family="normal"))
@@ -328,6 +350,7 @@ def test_an_estimate_survives_pickling():
         ([X], {}, "give the stress"),
         ([X, np.nan], {}, "finite number"),
         ([X, "normal(mean=400)"], {}, "no value for sigma"),
+        ([X, Y], {"family": "gumbel_min"}, "did you mean 'gumbel-min'"),
         ([X, 560], {"upper": 420}, "upper must be above the load"),
         ([pd.Series(X).describe(), 430], {}, "as a summary"),
         ([X, Y], {"family": ssrel.Model("weibull", 430)}, "stress is a fixed load"),
