@@ -4,7 +4,6 @@ import shlex
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
 
@@ -13,27 +12,27 @@ from ssrel.io.errors import InputError
 from ssrel.io.flags import condition, read_flags, says_below
 from ssrel.io.groups import members, note_others, rows_where
 from ssrel.io.margins import trim
-from ssrel.io.summaries import read_summary, refuse_summaries, stated_cells, summary_rows
+from ssrel.io.summaries import read_stated, refuse_summaries, summary_rows
 from ssrel.io.table import BLANK, Table, listing, written
 from ssrel.io.units import unit_in, units_of
 from ssrel.io.values import absent, read_values
 
 FIRST_ROWS = 5
 
-_nothing = partial(np.zeros, 0)
+_NO_ROWS = np.zeros(0)
 
 
-@dataclass
+@dataclass(eq=False)
 class Sample:
     """Each row stands for `counts` specimens from `low` to `high`, which are equal if exact."""
 
     name: str
     headings: list[str]  # of the values, or of the two ends of intervals
     options: dict[str, str]  # the column that each of --censored, --count and so on names
-    at: np.ndarray = field(default_factory=_nothing)  # its rows in the table
-    rows: np.ndarray = field(default_factory=_nothing)  # and in the file
-    low: np.ndarray = field(default_factory=_nothing)
-    high: np.ndarray = field(default_factory=_nothing)
+    at: np.ndarray = field(default_factory=_NO_ROWS.copy)  # its rows in the table
+    rows: np.ndarray = field(default_factory=_NO_ROWS.copy)  # and in the file
+    low: np.ndarray = field(default_factory=_NO_ROWS.copy)
+    high: np.ndarray = field(default_factory=_NO_ROWS.copy)
     cells: tuple[int, ...] = ()  # the table, row and column where it starts
     counts: np.ndarray | None = None
     summary: list[float] | None = None  # the mean, SD and count, in place of the rest
@@ -80,12 +79,7 @@ def _choose_rows(
         sample.at = np.flatnonzero(rows & kept)
         if not len(sample.at):
             raise InputError(f"--where keeps no row of {sample.name!r}")
-        if cells := stated_cells(table, sample.at[table.codes[sample.at, column] != BLANK], column):
-            if set(sample.options) - {"--count"}:
-                raise InputError(f"{sample.name!r} is given by statistics, so it can have no flags")
-            if "--count" in sample.options:
-                cells["n"] = sample.at[0], table.column(sample.options["--count"])
-            sample.summary = read_summary(table, sample.name, cells)
+        sample.summary = read_stated(table, sample.name, sample.at, column, sample.options)
     if not (measured := [sample for sample in samples if sample.summary is None]):
         table.check_lengths()
         return []

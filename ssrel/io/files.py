@@ -37,7 +37,6 @@ def limit(amount: int, most: int, unit: str) -> None:
 def read_bytes(path: Path) -> bytes:
     """The content of a file, or of a pipe, whose size is not known beforehand."""
     try:
-        limit(path.stat().st_size, MOST_BYTES, "bytes")
         with path.open("rb") as file:
             raw = file.read(MOST_BYTES + 1)
     except OSError as error:

@@ -10,16 +10,11 @@ import numpy as np
 
 from ssrel.io.errors import InputError
 from ssrel.io.files import Row, plain
-from ssrel.io.numerals import is_missing, is_number
+from ssrel.io.numerals import are_numbers, is_missing, is_number
 from ssrel.io.splitting import WORDS, Delimiter, first_row, split_table
 from ssrel.io.table import Cells, Header, Table, listing
 
 _RULE = re.compile(r"[-=_*+:|` ]{3,}").fullmatch
-
-
-def are_numbers(row: Sequence[str]) -> list[bool]:
-    """Which cells are numbers."""
-    return [bool(is_number(cell.strip())) for cell in row]
 
 
 def _counts_up(cells: Sequence[str]) -> bool:
@@ -40,12 +35,12 @@ class Found:
 
 @dataclass(eq=False)
 class Source:
-    """A text file or a sheet. `layouts` holds its first rows as each delimiter would split them."""
+    """A text file or a sheet. `layouts` has its first filled rows, split by each delimiter."""
 
     path: Path
     sheet: str
     content: str | Cells
-    layouts: dict[Delimiter, list[Row]]
+    layouts: dict[Delimiter, dict[int, Row]]
     notes: list[str]
     decimal: str | None
     warnings: list[str] = field(default_factory=list)
@@ -60,9 +55,8 @@ class Source:
 
         A title may hold the names too, so the header is the last such row before numbers begin.
         """
-        rows, found, columns = self.layouts[delimiter], None, list[int]()
-        filled = [(index, row) for index, row in enumerate(rows) if "".join(row).strip()]
-        for (_, above), (index, row) in pairwise([(0, ()), *filled]):
+        found, columns = None, list[int]()
+        for (_, above), (index, row) in pairwise([(0, ()), *self.layouts[delimiter].items()]):
             if found and any(are_numbers([row[i] for i in columns if i < len(row)])):
                 extra = len(row) - len(found.header.names)
                 named = extra == 1 and delimiter is WORDS and is_number(row[0])  # as R writes rows
@@ -84,23 +78,22 @@ class Source:
         """The table, if it starts with numbers and has no row of headings above them."""
         starts = []
         for delimiter, rows in self.layouts.items():
-            filled = [(i, row) for i, row in enumerate(rows) if "".join(row).strip()]
-            filled = [x for x in filled if x[1][0][:1] != "#" and not _RULE("".join(x[1]))]
+            filled = [(i, x) for i, x in rows.items() if x[0][:1] != "#" and not _RULE("".join(x))]
             for at, ((index, row), (_, below)) in enumerate(pairwise(filled)):
                 words = [not (is_number(x.strip(" <>")) or is_missing(x.strip())) for x in row]
-                if len(row) == len(below) and any(are_numbers(row)) and any(are_numbers(below)):
-                    if any(map(min, words, are_numbers(below))):
-                        continue
-                    headed = at > 0 and len(filled[at - 1][1]) == len(row)
-                    names = tuple(str(i + 1) for i in range(len(row)))
-                    found = Found(Header(names, (), self.titles), delimiter, index, True)
-                    # Beside any other separator a comma is a decimal mark.
-                    comma = delimiter == ","
-                    split = len(row) > 1 and not (comma and self.decimal == ",")
-                    spaced = not isinstance(delimiter, str) and any(x[-1:] == "," for x in row)
-                    labels = len(row) > 1 and _counts_up(row[not row[0] :])
-                    starts.append(((split and not spaced, not comma), headed or labels, found))
-                    break
+                alike = len(row) == len(below) and any(are_numbers(row)) and any(are_numbers(below))
+                if not alike or any(map(min, words, are_numbers(below))):
+                    continue
+                headed = at > 0 and len(filled[at - 1][1]) == len(row)
+                names = tuple(str(i + 1) for i in range(len(row)))
+                found = Found(Header(names, (), self.titles), delimiter, index, True)
+                # Beside any other separator a comma is a decimal mark.
+                comma = delimiter == ","
+                split = len(row) > 1 and not (comma and self.decimal == ",")
+                spaced = not isinstance(delimiter, str) and any(x[-1:] == "," for x in row)
+                labels = len(row) > 1 and _counts_up(row[not row[0] :])
+                starts.append(((split and not spaced, not comma), headed or labels, found))
+                break
         _, headed, best = max(starts, key=lambda start: start[0], default=(0, True, None))
         return None if headed else best
 
@@ -113,7 +106,7 @@ class Source:
         numbered = self.numbered() if all(name[-1].isdigit() for name in names) else None
         if not (numbered and all(map(numbered.header.find, names))):
             return None
-        rows = [row for row in self.layouts[numbered.delimiter][numbered.index :] if row]
+        rows = [row for i, row in self.layouts[numbered.delimiter].items() if i >= numbered.index]
         paired = all(re.fullmatch(r"-?\d+,\d+", ",".join(row)) for row in rows)
         if paired and numbered.delimiter == "," and not self.decimal and len(set(names)) == 1:
             raise InputError(
@@ -126,8 +119,7 @@ class Source:
 
         A separator at the end of each row also makes it one cell longer than the header.
         """
-        below = slice(found.index + 1, found.index + 21)
-        rows = [row for row in self.layouts[found.delimiter][below] if "".join(row).strip()]
+        rows = [row for i, row in self.layouts[found.delimiter].items() if i > found.index][:20]
         firsts = [row[0] for row in rows]
         longer = all(len(row) == len(found.header.names) + 1 for row in rows)
         if not (longer and len(set(firsts)) == len(rows) > 1):
@@ -137,11 +129,9 @@ class Source:
         indent = len(lines[0]) - len(lines[0].lstrip(" "))
         if firsts[0] in lines[1][: max(indent - 1, 0)].split():
             return True
-        columns, worded = (
-            {j for x in wanted for j in found.header.find(x)},
-            not any(are_numbers(firsts)),
-        )
-        if 0 in columns and (worded or (_counts_up(firsts) and len(rows) > 2)):
+        columns = {j for x in wanted for j in found.header.find(x)}
+        counted = _counts_up(firsts) and len(rows) > 2
+        if 0 in columns and (counted or not any(are_numbers(firsts))):
             return True
         rising = all(map(str.isdecimal, firsts)) and firsts == sorted(firsts, key=float)
         if (rising or lines[1][:1] == '"') and len(found.header.names) - 1 not in columns:
@@ -177,8 +167,10 @@ class Source:
         first = found.index + 1 - found.numbered
         return found, *split_table(text, delimiter, first, self.decimal)
 
-    def table(self, found: Found, wanted: Sequence[str]) -> Table:
-        """The table that was `found` for the `wanted` names, without blank rows and rules."""
+    def table(self, wanted: Sequence[str]) -> Table | None:
+        """The table that has the `wanted` names, without blank rows and rules."""
+        if not (found := wanted and self.find(wanted)):
+            return None
         start = found.index + 1 - found.numbered
         if isinstance(self.content, str):
             found, cells, lengths = self._split(found, wanted)

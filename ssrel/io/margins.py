@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ssrel.io.errors import InputError
-from ssrel.io.numerals import is_missing, is_number
+from ssrel.io.numerals import are_numbers, is_missing, is_number
 from ssrel.io.table import BLANK, Table, listing
 from ssrel.io.units import unit
 
@@ -13,10 +13,6 @@ _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|#+$)").match  # unlike a spreadshee
 # A value in another form, such as >500, 12 MPa, #REF! or n/a, is no unit. 1/s and 10^6 are.
 _SPOILT = re.compile(r"(?![(\[]|1/|10\^)\W*\d|[=#].|(?:n/?a|nan|inf|null)$", re.IGNORECASE).match
 _DITTO = re.compile(r"|\"|''|〃|„|”|-\"-").fullmatch
-
-
-def _has_number(cells: np.ndarray) -> bool:
-    return any(map(is_number, cells))
 
 
 def fill_down(table: Table, column: int, least: int = 2) -> bool:
@@ -27,7 +23,7 @@ def fill_down(table: Table, column: int, least: int = 2) -> bool:
     if not least <= len(starts) <= len(codes) / 2 or (np.diff(starts) == 1).sum() > len(starts) / 3:
         return False
     repeated = (np.diff(table.levels(starts, column)[0]) == 0).any()
-    if repeated or any(_has_number(table.row(i)) for i in range(starts[0])):
+    if repeated or any(any(are_numbers(table.row(i))) for i in range(starts[0])):
         return False
     above = np.maximum.accumulate(np.arange(len(codes)) * written)
     table.codes[:, column] = codes[above]
@@ -48,20 +44,16 @@ def _refuse_span(table: Table, column: int) -> None:
     if len(rows) < 2:
         return
     cells = np.array(rows)[:, column:end]
-    numeric = [_has_number(each) for each in cells.T]
-    parts = [x for x in cells[0] if not is_missing(x)]
-    if not any(numeric[1:]):
+    if not any(are_numbers(cells[:, 1:].flat)):
         return
-    if (
-        len(parts) > 1
-        and not _has_number(cells[0])
-        and not (len(set(parts)) == 1 and unit(parts[0]))
-    ):
+    parts = [x for x in cells[0] if not is_missing(x)]
+    one_unit = len(set(parts)) == 1 and unit(parts[0])
+    if len(parts) > 1 and not any(are_numbers(parts)) and not one_unit:
         choices = listing(f"{names[column]}/{part}" for part in parts)
         raise InputError(f"{names[column]!r} spans several columns; ask for one of {choices}")
     if _numbers_rows(cells[:, 0]):
         raise InputError(f"{names[column]!r} spans several columns; give each its own heading")
-    if sum(map(bool, map(is_number, cells[:, 1]))) > 2 and not _numbers_rows(cells[:, 1]):
+    if sum(are_numbers(cells[:, 1])) > 2 and not _numbers_rows(cells[:, 1]):
         table.warnings.append(
             f"the numbers beside {names[column]!r} have no heading and are not read; "
             "if its heading spans them too, give each column its own"
@@ -74,7 +66,7 @@ def _units(table: Table, values: list[int], group: int | None) -> list[int]:
     for index in range(len(table.rows))[:2]:
         row, label = table.row(index), BLANK if group is None else table.codes[index, group]
         labelled = label and label in table.codes[index + 1 :, group]
-        if labelled or _has_number(row) or any(map(_SPOILT, row[values])):
+        if labelled or any(are_numbers(row)) or any(map(_SPOILT, row[values])):
             break
         units.append(index)
         table.units.append(row)
@@ -98,7 +90,7 @@ def _sequel(table: Table, values: list[int]) -> range:
             apart = not table.test(table.codes[start:, values], _SPOILT).any()
         else:
             rows = map(table.row, range(len(widths))[start : start + 3])
-            apart = any(all(row[:2]) and not _has_number(row) for row in rows)
+            apart = any(all(row[:2]) and not any(are_numbers(row)) for row in rows)
         if apart and (start > last or width > 1):
             return range(start, len(widths))
     return range(0)
@@ -108,7 +100,9 @@ def trim(table: Table, values: list[int], group: int | None) -> None:
     """Drop the words around the measurements in `table`, whose columns `values` hold numbers."""
     marked = table.test(table.codes, lambda word: word[:1] == "#").any(axis=1)
     rows = {i: table.row(i) for i in np.flatnonzero(marked).tolist()}
-    comments = [i for i, x in rows.items() if _COMMENT("".join(x)) and not _has_number(x[values])]
+    comments = [
+        i for i, x in rows.items() if _COMMENT("".join(x)) and not any(are_numbers(x[values]))
+    ]
     table.drop(comments, "comments")
     for column in values:
         _refuse_span(table, column)

@@ -2,7 +2,7 @@
 
 import re
 import reprlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import pandas as pd
 
@@ -21,6 +21,11 @@ is_number = re.compile(rf"[-+\u2212\u2013－]?[.,]?\d[\d.,．{_SPACERS} ]*{_EXPO
 is_missing = re.compile(
     r"|[-\u2212\u2013\u2014._?*/]{1,4}|#?n[./]?a\.?|<na>|nan|null|none|missing", re.IGNORECASE
 ).fullmatch
+
+
+def are_numbers(row: Iterable[str]) -> list[bool]:
+    """Which cells are numbers."""
+    return [bool(is_number(cell.strip())) for cell in row]
 
 
 def _pattern(mark: str, separators: str = "") -> str:
@@ -124,11 +129,6 @@ def number_texts(column: pd.Series, decimal: str | None = None) -> pd.Series:
     >>> number_texts(pd.Series(["0,250", "1,5e-3"])).tolist()
     ['0.250', '1.5e-3']
     """
-    texts = standard_texts(
-        column.tolist(),
-        lambda index: f"row {column.index[index]}, column {column.name!r}",
-        decimal,
-        ",",
-        [],
-    )
+    places = [f"row {row}, column {column.name!r}" for row in column.index]
+    texts = standard_texts(column.tolist(), places.__getitem__, decimal, ",", [])
     return pd.Series(texts, index=column.index, name=column.name, dtype=str)

@@ -3,17 +3,17 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from ssrel.io.errors import InputError
 from ssrel.io.extraction import Sample, extract
+from ssrel.io.finding import Source
 from ssrel.io.flags import condition
-from ssrel.io.locating import locate
-from ssrel.io.sources import open_sources
-from ssrel.io.table import Table
+from ssrel.io.groups import group_key
+from ssrel.io.sources import no_column, open_sources
+from ssrel.io.table import Table, listing
 
 Names = str | Sequence[str] | None
 
@@ -69,6 +69,40 @@ def _planned(
     return samples
 
 
+def _locate(
+    sources: Sequence[Source], samples: list[Sample], group: str | None, options: Sequence[str]
+) -> dict[Source, tuple[Table, list[Sample]]]:
+    """The tables to read, each with its samples. The `options` name further columns."""
+
+    def columns(some: Sequence[Sample]) -> list[str]:
+        return list(dict.fromkeys(x for each in some for x in (*_listed(group), *each.headings)))
+
+    tables, whole, several = {}, [], len(sources) > 1
+    for source in sources:
+        held = [x for x in samples if not several or source.find(columns([x]))]
+        if (table := source.table(columns(held))) and group and several:
+            labels = table.levels(np.arange(len(table.rows)), table.column(group))[1]
+            held = [x for x in held if group_key(x.name) in map(group_key, labels)]
+        if table and held:
+            tables[source] = table, held
+            whole += [source] * (held == samples and all(condition(table, x) for x in options))
+    # A sheet that has everything is meant, rather than others in its workbook that have a part.
+    tables = {x: y for x, y in tables.items() if x in whole or all(x.path != w.path for w in whole)}
+    for sample in samples:
+        name = sample.name
+        titles = [x.sheet or x.path.name for x, (_, held) in tables.items() if sample in held]
+        if not titles and group and any(x.find(columns(samples)) for x in sources):
+            raise InputError(f"no file or sheet has the group {name!r} under {group!r}")
+        if not titles:
+            raise no_column(sources, columns([sample] if several else samples), hints=True)
+        if len(titles) > 1:
+            path = "" if group else f"ask for {titles[0] + '/' + name!r}, "
+            raise InputError(
+                f"{name!r} is in each of {listing(titles)}; {path}keep one, or choose with --sheet"
+            )
+    return tables
+
+
 def read_samples(
     path: str | Path | Sequence[str | Path],
     names: Sequence[str],
@@ -94,17 +128,16 @@ def read_samples(
     given = {"censored": censored, "failed": failed, "left-censored": left_censored, "count": count}
     options, where = {f"--{key}": _listed(x) for key, x in given.items()}, _listed(where)
     samples = _planned(names, group, _listed(value), options)
-    headings = [[*_listed(group), *sample.headings] for sample in samples]
     others = [*where, *(x for sample in samples for x in sample.options.values())]
-    words, sheets = [*names, *chain(*headings), *others], list(filter(None, _listed(sheet)))
+    words = [*names, *_listed(group), *_listed(value), *others]
+    sheets = list(filter(None, _listed(sheet)))
     sources = open_sources(paths, words, decimal=decimal, encoding=encoding, sheets=sheets)
-    tables = locate(sources, names, headings, group, others)
+    tables = _locate(sources, samples, group, others)
     for text in others:
         if not any(condition(table, text) for table, _ in tables.values()):
             next(iter(tables.values()))[0].column(text.partition("=")[0] or text)
     notes, warnings = list[str](), list[str]()
-    for source, (table, held) in tables.items():
-        own = [samples[i] for i in held]
+    for source, (table, own) in tables.items():
         title = f"{source.sheet or source.path.name}: " * (len(tables) > 1)
         try:
             _share_options(table, own, options, wide=group is None)

@@ -1,7 +1,7 @@
 """Opening files as sources of tables, and reading one table as text."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, pairwise, zip_longest
 from pathlib import Path
 
@@ -9,7 +9,8 @@ import pandas as pd
 
 from ssrel.io.errors import InputError
 from ssrel.io.files import Row, decode, plain, read_bytes
-from ssrel.io.finding import Source, are_numbers
+from ssrel.io.finding import Source
+from ssrel.io.numerals import are_numbers
 from ssrel.io.splitting import PHRASES, WORDS, Delimiter, first_row
 from ssrel.io.table import Header, listing, spelling
 from ssrel.io.workbooks import SIGNATURES, read_sheets
@@ -19,14 +20,18 @@ HEADER_WITHIN = 1000
 Pick = Callable[[Sequence[str]], Sequence[str]]  # the wanted headings among those of a row
 
 
-def _layouts(text: str) -> dict[Delimiter, list[Row]]:
+def _filled(rows: Iterable[Row]) -> dict[int, Row]:
+    return {index: row for index, row in enumerate(rows) if "".join(row).strip()}
+
+
+def _layouts(text: str) -> dict[Delimiter, dict[int, Row]]:
     """The first rows of a text by each delimiter that they hold. A tab also serves one column."""
     head = text[:1_000_000].split("\n", HEADER_WITHIN)[:HEADER_WITHIN]
     joined = "".join(head)
     delimiters: list[Delimiter] = ["\t", *(x for x in ";,|" if x in joined)]
     delimiters += [WORDS, PHRASES] if re.search(r"\s", joined) else []
     # Each line is tried on its own, so that a stray quote in a title cannot hide the header.
-    return {d: [first_row(head[i : i + 4], d) for i in range(len(head))] for d in delimiters}
+    return {d: _filled(first_row(head[i : i + 4], d) for i in range(len(head))) for d in delimiters}
 
 
 def open_sources(
@@ -50,7 +55,7 @@ def open_sources(
         titles += book
         for title, cells in book.items():
             if cells:
-                rows = [tuple(cells.row(i)) for i in range(len(cells.codes))[:HEADER_WITHIN]]
+                rows = _filled(tuple(cells.row(i)) for i in range(len(cells.codes))[:HEADER_WITHIN])
                 notes = [f"the sheet {title!r} is read"] * (len(book) > 1 and not sheets)
                 sources.append(Source(path, title, cells, {"": rows}, notes, decimal, [*warnings]))
         if not book:
@@ -70,7 +75,7 @@ def no_column(sources: Sequence[Source], names: Sequence[str], hints: bool = Fal
     """
     candidates = []
     for source, rows in ((each, rows) for each in sources for rows in each.layouts.values()):
-        filled = [(n, row) for n, row in enumerate(rows, 1) if "".join(row).strip()]
+        filled = list(rows.items())
         for i, (number, row) in enumerate(filled):
             header = Header(row, filled[i - 1][1] if i else (), source.titles)
             absent = [name for name in names if not header.find(name)]
@@ -91,7 +96,7 @@ def no_column(sources: Sequence[Source], names: Sequence[str], hints: bool = Fal
     where = f" of {source.sheet or source.path.name}" * (len(sources) > 1)
     cells = listing(cell.strip() for cell in row if cell.strip())
     return InputError(
-        f"there is no column {listing(absent)}; row {-rank[-1]}{where} has {cells}{hint}"
+        f"there is no column {listing(absent)}; row {1 - rank[-1]}{where} has {cells}{hint}"
     )
 
 
@@ -100,7 +105,9 @@ def _picked(source: Source, pick: Pick) -> Sequence[str]:
     choices = [
         ((isinstance(delimiter, str) and len(row) > 1, len(names)), names)
         for delimiter, rows in source.layouts.items()
-        for row, below in pairwise([*(row for row in rows if re.search(r"\w", "".join(row))), "0"])
+        for row, below in pairwise(
+            [*(x for x in rows.values() if re.search(r"\w", "".join(x))), "0"]
+        )
         if re.search(r"\d", "".join(below))
         and (names := pick(row))
         and not any(are_numbers([cell for cell in row if cell not in names]))
@@ -137,19 +144,14 @@ def read_table(
     sources = open_sources(
         [Path(path)], required, decimal=decimal, encoding=encoding, sheets=sheets, zeros=True
     )
-    wanted = {
-        each: required if each.find(required) else _picked(each, otherwise) for each in sources
-    }
-    held = [
-        (each, found) for each, names in wanted.items() if names and (found := each.find(names))
-    ]
+    wanted = {x: required if x.find(required) else _picked(x, otherwise) for x in sources}
+    held = {x: found for x in sources if (found := x.table(wanted[x]))}
     if not held:
         raise no_column(sources, required)
     if len(held) > 1:
-        titles = listing(source.sheet for source, _ in held)
+        titles = listing(source.sheet for source in held)
         raise InputError(f"the sheets {titles} all have the columns; keep one, or --sheet")
-    [(source, found)] = held
-    table = source.table(found, wanted[source])
+    [(source, table)] = held.items()
     table.check_lengths()
     if notes is not None:
         notes += table.notes + table.warnings

@@ -142,20 +142,15 @@ def _split(lines: Sequence[str], delimiter: Delimiter, first: int) -> tuple[np.n
     return texts.reshape(-1, width), lengths
 
 
-def _line_lengths(raw: bytes, delimiter: str) -> np.ndarray:
-    """How many cells each line has, if no quotes hide a delimiter."""
-    letters = np.frombuffer(raw, np.uint8)
-    breaks = letters[(letters == ord("\n")) | (letters == ord(delimiter))]
-    return np.diff(np.flatnonzero(breaks == ord("\n")), prepend=-1, append=len(breaks))
-
-
 def _parse_regular(
     body: str, sample: np.ndarray, delimiter: Delimiter, decimal: str | None
 ) -> tuple[pd.DataFrame, np.ndarray] | None:
     """`body` through pandas, and its rows' lengths, if it goes on like the rows in `sample`."""
     raw, width, spaces = body.encode(), sample.shape[1], not isinstance(delimiter, str)
     separator = delimiter if isinstance(delimiter, str) else " "
-    lengths = _line_lengths(raw, separator)
+    letters = np.frombuffer(raw, np.uint8)
+    breaks = letters[(letters == ord("\n")) | (letters == ord(separator))]
+    lengths = np.diff(np.flatnonzero(breaks == ord("\n")), prepend=-1, append=len(breaks))
     if spaces:  # pandas refuses a long row, but takes the spare cells of the first for an index
         lengths[:] = max(width, len(first_row(body[:10_000].split("\n"), delimiter)))
     limit(len(lengths) * width, MOST_CELLS, "cells")

@@ -173,8 +173,8 @@ def _stated(labels: Sequence[str]) -> dict[str, int]:
     return {key: places[0] for key, places in found.items() if len(places) == 1}
 
 
-def stated_cells(table: Table, at: np.ndarray, column: int) -> dict[str, tuple[int, int]] | None:
-    """The cells of the mean, SD and count, if the rows `at` give a sample by its statistics."""
+def _stated_cells(table: Table, at: np.ndarray, column: int) -> dict[str, tuple[int, int]] | None:
+    """The cells that are labelled as the mean, SD and count: in one row, or down the `column`."""
     if len(at) == 1 and (found := _stated(table.header.names)).get("mean") == column:
         meant = len(found) > 1 or bool(_is_statistic(table.header.names[column]))
         return {key: (at[0], j) for key, j in found.items()} if meant else None
@@ -190,8 +190,16 @@ def stated_cells(table: Table, at: np.ndarray, column: int) -> dict[str, tuple[i
     return None
 
 
-def read_summary(table: Table, name: str, cells: dict[str, tuple[int, int]]) -> list[float]:
-    """The mean, SD and count in these cells."""
+def read_stated(
+    table: Table, name: str, at: np.ndarray, column: int, options: dict[str, str]
+) -> list[float] | None:
+    """The mean, SD and count, if the rows `at` give a sample by its statistics."""
+    if not (cells := _stated_cells(table, at[table.codes[at, column] != BLANK], column)):
+        return None
+    if set(options) - {"--count"}:
+        raise InputError(f"{name!r} is given by statistics, so it can have no flags")
+    if options:
+        cells["n"] = at[0], table.column(options["--count"])
     meanings = {"mean": "mean", "sd": "standard deviation", "n": "count of specimens"}
     for key in meanings:
         if key not in cells or not table.codes[cells[key]]:

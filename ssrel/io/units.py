@@ -14,12 +14,7 @@ from ssrel.io.table import STORED, Table, listing
 _SYMBOLS = {
     **{"Па": "Pa", "кгс": "kgf", "Н": "N", "В": "V", "М": "M", "Г": "G", "к": "k", "м": "m"},
     **{r"(?<=[a-z])\^|\.$|\*|[·⋅ -]": "", "^u(?=[mVAsε])": "μ", "^kips?$": "klbf", "^lbs?$": "lbf"},
-    **{
-        r"^N/?mm\u2212?2$|^MN/m2$|^mpa$": "MPa",
-        "^kN/mm2$": "GPa",
-        "^kN/m2$": "kPa",
-        "^N/m2$": "Pa",
-    },
+    **{r"^N/?mm\u2212?2$|^MN/m2$|^mpa$": "MPa", "^kN/mm2$": "GPa", "^(k?)N/m2$": r"\1Pa"},
     **{"^lbf?/in2$": "psi", "^kpsi$": "ksi", "^kg(?=$|/[cm]m2)|^kp(?=$|/)": "kgf"},
     **{"^h(ou)?rs?$": "h", "^sec(ond)?s?$": "s", "^min(ute)?s$": "min", "^days?$": "d"},
     **{"^(kilo)(?=newton)": "k", "newtons?$": "N", "^ton(ne)?[sf]?$|^tf$": "t"},
@@ -86,11 +81,8 @@ def units_of(
         beside = j == columns[-1] + 1 or (called and lone)
         if beside and not (table.codes[at, j] == STORED).any():
             words = [x for x in table.levels(at, j)[1] if not is_missing(x)]
-            if (
-                words
-                and all(map(unit, words))
-                and (called or max(map(len, words)) > 1 or not table.heading(j))
-            ):
+            plausible = called or not table.heading(j) or any(x[1:] for x in words)
+            if words and plausible and all(map(unit, words)):
                 found, taken = found + words, taken | {j}
     return found, taken
 
