@@ -17,7 +17,7 @@ from ssrel.io.values import rough_numbers
 MOST_LEVELS = 12
 _MOST_ROWS = 5000
 _COUNTS = re.compile(
-    r"(?<![a-z])(counts?\b|freq|quantit|qty)|anzahl|^n$|number of", re.IGNORECASE
+    r"(?<![a-z])(counts?\b|freq|quantit|qty|pcs|specimens)|anzahl|^n($|_)|number of", re.IGNORECASE
 ).search
 _OUTCOME = re.compile(r"e?sta[td](?!ion)|result|outcome|ergebnis|[cz]ens", re.IGNORECASE).match
 _CAUSE = re.compile(r"caus|mode$|ursache", re.IGNORECASE).match
@@ -67,15 +67,16 @@ def _are_counts(heading: str, numbers: np.ndarray, values: np.ndarray) -> bool:
         return False  # the specimens' own numbers
     # A table of frequencies lists its values in order, often in even steps.
     steps = np.diff(values)
-    ordered = len(steps) > 3 and min(np.mean(steps < 0), np.mean(steps > 0)) < 0.15
-    even = ordered and np.ptp(steps) <= 1e-9 * abs(steps).max()
+    even = len(steps) > 1 and np.ptp(steps) < 1e-9 * abs(steps).max()
+    ordered = even or (len(steps) > 3 and min(np.mean(steps < 0), np.mean(steps > 0)) < 0.15)
     if not even and values.min() <= np.median(numbers) <= values.max():
         return False  # another sample
     if levels < len(numbers) and levels == np.ptp(numbers) + 1 and _is_planned(numbers):
         return False
-    # Counts beside unsorted values are mostly 1 or have a long tail. Labels fill their range.
-    labels = levels > 0.75 * np.ptp(numbers) and np.mean(numbers <= 1) < 0.4
-    varied = numbers.max() >= 3 * max(1, numbers.min())
+    # Labels, such as those of a mould's cavities, are each used about equally often.
+    sizes = np.unique(numbers, return_counts=True)[1]
+    labels = levels == np.ptp(numbers) + 1 and np.ptp(sizes) < min(2, sizes.min())
+    varied = even or numbers.max() >= 3 * max(1, numbers.min())
     return bool(varied and (ordered or (numbers.min() <= 5 and not (labels or unit_in(heading)))))
 
 
@@ -125,6 +126,8 @@ def _other_use(table: Table, column: int, at: np.ndarray, values: np.ndarray, ne
         return "it may hold or count run-outs; if so, add them to the values, written as in >500"
     if counts:
         return f"it may count specimens; if so, give --count {name}"
+    if len(words) > 2 and numbers.min() >= 0 and abs(numbers.sum() - 1) < 0.002:
+        return "it adds up to 1; if it holds shares, turn them into counts and give --count"
     if len(words) <= MOST_LEVELS and _are_flags(heading, codes, words):
         option = f"--censored {name}, or --failed if it marks failures"
         option = f"--failed {name}" if said else option

@@ -15,7 +15,7 @@ YES = {"1", "true", "t", "yes", "y", "x", "*", "wahr", "vrai", "ja", "oui"}
 NO = {"0", "false", "f", "no", "n", "falsch", "faux", "nein", "non"}
 
 _BROKE = r"event|fail|fractur|br(?:oke|eak|uch)|ruptur|burst|dea[dt]|died|observed|detected|ausfall"
-_LASTED = r"censored|censoring|run ?out|suspen|surviv|intact|alive"
+_LASTED = r"censored|run ?out|suspen|surviv|intact|alive"
 _NOT = r"not? |non ?|un|without |never |(?<=n')t |kein |ohne |sans |pas de "
 _MEANING = re.compile(rf"\b({_NOT})?(?:({_BROKE})|{_LASTED})\w*( free)?")
 _BELOW = re.compile(r"\b(below|left|less|lod|loq|(non?t? ?|un)detect)|<|detection")
@@ -27,7 +27,7 @@ def flag_key(word: str) -> str:
 
 
 def _words(heading: str) -> str:
-    return plain(re.sub(r"(?<=[a-z])(?=[A-Z])|[-_.]", " ", heading))
+    return plain(re.sub(r"(?<=[a-z])(?=[A-Z])|\b[Nn][Oo]\.|[-_.]", " ", heading))  # No. is number
 
 
 def _says_broke(text: str) -> bool | None:

@@ -202,6 +202,13 @@ DOUBTFUL = {
         ]
     },
     "ones, twos and a three": (wide(["ilość", 2, 1, 1, 3, 1, 2, 1, 1, 2, 1, 1, 2]), "--count"),
+    "small counts, unsorted": (wide(["cantidad", 1, 3, 2, 4, 1, 5, 2, 4, 3, 2, 1, 2]), "--count"),
+    "counts of few classes": (
+        text(["strength", *BINS[:4]], ["stress", *Y[:4]], ["Anz.", 10, 20, 15, 12]),
+        "--count Anz.",
+    ),
+    "counts called n": (wide(["n_units", *marks(20, 25)]), "--count n_units"),
+    "shares": (wide(["p", 0.02, 0.08, *[0.1] * 8, 0.07, 0.03], x=BINS), "adds up to 1"),
     "signs": (wide(["sign", *marks(">", "=")]), "--censored sign"),
     "signs below": (wide(["qualifier", *marks("<", "")]), "--left-censored qualifier"),
     "no cause": (wide(["Cause", *marks("none", "wear")[:-1], "crack"]), "--censored Cause"),
@@ -360,6 +367,7 @@ def test_a_span_with_no_headings_below_it_is_refused(save):
         "isBroken",
         "has_failed",
         "Bruch",
+        "No. failed",
         "not censored",
         "status (1=failed, 0=run-out)",
         "state [0: survived]",
@@ -401,6 +409,12 @@ def test_flags_of_run_outs_are_not_read_backwards(save, heading):
 def test_flags_that_leave_no_doubt(save, run_out, failure, options):
     found = read(save, wide(["status", *marks(run_out, failure)]), **options)
     assert (list(found.censored[0]), found.each[0].opposite, found.warnings) == (SOME, None, [])
+
+
+@pytest.mark.parametrize("heading", ["status", "cens", "E", "censoring"])
+def test_a_neutral_heading_keeps_the_other_reading(save, heading):
+    sample = read(save, wide([heading, *SOME]), censored=heading).each[0]
+    assert list(np.isinf(sample.opposite)) == marks(False, True)
 
 
 def test_run_outs_below_every_failure_may_be_left_censored(save):
