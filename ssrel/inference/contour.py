@@ -10,12 +10,17 @@ from ssrel.inference.fitter import Fit, uphill
 from ssrel.model.kernels import Array
 
 _MOST_STEPS = 80
-_OVERSHOOT = 2  # with root**2, the most that a step may fall below the contour
+_OVERSHOOT = 2
 _LONGEST_STEP, _WIDEST = 3, 10  # in standard errors
 
 # From the rows that still move, their points, and there the drop of the log-likelihood with its
 # gradient and Hessian: the gradient of R on any scale, the Hessian to step by, and each row's root.
 Local = Callable[[Any, Array, Array, Array, Array], tuple[Array, Array, Any]]
+
+
+def overshot(drop: Array, roots: Any) -> Any:
+    """Whether a step fell too far below the contour to be of use."""
+    return ~(drop < _OVERSHOOT + 1.5 * roots**2)
 
 
 def extremes(found: Fit, starts: Array, local: Local) -> Array:
@@ -44,7 +49,7 @@ def extremes(found: Fit, starts: Array, local: Local) -> Array:
         share = np.where(
             done, 1, damping / np.maximum(1, np.linalg.norm(step, axis=1) / _LONGEST_STEP)
         )
-        usable = (np.isfinite(length) & (room > -_OVERSHOOT - roots**2))[:, None]
+        usable = (np.isfinite(length) & ~overshot(drop, roots))[:, None]
         previous = np.where(usable, step * share[:, None], 0)
         anchor = np.where(usable | flat[:, None], theta, anchor)
         theta = np.where(

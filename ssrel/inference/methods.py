@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ssrel.inference.contour import extremes
+from ssrel.inference.contour import extremes, overshot
 from ssrel.inference.fitter import Fit, fit
 from ssrel.inference.likelihood import Data, Likelihood, Term
 from ssrel.io.errors import InputError, one_of
@@ -94,6 +94,8 @@ def _extreme(found: Fit, system: System, root: float) -> Array:
     basis = found.basis.reshape(-1, size, size)
 
     def local(rows: Any, theta: Array, drop: Array, gradient: Array, hessian: Array) -> Any:
+        # A point far below the contour is given up, and R can be very slow to find there.
+        theta = np.where(overshot(drop, root)[:, None], np.nan, theta)
         return _slopes(found.likelihood.take(rows), system, theta, basis[rows]).T, hessian, root
 
     ends = extremes(found, found.theta.reshape(-1, size), local)

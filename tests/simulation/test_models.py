@@ -187,7 +187,8 @@ def test_shrinking_the_shape_and_fitting_the_powers_again():
 def test_draws_that_underflow_are_counted_as_failures():
     tiny = {"power1": 3e-4, "power2": 1e-4, "rate": 1}
     keys = {"sizes": 20, "estimators": ["mle", "empirical"], "replications": 50, "seed": 1}
-    results = ssrel.simulate({"family": "generalized-exponential", "parameters": tiny} | keys)
+    with pytest.warns(Note, match="computer to hold"):
+        results = ssrel.simulate({"family": "generalized-exponential", "parameters": tiny} | keys)
     assert list(results.failed) == [50, 50]
 
 
@@ -273,6 +274,15 @@ def test_a_saved_design_is_not_reused_under_other_ranges(tmp_path):
     resumed = ssrel.simulate(narrow, out=tmp_path)
     assert resumed.failed[0] > 0
     pd.testing.assert_frame_equal(resumed, ssrel.simulate(narrow))
+
+
+def test_profile_limits_need_no_slow_integral_far_below_the_contour(monkeypatch):
+    monkeypatch.setattr("ssrel.model.chances._last_resort", None)
+    law = "1-exp(1-(1+{}*(-log(1-x))^c)^d)"
+    study = {"strength": law.format("a"), "stress": law.format("b"), "support": [0, 1]}
+    study |= {"parameters": {"a": 2, "b": 1, "c": 1.5, "d": 2}, "sizes": 30, "replications": 100}
+    row = ssrel.simulate(BURR | study, intervals=["profile"]).iloc[0]
+    assert row.failed_profile < 50 and row.coverage_profile > 0.85
 
 
 def test_yaml_may_spell_infinity_in_its_own_way(tmp_path):
