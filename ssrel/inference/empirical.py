@@ -164,7 +164,8 @@ class Empirical:
         n = self.sizes[0]
         count = held if side == 1 else n - held
         chance = special.betaincinv(count, n - count + 1, tail) if count else 0.0
-        return self.system.given([(chance, 1 - chance)[::side]])
+        holds, fails = (chance, 1 - chance)[::side]
+        return self.system.given([(holds, fails)])
 
     def __call__(self, scores: Array) -> Chances:
         """The limits that lie `scores` normal deviates above the estimate."""
