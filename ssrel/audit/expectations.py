@@ -13,7 +13,7 @@ from ssrel.audit.paper import PAPER_REPLICATIONS, Departure
 from ssrel.inference.estimators import Estimator
 from ssrel.model.power_families import Array
 from ssrel.simulation.design import Design
-from ssrel.simulation.replicates import replicate
+from ssrel.simulation.tally import replicate
 
 FALSE_ALARM = 0.05  # the chance that a correct table has any cell flagged
 LOOSE = 0.5  # a tolerance above this share of the value tests little

@@ -96,10 +96,9 @@ def _estimator(entry: Any, design: Design | ModelDesign) -> tuple[str, Estimator
     if isinstance(entry, str) and entry == "bayes":
         entry = {"priors": {}}
     if not isinstance(entry, Mapping):
-        if isinstance(entry, str) and entry in _OF_POWERS.keys() ^ _OF_MODELS.keys():
+        if isinstance(entry, str) and entry in (_OF_POWERS | _OF_MODELS).keys() - named.keys():
             needs = "`parameters`" if entry in _OF_MODELS else "a `family` with `powers`"
-            if entry not in named:
-                raise InputError(f"the estimator {entry} is for a study that gives {needs}")
+            raise InputError(f"the estimator {entry} is for a study that gives {needs}")
         offered = [*named, "bayes"] if named is _OF_MODELS else named
         return entry, named[one_of("estimators", entry, offered)]
     if callable(entry.get("function")):

@@ -74,8 +74,7 @@ def per_sample(name: str, entry: Any, roles: Sequence[str]) -> list[tuple[str, A
         values = listed(key, entry[role], MOST_SAMPLES)
         if len(values) not in (1, count):
             several = f", or a list of {count}" if count > 1 else ""
-            raise refusal(
-                key, f"one {'scheme' * (name == 'sampling') or 'number'}{several}", entry[role]
-            )
+            one = "one scheme" if name == "sampling" else "one number"
+            raise refusal(key, one + several, entry[role])
         spread += [(key, value) for value in values * (count // len(values))]
     return spread

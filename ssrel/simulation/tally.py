@@ -5,7 +5,7 @@ import operator
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,10 +19,12 @@ from ssrel.simulation.running import RunningMoments
 # These fix the random numbers that a seed gives: a change needs a new `store.STREAM`.
 BLOCK_REPLICATIONS = 2**14
 BLOCK_VALUES = 2**19  # over all the samples of a block
-FITTED_BLOCK_VALUES = 2**18
+WHOLE_BLOCK_VALUES = 2**18  # where whole samples are always drawn
 PIECE_BLOCKS = 32
 
 RESAMPLES = 399  # for the bootstrap: 2.5% of 399 + 1 is a whole number
+
+Label = TypeVar("Label")
 
 
 class Outcomes(NamedTuple):
@@ -111,7 +113,7 @@ class Job:
     def _block(self) -> int:
         values = self.values_drawn(self.design.sizes)
         if not self._of_powers:  # then the samples do not depend on the estimators
-            return max(1, FITTED_BLOCK_VALUES // max(values, 32))
+            return max(1, WHOLE_BLOCK_VALUES // max(values, 32))
         held = values + len(self.compared) ** 2 // 2
         return max(1, min(BLOCK_REPLICATIONS, BLOCK_VALUES // held))
 
@@ -190,3 +192,50 @@ class Job:
         differences = RunningMoments.of(errors[first] ** 2 - errors[second] ** 2)
         of_intervals = RunningMoments.of(intervals) if self.intervals else None
         return Tally(moments, differences, covered, beside, of_intervals)
+
+
+def _whole_samples(job: Job) -> Iterator[list[Sample]]:
+    design, replications, rng = job.design, job.replications, job.generator()
+    block = max(1, WHOLE_BLOCK_VALUES // sum(design.sizes))
+    np.empty(7 * WHOLE_BLOCK_VALUES)  # as in `Job.blocks`
+    for start in range(0, replications, block):
+        size = min(block, replications - start)
+        # Transposed, so that each sample lies together in memory, where it is sorted quickly.
+        yield [
+            Sample(source, n, position, t=rng.standard_exponential((size, n)).T / source.power)
+            for position, (source, n) in enumerate(zip(design.sources, design.sizes, strict=True))
+        ]
+
+
+@np.errstate(all="ignore")
+def replicate(
+    design: Any,
+    estimators: Mapping[Label, Estimator],
+    replications: int,
+    seed: int,
+    intervals: Sequence[str] = (),
+    confidence_level: float | None = None,
+    resamples: int = RESAMPLES,
+) -> dict[Label, dict[str, Array]]:
+    """For each estimator, its `estimate` of R in every replication, with NaN where it fails.
+
+    `intervals` add arrays named as a study's columns, and so does a `confidence_level` for a
+    design of powers. Whole samples are always drawn, so the random numbers depend on the design
+    and the seed alone.
+    """
+    design.check({str(label): estimator for label, estimator in estimators.items()})
+    numbered = {str(row): estimator for row, estimator in enumerate(estimators.values())}
+    level = confidence_level or (0.95 if intervals else None)
+    job = Job(design, numbered, replications, seed, level, None, tuple(intervals), resamples)
+    blocks = _whole_samples(job) if isinstance(design, Design) else job.blocks(0, replications)
+    errors, holds, of_intervals = zip(*map(job.outcomes, blocks), strict=True)
+    estimates, measures = design.reliability + np.hstack(errors), np.hstack(of_intervals)
+    results = {}
+    for row, (label, estimator) in enumerate(estimators.items()):
+        results[label] = found = {"estimate": estimates[row]}
+        if row in holds[0]:
+            found["coverage"] = np.hstack([each[row] for each in holds]) + 0 * estimates[row]
+        for name in intervals:
+            place = 2 * job.distinct_intervals.index(job.interval_of(name, estimator))
+            found[f"coverage_{name}"], found[f"width_{name}"] = measures[place : place + 2]
+    return results

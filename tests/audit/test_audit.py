@@ -18,7 +18,7 @@ from ssrel.audit.paper import Departure, Equation, paper_chapters, papers
 from ssrel.inference.estimators import MLE, LeastSquares, Shrinkage
 from ssrel.model.systems import Like
 from ssrel.simulation.design import Design
-from ssrel.simulation.replicates import replicate
+from ssrel.simulation.tally import replicate
 
 SIZES = [(n, m) for n in (10, 30, 80) for m in (10, 30, 80)]
 DESIGNS = [Design(InverseRayleigh(1), Like(), (2, 3), sizes) for sizes in SIZES]

@@ -13,8 +13,7 @@ import ssrel
 from ssrel.io.errors import InputError, Note
 from ssrel.model.named import NAMED
 from ssrel.simulation.declaration import read_study
-from ssrel.simulation.replicates import replicate
-from ssrel.simulation.tally import Job
+from ssrel.simulation.tally import Job, replicate
 
 PRIOR = "gamma(shape=2, scale=1)"
 BURR = {
