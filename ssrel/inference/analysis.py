@@ -12,6 +12,7 @@ from ssrel.inference import cautions, exact
 from ssrel.inference.diagnostics import Examination
 from ssrel.inference.empirical import Empirical, obstacle
 from ssrel.inference.limits import Fitted, Unbroken, fitted
+from ssrel.inference.magnifying import magnified, needs_magnifying
 from ssrel.inference.question import Question, question_for
 from ssrel.inference.ranking import Ranking
 from ssrel.inference.result import Estimate, Reading, figures, probability
@@ -52,6 +53,13 @@ def analyse(
     rng, reading = np.random.default_rng(rng), reading or Reading()
     question = question_for(samples, system, load, upper_load, target is not None)
     families = families_for(family, len(samples), known, separate, estimator)
+    if families and not (question.loads or known) and needs_magnifying(samples, families.name):
+        options = system, family, None, separate, estimator, prior, confidence_level, rng
+        return magnified(
+            samples,
+            families.name,
+            lambda spread: analyse(spread, *options, checks=checks, reading=reading),
+        )
 
     ranking = Ranking(samples, separate, rng) if family is None else None
     answer = fitted(families, samples, question) if families else None

@@ -183,14 +183,25 @@ def test_an_allowable_load_just_below_a_strength_of_zero_is_zero():
     assert estimate([0, 1, 2, 3] * 10, allowable="B").allowable_load == 0
 
 
-def test_values_that_share_many_digits_give_the_same_answer_or_a_remedy():
+@pytest.mark.parametrize("offset", [1e8, 1e11])
+@pytest.mark.parametrize(
+    ("family", "limit"), [("normal", "normal"), ("lognormal", "normal"), ("weibull", "gumbel-min")]
+)
+def test_values_that_share_many_digits_are_fitted_as_their_differences_are(family, limit, offset):
+    """Over so short a range ln x is a straight line, so each family becomes its limit."""
     x, y = np.random.default_rng(1).normal([[2], [0]], 1, (2, 12)).round(2)
-    expected = answer(estimate(x, y, family="normal"))
-    for family in ("normal", "lognormal"):
-        found = answer(estimate(x + 1e8, y + 1e8, family=family))
-        assert found == pytest.approx(expected, abs=1e-3)
+    options = {"censored": {"strength": x > 2.5}}
+    expected = estimate(x, y, family=limit, **options)
+    found = estimate(x + offset, y + offset, family=family, **options)
+    assert answer(found) == pytest.approx(answer(expected), abs=1e-4)
+    assert found.fit["aic"] == pytest.approx(expected.fit["aic"], abs=1e-3)
+    for role, law in found._laws.items():
+        assert law.cdf(offset + 1) == pytest.approx(expected._laws[role].cdf(1), abs=1e-3)
+
+
+def test_values_that_share_many_digits_get_a_remedy_where_no_scale_helps():
     with pytest.raises(InputError, match="subtract the same number"):
-        estimate(x + 1e10, y + 1e10, family="weibull")
+        estimate(X + 1e12, 1e12, family="weibull")
 
 
 def test_a_normal_model_against_its_load_has_the_exact_limits_of_the_named_family():
