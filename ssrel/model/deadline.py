@@ -4,11 +4,24 @@ import ctypes
 import threading
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import mpmath
 
 Result = TypeVar("Result")
+Limits = list[tuple[float, Any]]  # outermost first: when each ends, and the exception to raise then
+
+_own = threading.local()
+
+
+def _watch(thread: int, limits: Limits, done: threading.Event) -> None:
+    interrupt, target = ctypes.pythonapi.PyThreadState_SetAsyncExc, ctypes.c_ulong(thread)
+    while not done.wait(0.05):
+        for limit in list(limits):
+            # The list is read again last: nothing may be raised in a thread that has moved on.
+            if time.process_time() > limit[0] and limit in limits:
+                interrupt(target, limit[1])
+                break
 
 
 def within(seconds: float, work: Callable[[], Result]) -> Result:
@@ -24,24 +37,21 @@ def within(seconds: float, work: Callable[[], Result]) -> Result:
     class Expired(BaseException):
         """Not an Exception, which SymPy might catch, and new each time, so that limits nest."""
 
-    thread, end = ctypes.c_ulong(threading.get_ident()), time.process_time() + seconds
-    interrupt, expired = ctypes.pythonapi.PyThreadState_SetAsyncExc, ctypes.py_object(Expired)
-    running = True
-
-    def watch() -> None:
-        while running:
-            # `running` is read last: nothing may be raised in a thread that has moved on.
-            if time.process_time() > end and running:
-                interrupt(thread, expired)
-            time.sleep(0.05)
-
-    precision = mpmath.mp.prec
+    done = threading.Event()
+    # Nested limits share one watcher: an interrupt can deadlock a thread that is starting another.
+    if not getattr(_own, "limits", None):
+        _own.limits = []
+        watched = threading.get_ident(), _own.limits, done
+        threading.Thread(target=_watch, args=watched, daemon=True).start()
+    limits, depth, precision = _own.limits, len(_own.limits), mpmath.mp.prec
     try:
         try:
-            threading.Thread(target=watch, daemon=True).start()
+            limits.append((time.process_time() + seconds, ctypes.py_object(Expired)))
             return work()
         finally:
-            running = False
+            del limits[depth:]
     except Expired:
         mpmath.mp.prec = precision
         raise TimeoutError(f"it takes more than {seconds:g} s") from None
+    finally:
+        done.set()

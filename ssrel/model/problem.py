@@ -83,7 +83,7 @@ class Problem:
             function = f"{self.letters[i]} = {typed(self.cdfs[i])} for {low} < x < {high}"
             parts.append(f"{role} {f'fixed at {low}' if self.cdfs[i] == 1 else function}")
         limits = ", ".join(
-            f"{name} > {low:g}" if high == math.inf else f"{low:g} < {name} < {high:g}"
+            f"{name} > 0" if (low, high) == (0, math.inf) else f"{low:g} < {name} < {high:g}"
             for name, (low, high) in self.ranges.items()
         )
         return "; ".join(parts + [limits] * bool(limits))
