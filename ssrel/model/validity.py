@@ -63,7 +63,10 @@ def _fault(of: Distribution, values: Mapping[str, float]) -> tuple[float, str] |
         if abs(last - goal) > _SLACK and abs(limit - goal) > _SLACK:
             return end, f"it tends to {limit:.10g}, not {goal}, as x goes to {end:g}"
     flat = np.diff(cdf, prepend=0, append=1) < _SLACK
-    if (jumps := np.flatnonzero((np.diff(cdf) > _LARGEST_RISE) & flat[:-2] & flat[2:])).size:
+    # Beside an end of the support, a steep rise looks like a jump from one float to the next.
+    clear = ~np.isclose(x[:-1, None], np.hstack(ends), rtol=1e-12, atol=0).any(axis=1)
+    steps = (np.diff(cdf) > _LARGEST_RISE) & flat[:-2] & flat[2:] & clear
+    if (jumps := np.flatnonzero(steps)).size:
         i = jumps[0]
         return x[i], f"it jumps from {cdf[i]:.6g} to {cdf[i + 1]:.6g} at x = {x[i]:.6g}"
     return None

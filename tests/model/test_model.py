@@ -164,3 +164,8 @@ def test_arrays_keep_their_digits_far_out_in_a_steep_tail():
     found = Model("normal(mean=m, sigma=1)", -1, upper=2).reliability(m=means)
     expected = [float(mp.ncdf(2 - m) - mp.ncdf(-1 - m)) for m in means.tolist()]
     assert found == pytest.approx(expected, rel=1e-8, abs=0)
+
+
+def test_a_steep_rise_at_the_end_of_a_support_is_no_jump():
+    model = Model("1-(1-x)^a", "1-(1-x)^b", support=(0, 1))
+    assert model.reliability(a=0.02, b=0.06) == pytest.approx(0.75)
