@@ -31,8 +31,8 @@ _MIRROR = (
     "It is right if 1 - F = (1 - G)^a, as for exponential, Weibull, Lomax and Burr XII variables. "
     "Give the paper's distribution functions with --strength and --stress."
 )
-_ELEMENTARY = (sp.exp, sp.log, sp.gamma, sp.beta, sp.factorial, sp.binomial, sp.rf, sp.Abs, sp.erf)
-_ELEMENTARY += (sp.erfc, sp.asin, sp.atan)
+_ELEMENTARY = sp.exp | sp.log | sp.Abs | sp.asin | sp.atan | sp.erf | sp.erfc
+_ELEMENTARY |= sp.gamma | sp.beta | sp.factorial | sp.binomial | sp.rf
 
 
 @dataclass(frozen=True, repr=False)
