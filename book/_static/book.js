@@ -31,9 +31,8 @@ function fitWidths() {
       if (share > 0.78 && share < 1) table.style.zoom = 0.98 * share;
     } else {
       frame.style.fontSize = "";
-      const width = frame.querySelector("mjx-math, svg")?.getBoundingClientRect().width;
-      const share = frame.clientWidth / (width + 4);
-      if (share > 0 && share < 1) frame.style.fontSize = `${98 * Math.max(share, 0.6)}%`;
+      for (let size = 96; size > 50 && frame.scrollWidth > frame.clientWidth; size -= 4)
+        frame.style.fontSize = `${size}%`;
     }
     if (frame.classList.toggle("too-wide", frame.scrollWidth > frame.clientWidth + 2)) {
       const hint = {className: "scroll-hint", textContent: "Scroll sideways for the rest →"};

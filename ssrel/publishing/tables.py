@@ -110,6 +110,8 @@ def _latex(table: NotebookNode) -> Iterator[str]:
 
     texescape.init()
     yield rf"\begingroup\fontsize{{{size:.1f}}}{{{1.25 * size:.1f}}}\selectfont"
+    if any("frac" in text for row in table.rows for text in row):
+        yield r"\renewcommand\arraystretch{1.6}"
     yield rf"\setlength\tabcolsep{{{letter / 2:.1f}pt}}"
     yield rf"\begin{{longtable}}{{{''.join(map(column, widths))}}}\toprule "
     for row in table.head:

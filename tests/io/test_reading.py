@@ -382,4 +382,4 @@ def test_real_fatigue_files_agree_with_pandas(as_saved, file, load, level, flag)
     rows = frame[np.isclose(frame["Stress S [Mpa]"], float(level))]
     read = read_samples(as_saved / file, [level], group="stress s", value="Cycles N", censored=flag)
     assert lists(read.values) == [list(rows["Cycles N [-]"])]
-    assert read.censored[0].sum() == (rows == "RunOut").sum(axis=None)
+    assert read.censored[0].sum() == (rows == "RunOut").to_numpy().sum()

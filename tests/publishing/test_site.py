@@ -225,19 +225,32 @@ def test_a_tap_enlarges_a_figure_on_a_phone(tab):
 
 
 def other_values(chapter):
-    """Those of the command that the chapter shows."""
+    """Those of the command that the chapter shows, if it shows one."""
     cells = json.loads(chapter.path.read_bytes())["cells"]
     text = "\n".join("".join(cell["source"]) for cell in cells).replace("\\\n", "")
-    return shlex.split(re.search(rf"ssrel run {chapter.id} (-p .*) --out ", text)[1])
+    shown = re.search(rf"ssrel run {chapter.id} (-p .*) --out ", text)
+    return shlex.split(shown[1] if shown else "-p replications 2000")
+
+
+def computed(notebook_file):
+    """The results and the equations that a notebook's code gave."""
+    cells = nbformat.read(notebook_file, as_version=4).cells
+    shown = (output.get("data", {}) for cell in cells for output in cell.get("outputs", ()))
+    return [
+        data.get("text/csv") or re.findall(r"\$\$.*", data.get("text/markdown", ""), re.S)
+        for data in shown
+    ]
 
 
 @each_chapter
 def test_chapter_reruns_with_other_values(cli, tab, chapter, tmp_path):
     status, _, errors = cli("run", chapter.id, *other_values(chapter), "--out", tmp_path)
     assert status == 0, errors
-    (published,) = SITE.glob(f"_downloads/*/{chapter.id}.csv")
-    assert (tmp_path / published.name).read_text() != published.read_text()
+    (published,) = SITE.glob(f"_downloads/*/{chapter.id}.ipynb")
+    assert computed(tmp_path / published.name) != computed(published)
     assert not MACHINE_PATH.search(text_of(tmp_path / f"{chapter.id}.ipynb"))
-    assert faults(tab, tmp_path / f"{chapter.id}.html") == []
+    found = faults(tab, tmp_path / f"{chapter.id}.html")
+    # A derivation of the reader's own model may be of any width, and then scrolls.
+    assert [fault for fault in found if not fault.startswith("equation too wide")] == []
     saved = [file.read_bytes() for file in downloads(tab)]
     assert saved == [(tmp_path / f"{chapter.id}.{end}").read_bytes() for end in ("ipynb", "csv")]

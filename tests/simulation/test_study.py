@@ -167,6 +167,7 @@ def test_dask_cluster_gives_the_same_result_though_a_worker_is_lost(tmp_path):
     options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
         remote = ssrel.simulate(study, scheduler=cluster.scheduler_address)
+        cluster.wait_for_workers(2, timeout=120)  # It cannot close while it restarts a worker.
     assert marker.exists()
     same(remote, ssrel.simulate(study))
 
