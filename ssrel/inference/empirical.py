@@ -5,7 +5,7 @@ from math import prod
 from typing import Any
 
 import numpy as np
-from scipy import special
+import scipy  # loads scipy.special on first use, so that a worker starts sooner
 
 from ssrel.inference.question import Known
 from ssrel.inference.samples import Flags, Measured
@@ -120,7 +120,7 @@ class Empirical:
             self.method = "exact binomial"
             self.held = (totals[0] - counts[0].cumsum() + counts[0] / 2) @ counts[1]
         degree = len(samples) + getattr(system, "k", 1) - 2
-        nodes, weights = special.roots_sh_legendre(min(degree // 2 + 1, 64) if tied else 1)
+        nodes, weights = scipy.special.roots_sh_legendre(min(degree // 2 + 1, 64) if tied else 1)
         total, influences = np.zeros(2), np.zeros(counts.shape)
         for node, weight in zip(nodes, weights, strict=True):
             cdf = list(np.clip((counts.cumsum(axis=1) - (1 - node) * counts) / totals, 0, 1))
@@ -163,7 +163,7 @@ class Empirical:
         assert isinstance(self.system, Like)
         n = self.sizes[0]
         count = held if side == 1 else n - held
-        chance = special.betaincinv(count, n - count + 1, tail) if count else 0.0
+        chance = scipy.special.betaincinv(count, n - count + 1, tail) if count else 0.0
         holds, fails = (chance, 1 - chance)[::side]
         return self.system.given([(holds, fails)])
 
@@ -182,7 +182,7 @@ class Empirical:
         """
         side = 1 if score <= 0 else -1  # an upper limit for R is a lower one for 1 - R
         chance, rest = self.chances[::side]
-        tail = special.ndtr(-abs(score))
+        tail = scipy.special.ndtr(-abs(score))
         if self.held is not None:
             return self._binomial(self.held, tail, side)
         limit = chance * tail ** (1 / self._trials(tail, success=side == 1))
