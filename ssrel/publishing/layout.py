@@ -17,7 +17,7 @@ from ssrel.publishing.tables import fence, table_text
 
 _HIDDEN = {"hide-input", "hide-cell"}
 _NO_EMPTY_LINE = r"\par\nopagebreak\vspace{-\baselineskip}"  # TeX leaves one above a lone equation
-_MOST_ROWS = 60  # of a folded table in print: about a page
+_MOST_ROWS = 70  # of a folded table in print: a little over a page
 
 
 def _fold(style: str, summary: str, body: str) -> str:
@@ -80,7 +80,7 @@ def _shown(notes: NotebookNode, data: NotebookNode, printed: bool) -> str:
         case "table" if printed and notes.folded and len(notes.rows) > _MOST_ROWS:
             return f"{target}{caption} *This long table is in the web edition.*"
         case "table" if printed:
-            keep_together = fence("{raw} latex", r"\needspace{7\baselineskip}")
+            keep_together = fence("{raw} latex", r"\Needspace{7\baselineskip}")
             return f"{keep_together}\n\n{target}{caption}\n\n{table_text(notes, printed)}"
         case "table" if notes.folded:
             return _fold("long", target + caption or "Show table", table_text(notes, printed))
