@@ -104,7 +104,7 @@ def check_closed_form(
     rng = np.random.default_rng(chapter.values["seed"])
     derived = [float(closed_form(*case)) for case in cases]
     integrated, works = zip(*(_two_routes(design, rng) for design in cases.values()), strict=True)
-    page.require(np.allclose(integrated, derived, 2e-9, 0), "Integration gives the derived R.")
+    page.require(np.allclose(integrated, derived, 1e-9, 0), "Integration gives the derived R.")
     tests = (stats.binomtest(k, _TRIALS, r) for k, r in zip(works, derived, strict=True))
     page.require(min(test.pvalue for test in tests) > 1e-7 / len(cases), "So does simulation.")
 
