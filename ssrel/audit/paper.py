@@ -11,7 +11,7 @@ from ssrel.inference.estimators import ESTIMATORS, MLE, Estimator, Sample, Shrin
 from ssrel.io.errors import InputError, one_of
 from ssrel.io.notebooks import CHAPTERS, Chapter
 from ssrel.io.parameters import POWER, Kind, list_of
-from ssrel.simulation.declaration import read_study
+from ssrel.simulation.declaration import one_design
 from ssrel.simulation.design import Design
 
 Row = Mapping[str, Any]  # a design, under the paper's symbols
@@ -86,9 +86,7 @@ def as_text(value: Any) -> str:
 
 def design_of(keys: Mapping[str, Any]) -> Design:
     """The one design that these keys of a study file describe."""
-    (job,) = read_study({**keys, "estimators": ["mle"], "replications": 2, "seed": 0})
-    assert isinstance(job.design, Design)
-    return job.design
+    return one_design(keys, "mle", "a row of a paper's table")[0]
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from dataclasses import MISSING, fields, replace
 from pathlib import Path
 from typing import Any
 
+from ssrel.inference.estimators import Estimator
 from ssrel.io.errors import InputError, finite, fraction, one_of, positive, refusal, whole
 from ssrel.io.parameters import number, read_mapping
 from ssrel.model.model import Model, in_range
@@ -224,3 +225,12 @@ def read_study(study: Study, **changes: Any) -> list[Job]:
                 "digits to show whether it holds R; leave out intervals"
             )
     return jobs
+
+
+def one_design(keys: Mapping[str, Any], estimator: Any, reader: str) -> tuple[Design, Estimator]:
+    """The one design of powers that a study's keys describe, and an estimator checked on it."""
+    job, *others = read_study({**keys, "estimators": [estimator], "replications": 2, "seed": 0})
+    if others or not isinstance(job.design, Design):
+        raise InputError(f"{reader} takes one design, given by family, system, powers and sizes")
+    (checked,) = job.estimators.values()
+    return job.design, checked

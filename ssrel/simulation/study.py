@@ -16,7 +16,7 @@ from ssrel.inference.estimators import Estimator
 from ssrel.io.errors import InputError, refusal, whole
 from ssrel.io.writing import csv_text, write_atomically
 from ssrel.simulation import store, workers
-from ssrel.simulation.declaration import Study, read_study
+from ssrel.simulation.declaration import Study, one_design, read_study
 from ssrel.simulation.design import Design
 from ssrel.simulation.failures import note_failures
 from ssrel.simulation.risk import exact_columns, exact_risk
@@ -153,10 +153,8 @@ def exact_mse(design: Mapping[str, Any], estimator: Any) -> float:
     """
     if not isinstance(design, Mapping):
         raise refusal("design", "a mapping with a study's keys", design)
-    job, *others = read_study({**design, "estimators": [estimator], "replications": 2, "seed": 0})
-    if others or not isinstance(job.design, Design):
-        raise InputError("exact_mse takes one design, given by family, system, powers and sizes")
+    checked = one_design(design, estimator, "exact_mse")
     try:
-        return exact_risk(job.design, *job.estimators.values()).mse
+        return exact_risk(*checked).mse
     except InputError:
         return math.nan
