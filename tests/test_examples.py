@@ -12,7 +12,7 @@ from markdown_it import MarkdownIt
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "book/manual").glob("*.md"))]
-RELEASED_PAGES = sorted((ROOT / "tests/release/manual").glob("*.md"))
+RELEASED_PAGES = sorted((ROOT / "tests/release").glob("*/manual/*.md"))
 # These install packages, build the whole book or start this very test, so .ci/run runs them.
 LEFT_TO_CI = re.compile(r"^(?:make|pip install|ssrel book)\b.*$", re.MULTILINE)
 
@@ -47,6 +47,10 @@ def run_page(page, folder):
     )
 
 
+def has_examples(page):
+    return any(language in ("bash", "python") for language, _, _ in blocks(page))
+
+
 def shell_text(page):
     return "".join(text for language, _, text in blocks(page) if language == "bash")
 
@@ -54,14 +58,13 @@ def shell_text(page):
 @pytest.mark.parametrize(
     "page",
     [
+        *(pytest.param(page, id=page.name) for page in PAGES if has_examples(page)),
         *(
-            pytest.param(page, id=page.name)
-            for page in PAGES
-            if {"bash", "python"} & {block[0] for block in blocks(page)}
-        ),
-        *(
-            pytest.param(page, id=f"release-{page.name}", marks=pytest.mark.slow)
+            pytest.param(
+                page, id=f"release-{page.parents[1].name}-{page.name}", marks=pytest.mark.slow
+            )
             for page in RELEASED_PAGES
+            if has_examples(page)
         ),
     ],
 )

@@ -1,10 +1,9 @@
-"""The release's documented functions and classes keep their names, arguments and values."""
+"""Each release's documented functions and classes keep their names, arguments and values."""
 
 import ast
 import inspect
 import json
 import pkgutil
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,7 +12,6 @@ from scipy import stats
 import ssrel
 from ssrel.cli import build_parser
 
-NOTEBOOKS = sorted((Path(__file__).parent / "notebooks").glob("*.ipynb"))
 FAMILIES = {
     "GeneralizedExponential": {"rate": 2},
     "ExponentiatedWeibull": {"theta": 3, "scale": 2},
@@ -91,8 +89,7 @@ def test_study_with_functions_gives_the_same_numbers(released):
         assert now[column] == pytest.approx(values, rel=1e-8, nan_ok=True), column
 
 
-@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda path: path.stem)
-def test_notebook_finds_what_it_imports(notebook):
+def test_notebook_finds_what_it_imports(release, notebook):
     cells = json.loads(notebook.read_bytes())["cells"]
     code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
     imports = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.ImportFrom)]
