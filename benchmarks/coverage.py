@@ -14,14 +14,14 @@ from joblib import Parallel, delayed
 from scipy import optimize, stats
 
 import ssrel
-from ssrel.inference.analysis import bounds
-from ssrel.inference.empirical import Empirical
-from ssrel.inference.limits import fitted
-from ssrel.inference.question import Known, Question
-from ssrel.inference.sample_families import families_for
-from ssrel.inference.samples import Measured
-from ssrel.io.errors import ConvergenceError, InputError
-from ssrel.model.systems import Between, Like, System, Unlike
+from ssrel.core.io.errors import ConvergenceError, InputError
+from ssrel.core.systems import Between, Like, System, Unlike
+from ssrel.estimation.analysis import bounds
+from ssrel.estimation.intervals.distribution_free import Empirical
+from ssrel.estimation.intervals.parametric import fitted
+from ssrel.estimation.known_stress import Known, Question
+from ssrel.estimation.models.sample_families import families_for
+from ssrel.fitting.censored_sample import CensoredSample
 
 SIZE, LEVEL, TARGET = 20, 0.95, (93.5, 96.5)
 TRUTHS = (0.5, 0.8, 0.95)
@@ -43,19 +43,19 @@ class Case:
     width: float = 0.0  # of the bins in which values are counted
     records: int = 0  # how many upper records make a sample
 
-    def sample(self, law: Any, place: int, rng: np.random.Generator) -> Measured:
+    def sample(self, law: Any, place: int, rng: np.random.Generator) -> CensoredSample:
         if self.records:
             x = law.isf(np.exp(-rng.standard_exponential(self.records).cumsum()))
-            return Measured.checked("x", x, records="upper")
+            return CensoredSample.checked("x", x, records="upper")
         x = law.rvs(SIZE, random_state=rng)
         if self.width:
             bins, counts = np.unique(x // self.width, return_counts=True)
-            return Measured.checked(
+            return CensoredSample.checked(
                 "x", bins * self.width, up_to=(bins + 1) * self.width, counts=counts
             )
         low = law.ppf(self.undetected) if place == 1 and self.undetected else -np.inf
         high = law.isf(self.run_outs) if place == 0 and self.run_outs else np.inf
-        return Measured.checked("x", x.clip(low, high), x > high, left_censored=x < low)
+        return CensoredSample.checked("x", x.clip(low, high), x > high, left_censored=x < low)
 
     def laws(self, d: float) -> list[Any]:
         by_role = {"strength": self.law(d), "stress": self.stress or self.law(0)}

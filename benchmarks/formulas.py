@@ -7,7 +7,7 @@ import sys
 import time
 from pathlib import Path
 
-CASES = Path(__file__).parents[1] / "tests/model/closed-forms.json"
+CASES = Path(__file__).parents[1] / "tests/symbolic/closed-forms.json"
 TARGET_SECONDS = 3
 
 

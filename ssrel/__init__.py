@@ -3,9 +3,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ssrel._aliases import ALIASES
+from ssrel._compat.old_paths import ALIASES
 from ssrel._version import __version__
-from ssrel.model.power_families import (
+from ssrel.core.families import (
     ExponentiatedWeibull,
     GeneralizedExponential,
     InverseChen,
@@ -13,14 +13,15 @@ from ssrel.model.power_families import (
 )
 
 if TYPE_CHECKING:
+    from ssrel._reliability import failure_probability, reliability
+    from ssrel._simulate import simulate
+    from ssrel.core.estimators.power_estimators import Sample
+    from ssrel.core.estimators.user_functions import estimator
+    from ssrel.core.study.run import exact_mse
     from ssrel.display import style as plots
-    from ssrel.display.data_plots import interference_plot, probability_plot
-    from ssrel.inference.arguments import estimate
-    from ssrel.inference.estimators import Sample
-    from ssrel.model.interference import failure_probability, reliability
-    from ssrel.model.model import Model
-    from ssrel.simulation.functions import estimator
-    from ssrel.simulation.study import exact_mse, simulate
+    from ssrel.display.estimates.plots import interference_plot, probability_plot
+    from ssrel.estimation.arguments import estimate
+    from ssrel.symbolic.model import Model
 
 __all__ = [
     "ExponentiatedWeibull",
@@ -43,20 +44,20 @@ __all__ = [
 
 # Loaded on first use, so that a simulation worker starts without pandas or scipy.stats.
 _HOMES = {
-    "Model": "model.model",
-    "Sample": "inference.estimators",
-    "estimate": "inference.arguments",
-    "estimator": "simulation.functions",
-    "exact_mse": "simulation.study",
-    "failure_probability": "model.interference",
-    "interference_plot": "display.data_plots",
-    "probability_plot": "display.data_plots",
-    "reliability": "model.interference",
-    "simulate": "simulation.study",
+    "Model": "symbolic.model",
+    "Sample": "core.estimators.power_estimators",
+    "estimate": "estimation.arguments",
+    "estimator": "core.estimators.user_functions",
+    "exact_mse": "core.study.run",
+    "failure_probability": "_reliability",
+    "interference_plot": "display.estimates.plots",
+    "probability_plot": "display.estimates.plots",
+    "reliability": "_reliability",
+    "simulate": "_simulate",
 }
 # The modules that chapters use.
 _MODULES = {
-    "accept": "io.parameters",
+    "accept": "core.io.parameter_kinds",
     "page": "display.page",
     "plots": "display.style",
     "show": "display.show",

@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from ssrel.io.notebooks import CHAPTERS, ROOT
+from ssrel.audit.chapters import CHAPTERS, ROOT
 
 REFERENCE = (ROOT / "book/manual/reference.md").read_text("utf-8")
 MODULES = ("accept", "audit", "page", "plots", "show")
@@ -41,7 +41,7 @@ def test_chapter_uses_only_documented_names_and_is_stored_clean(chapter):
 
 
 @pytest.mark.parametrize(
-    "code", ["from ssrel.simulation.study import measure", "ssrel.systems", "page._show()"]
+    "code", ["from ssrel.core.study.run import measure", "ssrel.systems", "page._show()"]
 )
 def test_an_undocumented_name_is_caught(code):
     assert not all(map(documented, names_used(code)))

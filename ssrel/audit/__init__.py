@@ -15,7 +15,7 @@ _HOMES = {
     "Printed": "paper",
     "audit_conclusion": "claims",
     "audit_paper": "cells",
-    "audit_table": "tables",
+    "audit_table": "own_table.audit_table",
     "judge_equations": "equations",
     "papers": "paper",
     "prior": "paper",

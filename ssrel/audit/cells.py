@@ -10,12 +10,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ssrel.audit import REPLICATIONS, SEED
-from ssrel.audit.accounts import NONE, STATED, Accounts
+from ssrel.audit.attribution import NONE, STATED, Accounts
+from ssrel.audit.consistency_checks import copies, oddities
 from ssrel.audit.expectations import Expectations
-from ssrel.audit.oddities import copies, oddities
 from ssrel.audit.paper import PAPER_REPLICATIONS, Departure, Estimators, Paper
-from ssrel.io.errors import one_of
-from ssrel.simulation.design import Design
+from ssrel.core.engine.design import Design
+from ssrel.core.io.checks import check_choice
 
 VERDICTS = ("reproduced", "explained", "misprint", "unexplained")
 
@@ -35,7 +35,7 @@ class Audit:
 
     def under(self, departure: str) -> pd.DataFrame:
         """The cells that a departure covers, with its `value`, `value_se` and whether it `fits`."""
-        values = self._values[one_of("departure", departure, self._values)]
+        values = self._values[check_choice("departure", departure, self._values)]
         return self.cells.assign(**values)[lambda cells: cells.value.notna()]
 
     @property

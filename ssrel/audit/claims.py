@@ -6,9 +6,9 @@ import pandas as pd
 
 from ssrel.audit import REPLICATIONS, SEED
 from ssrel.audit.paper import Estimators, Paper
-from ssrel.simulation.design import Design
-from ssrel.simulation.study import measure
-from ssrel.simulation.summary import DECISIVE
+from ssrel.core.engine.design import Design
+from ssrel.core.engine.summary import DECISIVE
+from ssrel.core.study.run import measure
 
 # The three conditions under which a conclusion is tested, as results files name them.
 AS_STATED, AS_TABULATED, WITHOUT_TRUTH = "as stated", "as the tables suggest", "with the data alone"

@@ -10,10 +10,10 @@ import pandas as pd
 from scipy import special
 
 from ssrel.audit.paper import PAPER_REPLICATIONS, Departure
-from ssrel.inference.estimators import Estimator
-from ssrel.model.power_families import Array
-from ssrel.simulation.design import Design
-from ssrel.simulation.tally import replicate
+from ssrel.core.engine.design import Design
+from ssrel.core.engine.tally import replicate
+from ssrel.core.estimators.power_estimators import Estimator
+from ssrel.core.types import Array
 
 FALSE_ALARM = 0.05  # the chance that a correct table has any cell flagged
 LOOSE = 0.5  # a tolerance above this share of the value tests little

@@ -7,12 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from ssrel.inference.estimators import ESTIMATORS, MLE, Estimator, Sample, Shrinkage
-from ssrel.io.errors import InputError, one_of
-from ssrel.io.notebooks import CHAPTERS, Chapter
-from ssrel.io.parameters import POWER, Kind, list_of
-from ssrel.simulation.declaration import one_design
-from ssrel.simulation.design import Design
+from ssrel.audit.chapters import CHAPTERS, Chapter
+from ssrel.core.engine.design import Design
+from ssrel.core.estimators.power_estimators import ESTIMATORS, MLE, Estimator, Sample, Shrinkage
+from ssrel.core.io.checks import check_choice
+from ssrel.core.io.errors import InputError
+from ssrel.core.io.parameter_kinds import POWER, Kind, list_of
+from ssrel.core.study.declaration import one_design
 
 Row = Mapping[str, Any]  # a design, under the paper's symbols
 Estimators = Mapping[str, Estimator]
@@ -113,7 +114,7 @@ class Printed:
     @cached_property
     def table(self) -> pd.DataFrame:
         """The printed results as text, one a row."""
-        notebook = CHAPTERS[one_of("chapter", self.chapter, CHAPTERS)].path
+        notebook = CHAPTERS[check_choice("chapter", self.chapter, CHAPTERS)].path
         return pd.read_csv(notebook.with_name(f"{self.chapter}-printed.csv"), dtype=str)
 
     @property
@@ -177,7 +178,7 @@ class Paper:
 
 def _prior(name: str, value: Any) -> Any:
     if isinstance(value, str):
-        return one_of(name, value, ["paper", *ESTIMATORS])
+        return check_choice(name, value, ["paper", *ESTIMATORS])
     return (list_of(POWER) if isinstance(value, list | tuple) else POWER).convert(name, value)
 
 

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import Any
 
 from ssrel._version import __version__
-from ssrel.io.errors import ConvergenceError, InputError, Note
+from ssrel.core.io.errors import ConvergenceError, InputError, Note
 
 COMMANDS = {
     "book": "execute the chapters and build the book",

@@ -5,11 +5,12 @@ import sys
 from pathlib import Path
 
 from ssrel.audit.cells import audit_paper
-from ssrel.audit.headings import QUANTITIES
+from ssrel.audit.own_table.audit_table import audit_table
+from ssrel.audit.own_table.headings import QUANTITIES
 from ssrel.audit.paper import paper_chapters, paper_of
-from ssrel.audit.tables import audit_table
 from ssrel.cli.output import add_file_options, add_format, print_frame
-from ssrel.io.errors import InputError, one_of
+from ssrel.core.io.checks import check_choice
+from ssrel.core.io.errors import InputError
 
 _FOR_A_TABLE = ("quantity", "replications", "shared_samples", "decimal", "encoding", "sheet")
 _RECORD = (
@@ -50,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("the only option for one of the book's papers is --format")
     else:
         chapters = paper_chapters()
-        name = one_of("ID, with no TABLE.csv after it,", arguments.source, chapters)
+        name = check_choice("ID, with no TABLE.csv after it,", arguments.source, chapters)
         audit = audit_paper(paper_of(chapters[name]))
     print_frame(audit.cells, arguments.format)
     print(audit.headline, file=sys.stderr)

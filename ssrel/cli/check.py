@@ -4,8 +4,8 @@ import argparse
 
 from ssrel.cli.derive import add_model_options, by_name, model_from, print_result
 from ssrel.cli.output import add_format
-from ssrel.io.errors import InputError
-from ssrel.model.checking import check_powers
+from ssrel.core.io.errors import InputError
+from ssrel.symbolic.checking import check_powers
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

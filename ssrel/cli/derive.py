@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from ssrel.cli.output import add_format, print_frame, print_json
-from ssrel.io.errors import InputError, refusal
-from ssrel.model.model import Model
+from ssrel.core.io.errors import InputError, input_error
+from ssrel.symbolic.model import Model
 
 
 def add_model_options(parser: argparse.ArgumentParser, required: bool) -> None:
@@ -74,7 +74,7 @@ def run(arguments: argparse.Namespace) -> int:
         try:
             (values[name],) = map(float, rest)
         except ValueError:
-            raise refusal("--at", "NAME=NUMBER, as in c=2", "=".join([name, *rest])) from None
+            raise input_error("--at", "NAME=NUMBER, as in c=2", "=".join([name, *rest])) from None
     derivation = model_from(arguments).derive(values)
     print_result(derivation, arguments.format)
     return int(derivation.formula is None and derivation.reliability is None)

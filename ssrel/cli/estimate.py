@@ -14,16 +14,16 @@ import numpy as np
 import pandas as pd
 
 from ssrel.cli.output import add_file_options, add_format, print_frame, print_json
-from ssrel.inference.analysis import analyse
-from ssrel.inference.result import Estimate, Reading, probability
-from ssrel.inference.sample_families import ESTIMATORS, FAMILIES
-from ssrel.inference.samples import Measured
-from ssrel.io.errors import ConvergenceError, InputError, refusal
-from ssrel.io.extraction import Sample
-from ssrel.io.samples import Samples, read_samples
-from ssrel.io.units import refuse_mixed
-from ssrel.io.writing import write_atomically
-from ssrel.model.systems import System, parse_system
+from ssrel.core.io.errors import ConvergenceError, InputError, input_error
+from ssrel.core.io.writing import write_atomically
+from ssrel.core.systems import System, parse_system
+from ssrel.estimation.analysis import analyse
+from ssrel.estimation.models.sample_families import ESTIMATORS, FAMILIES
+from ssrel.estimation.result import Estimate, Reading, probability
+from ssrel.fitting.censored_sample import CensoredSample
+from ssrel.readers.extraction import Sample
+from ssrel.readers.heuristics.units import refuse_mixed
+from ssrel.readers.samples import Samples, read_samples
 
 _FOR_READER = "group value censored failed left_censored count where missing decimal encoding sheet"
 
@@ -92,7 +92,7 @@ def _known(settings: Sequence[str]) -> dict[str, float]:
         try:
             known[name] = float(value)
         except ValueError:
-            raise refusal("--known", "NAME=VALUE, as in shape=5.2", setting) from None
+            raise input_error("--known", "NAME=VALUE, as in shape=5.2", setting) from None
     return known
 
 
@@ -107,10 +107,10 @@ def _system(a: argparse.Namespace) -> System:
     return parse_system(named, len(a.strength), len(a.stress) or 1)
 
 
-def _measured(sample: Sample, records: str | None) -> Measured:
+def _measured(sample: Sample, records: str | None) -> CensoredSample:
     if sample.summary is None:
         up_to = None if np.array_equal(sample.low, sample.high) else sample.high
-        return Measured.checked(
+        return CensoredSample.checked(
             sample.name,
             sample.low,
             None,
@@ -121,7 +121,7 @@ def _measured(sample: Sample, records: str | None) -> Measured:
         )
     if records:
         raise InputError(f"--records needs the values of {sample.name!r}, not their statistics")
-    return Measured.summarised(sample.name, *sample.summary)
+    return CensoredSample.summarised(sample.name, *sample.summary)
 
 
 def _refuse_repeats(samples: Sequence[Sample]) -> None:
@@ -188,7 +188,7 @@ def run(arguments: argparse.Namespace) -> int:
         _print_warnings(doubts)  # a misreading may be the cause
         raise
     if a.report:
-        from ssrel.display.report import report  # Matplotlib is slow to load
+        from ssrel.display.estimates.report import report
 
         write_atomically(a.report, report(result, " and ".join(path.name for path in a.files)))
     if a.format == "json":

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ssrel.io.writing import csv_text
+from ssrel.core.io.writing import csv_text
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:

@@ -5,9 +5,9 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
-from ssrel.io.errors import InputError
-from ssrel.io.notebooks import CHAPTERS, Chapter, find_chapter
-from ssrel.io.parameters import parse_data, read_mapping
+from ssrel.audit.chapters import CHAPTERS, Chapter, find_chapter
+from ssrel.core.io.errors import InputError
+from ssrel.core.io.yaml_text import parse_data, read_mapping
 from ssrel.publishing import require_tools
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from ssrel._simulate import simulate
 from ssrel.cli.output import add_format, print_frame
-from ssrel.simulation.study import simulate
 
 _MEASURES = ["estimator", "R", "mean", "bias", "mse", "mse_se", "failed", "efficiency", "best"]
 

@@ -16,11 +16,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ssrel.audit.chapters import CHAPTERS, OFF_PAGE, Settings
+from ssrel.core.io.parameter_kinds import Kind
+from ssrel.core.io.writing import csv_text
 from ssrel.display.markup import NAMES, Bundle, for_jupyter, readable
 from ssrel.display.style import STYLE
-from ssrel.io.notebooks import CHAPTERS, OFF_PAGE, Settings
-from ssrel.io.parameters import Kind
-from ssrel.io.writing import csv_text
 
 _ONE_LINE = 60  # characters of LaTeX: a longer chain of equalities takes a line for each step
 

@@ -1,8 +1,8 @@
 """`ssrel.show`: the figures and tables that the papers' chapters have in common."""
 
-from ssrel.display.audit_plots import curves, verdict_bars
-from ssrel.display.studies import advice, claim, results, study
-from ssrel.display.verdicts import cell, counts, departure, headline, ledger, verdicts
+from ssrel.display.papers.plots import curves, verdict_bars
+from ssrel.display.papers.studies import advice, claim, results, study
+from ssrel.display.papers.verdicts import cell, counts, departure, headline, ledger, verdicts
 
 __all__ = [
     "advice",

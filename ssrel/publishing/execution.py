@@ -20,9 +20,9 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
-from ssrel.io.errors import InputError
-from ssrel.io.notebooks import CHAPTERS, PACKAGE, ROOT, Chapter
-from ssrel.io.writing import write_atomically
+from ssrel.audit.chapters import CHAPTERS, PACKAGE, ROOT, Chapter
+from ssrel.core.io.errors import InputError
+from ssrel.core.io.writing import write_atomically
 
 # The kernel imports this copy of ssrel, and notes each file that the chapter opens.
 _WATCH = f"""import sys as _sys

@@ -12,7 +12,7 @@ from operator import itemgetter
 from nbformat import NotebookNode
 
 from ssrel.display.markup import anchor, titled
-from ssrel.publishing.apparatus import EQUATION, in_prose
+from ssrel.publishing.numbering import EQUATION, in_prose
 from ssrel.publishing.tables import fence, table_text
 
 _HIDDEN = {"hide-input", "hide-cell"}

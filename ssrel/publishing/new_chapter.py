@@ -13,11 +13,11 @@ from typing import Any
 
 import pandas as pd
 
-from ssrel.io.errors import InputError, refusal
-from ssrel.io.parameters import read_mapping
-from ssrel.model.systems import Between, Like
-from ssrel.simulation.declaration import read_study
-from ssrel.simulation.design import Design
+from ssrel._simulate import read_study
+from ssrel.core.engine.design import Design
+from ssrel.core.io.errors import InputError, input_error
+from ssrel.core.io.yaml_text import read_mapping
+from ssrel.core.systems import Between, Like
 
 _ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}")
 _WIDTH = 88
@@ -114,7 +114,7 @@ def _fields(study: Mapping[str, Any]) -> dict[str, str]:
 def notebook(name: str, study: Mapping[str, Any]) -> dict[str, Any]:
     """The chapter for this study, as the data of a notebook file."""
     if not _ID.fullmatch(name):
-        raise refusal("ID", "up to 80 letters, digits, hyphens and underscores", name)
+        raise input_error("ID", "up to 80 letters, digits, hyphens and underscores", name)
     title = re.sub("[-_]+", " ", name).strip()
     fields = _fields(study) | {"id": name, "title": title[0].upper() + title[1:]}
     template = resources.files(__package__).joinpath("new_chapter.txt").read_text("utf-8")

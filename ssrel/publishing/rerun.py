@@ -11,12 +11,12 @@ from docutils.core import publish_parts
 from myst_parser.parsers.docutils_ import Parser
 from pygments.formatters import HtmlFormatter
 
-from ssrel.io.errors import InputError
-from ssrel.io.notebooks import CHAPTERS, ROOT, Chapter
-from ssrel.io.writing import write_atomically
-from ssrel.publishing.apparatus import names_unexecuted, number, rewrite
+from ssrel.audit.chapters import CHAPTERS, ROOT, Chapter
+from ssrel.core.io.errors import InputError
+from ssrel.core.io.writing import write_atomically
 from ssrel.publishing.execution import execute, results_csv
 from ssrel.publishing.layout import offer, to_myst, with_equations
+from ssrel.publishing.numbering import names_unexecuted, number, rewrite
 from ssrel.publishing.standalone import alone, in_plain_markdown
 
 _SETTINGS = {

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from ssrel.io.errors import InputError
-from ssrel.io.writing import write_atomically
+from ssrel.core.io.errors import InputError
+from ssrel.core.io.writing import write_atomically
 from ssrel.publishing.layout import offer
 from ssrel.publishing.repository import repository
 from ssrel.publishing.stage import Book

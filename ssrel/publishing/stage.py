@@ -11,14 +11,14 @@ import yaml
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from ssrel.audit.chapters import CHAPTERS, ROOT
+from ssrel.core.io.errors import InputError
 from ssrel.display.markup import anchor
-from ssrel.io.errors import InputError
-from ssrel.io.notebooks import CHAPTERS, ROOT
-from ssrel.publishing.apparatus import in_prose, number, referring, rewrite
 from ssrel.publishing.execution import execute_all, results_csv
 from ssrel.publishing.layout import to_myst, with_equations
+from ssrel.publishing.numbering import in_prose, number, referring, rewrite
+from ssrel.publishing.references import sources, title_of
 from ssrel.publishing.repository import repository
-from ssrel.publishing.sources import sources, title_of
 from ssrel.publishing.standalone import alone, in_plain_markdown
 
 # MyST-NB takes the key in `path::key` for a format, unless a format follows it.

@@ -11,10 +11,10 @@ from urllib.parse import urlsplit
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
+from ssrel.audit.chapters import CHAPTERS, Chapter
 from ssrel.display.markup import LINK, anchor, for_jupyter, tagged, target, with_roles
-from ssrel.io.notebooks import CHAPTERS, Chapter
-from ssrel.publishing.apparatus import EQUATION, in_prose, notes_in, referring, rewrite
-from ssrel.publishing.sources import sources, terms, title_of
+from ssrel.publishing.numbering import EQUATION, in_prose, notes_in, referring, rewrite
+from ssrel.publishing.references import sources, terms, title_of
 
 _TARGET = re.compile(r"^\(([^\s()]+)\)=\n", re.MULTILINE)
 _INSTALL = """import importlib.util

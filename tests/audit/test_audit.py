@@ -15,10 +15,10 @@ from ssrel.audit.cells import as_stated, audit_cells, audit_paper
 from ssrel.audit.claims import judge_conclusion, simulate_all
 from ssrel.audit.equations import audit_equations, judge
 from ssrel.audit.paper import Departure, Equation, paper_chapters, papers
-from ssrel.inference.estimators import MLE, LeastSquares, Shrinkage
-from ssrel.model.systems import Like
-from ssrel.simulation.design import Design
-from ssrel.simulation.tally import replicate
+from ssrel.core.engine.design import Design
+from ssrel.core.engine.tally import replicate
+from ssrel.core.estimators.power_estimators import MLE, LeastSquares, Shrinkage
+from ssrel.core.systems import Like
 
 SIZES = [(n, m) for n in (10, 30, 80) for m in (10, 30, 80)]
 DESIGNS = [Design(InverseRayleigh(1), Like(), (2, 3), sizes) for sizes in SIZES]

@@ -6,7 +6,7 @@ import mpmath
 import pytest
 import sympy as sp
 
-from ssrel.model import derivation
+from ssrel.symbolic import derivation
 
 BURR = "--strength", "1-(1+x^c)^(-alpha1)", "--stress", "1-(1+x^c)^(-alpha2)"
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from ssrel.cli import main
-from ssrel.io.writing import csv_text
+from ssrel.core.io.writing import csv_text
 
 STUDY = """family: inverse-rayleigh
 system: single

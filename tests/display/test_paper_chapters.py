@@ -10,11 +10,11 @@ import pytest
 
 import ssrel
 from ssrel import audit, page
+from ssrel._compat.reproduction import Reproduction, check_closed_form
+from ssrel.audit.chapters import CHAPTERS
 from ssrel.audit.claims import judge_conclusion
 from ssrel.audit.paper import design_of, paper_chapters
-from ssrel.display.reproduction import Reproduction, check_closed_form
-from ssrel.io.errors import InputError
-from ssrel.io.notebooks import CHAPTERS
+from ssrel.core.io.errors import InputError
 
 SMALL = {"lambda1": 2, "lambda2": 3, "sizes": [[30, 70]], "replications": 2000}
 

@@ -5,11 +5,11 @@ import pytest
 from scipy import stats
 
 import ssrel
-from ssrel.display.report import report
-from ssrel.inference.analysis import analyse
-from ssrel.inference.result import Reading
-from ssrel.inference.samples import Measured
-from ssrel.model.systems import Like
+from ssrel.core.systems import Like
+from ssrel.display.estimates.report import report
+from ssrel.estimation.analysis import analyse
+from ssrel.estimation.result import Reading
+from ssrel.fitting.censored_sample import CensoredSample
 
 X = np.array([512, 547, 468, 531, 495, 452, 523, 505, 488, 539, 476, 518.0])
 
@@ -52,8 +52,8 @@ def test_bars_hold_the_share_that_was_measured_under_the_fitted_curve(x, options
 def test_the_report_shows_the_warnings_and_the_rows_as_read():
     reading = Reading(["a note"], ["a <doubt>"], {"bolts": [["row", "value"], ["2", "<410"]]})
     samples = [
-        Measured.summarised("x", 500, 30, 12),
-        Measured.checked("y", np.sort(X) - 90, records="upper"),
+        CensoredSample.summarised("x", 500, 30, 12),
+        CensoredSample.checked("y", np.sort(X) - 90, records="upper"),
     ]
     result = analyse(samples, Like(), "normal", reading=reading)
     assert result.to_dict()["warnings"][0] == "a <doubt>"

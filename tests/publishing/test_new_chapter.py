@@ -5,7 +5,7 @@ import json
 import nbformat
 import pytest
 
-from ssrel.io.notebooks import OFF_PAGE, Chapter
+from ssrel.audit.chapters import OFF_PAGE, Chapter
 
 COMMON = {"sizes": [10, 20], "replications": 200, "seed": 1}
 POWERS = COMMON | {

@@ -15,7 +15,7 @@ from bs4 import BeautifulSoup
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from ssrel.io.notebooks import CHAPTERS, ROOT
+from ssrel.audit.chapters import CHAPTERS, ROOT
 from ssrel.publishing.repository import NOTEBOOKS_BRANCH
 
 SETUP = """from ssrel import accept, page
@@ -258,13 +258,13 @@ def test_book_rebuilds_only_what_changed_and_loses_nothing(toy):
 
     assert build() == (0, ["other", "toy"])
     (site / "CNAME").write_text("mine")
-    assert build("ssrel/display/report.py") == (0, [])
+    assert build("ssrel/display/estimates/report.py") == (0, [])
     assert (site / "CNAME").read_text() == "mine"
 
     before = contents(site)
     assert build("book/intro.md", "\n[a broken link](gone.md)\n") == (2, [])
     assert build("book/intro.md", "\n{eq}`gone`\n") == (2, [])
-    assert build("ssrel/io/writing.py") == (2, ["other", "toy"])
+    assert build("ssrel/core/io/writing.py") == (2, ["other", "toy"])
     assert build("book/papers/toy.ipynb", "\n") == (2, ["toy"])
     assert build("book/papers/other.csv", "2\n") == (2, ["other"])
     assert contents(site) == before

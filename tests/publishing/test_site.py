@@ -14,10 +14,10 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import expect, sync_playwright
 
 import ssrel
+from ssrel.audit.chapters import CHAPTERS, ROOT
 from ssrel.cli import COMMANDS
 from ssrel.display.markup import anchor
-from ssrel.io.notebooks import CHAPTERS, ROOT
-from ssrel.publishing.apparatus import names_unexecuted
+from ssrel.publishing.numbering import names_unexecuted
 
 pytestmark = pytest.mark.site
 

@@ -1,0 +1,1 @@
+"""The papers' model. It imports nothing else of ssrel."""

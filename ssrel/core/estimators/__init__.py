@@ -1,0 +1,1 @@
+"""Estimators of R for a family whose baseline is known."""

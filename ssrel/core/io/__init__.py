@@ -1,0 +1,1 @@
+"""Errors, checked values, YAML in and CSV out."""

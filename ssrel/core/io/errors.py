@@ -1,0 +1,21 @@
+"""The package's two errors, and the checks on single values that raise the first."""
+
+import reprlib
+from typing import Any
+
+
+class InputError(ValueError):
+    """An argument, file or parameter that cannot be used. The message names the cause."""
+
+
+class ConvergenceError(RuntimeError):
+    """An integral or a fit that did not converge."""
+
+
+class Note(UserWarning):
+    """Something that was assumed about the input. A command prints it as a note."""
+
+
+def input_error(name: str, accepts: str, value: Any) -> InputError:
+    """The error for a value that `name` does not accept."""
+    return InputError(f"{name} must be {accepts}; got {reprlib.repr(value)}")

@@ -1,0 +1,1 @@
+"""R from measurements."""

@@ -1,0 +1,1 @@
+"""Simulation studies in which any parameter may be unknown."""

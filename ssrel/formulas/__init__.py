@@ -1,0 +1,1 @@
+"""Any distribution from its formula."""

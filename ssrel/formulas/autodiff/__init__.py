@@ -1,0 +1,1 @@
+"""Formulas as graphs, which are differentiated and then evaluated with NumPy."""

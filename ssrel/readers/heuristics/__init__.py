@@ -1,0 +1,1 @@
+"""What the reader infers from the look of a table."""

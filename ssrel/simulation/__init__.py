@@ -1,1 +1,0 @@
-"""Designs, the engine that simulates them, and exact risk."""

@@ -1,0 +1,1 @@
+"""R in closed form: deriving it, and checking a claimed formula."""

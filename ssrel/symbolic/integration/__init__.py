@@ -1,0 +1,1 @@
+"""The search for the closed form of an integral."""

@@ -1,0 +1,168 @@
+import math
+import random
+import threading
+from collections import Counter
+
+import mpmath
+import pytest
+import sympy as sp
+
+from ssrel import Model
+from ssrel.core.io.errors import ConvergenceError, InputError
+from ssrel.formulas.parser import FUNCTIONS, parse
+from ssrel.formulas.time_limit import within
+from ssrel.symbolic.checking import check_powers
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("lambda*beta + gamma", 6),
+        ("gamma(gamma + 3) * beta(beta, 1)", 12),
+        ("λ₁² − α·[1 + θ]", -2),
+        ("2^-x^2", 1 / 16),
+        ("e^a - E^a + pi", math.pi),
+        ("Phi(a)", 0.9772498680518208),
+        ("Sum(j*a, (j, 1, 3)) + Product(j, (j, 1, 4))", 36),
+        ("hyper([1, 1], [2], 1/a)", 2 * math.log(2)),
+        ("Piecewise((0, x < 1), (a, 1 <= x < 3), (5, True))", 2),
+        ("(x/1200)^10.623456789", (2 / 1200) ** 10.623456789),
+        ("exp(-1e9*x/1e9) + alpha1e2", math.exp(-2) + 2),
+    ],
+)
+def test_formula_has_the_value_that_a_reader_expects_when_each_symbol_is_two(text, value):
+    expression = parse(text)
+    found = expression.subs(dict.fromkeys(expression.free_symbols, sp.Float(2))).doit()
+    assert float(found) == pytest.approx(value, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("print('a')", "may not hold"),
+        ("R = a", "right side only"),
+        ("a.real", "only mathematics"),
+        ("a if b else a", "only mathematics"),
+        ("a // b", "only mathematics"),
+        ("1+...", "only mathematics"),
+        ("(a, b) * 2", "only mathematics"),
+        ("a < b", "one expression"),
+        ("open(a)", "must be one of sqrt"),
+        ("a(1+b)", "write \\* for a product"),
+        ("2a", "needs \\* for each product"),
+        ("erf(a, b)", "takes exactly 1"),
+        ("Sum(a, j)", "give limits"),
+        ("a/(a+b", "cannot be read"),
+        ("", "cannot be read"),
+        ("9^9^9^9", "too large"),
+        ("((a+b)^999)^99", "too large"),
+        ("(9^(1e9*a))^(1/a)", "too large"),
+        ("exp(x + 1e9*log(3))", "too large"),
+        ("exp(exp(exp(exp(9))))", "too large"),
+        ("factorial(factorial(20))", "too large"),
+        ("0*sqrt(factorial(999)^20+1)", "too large"),
+        ("sqrt(factorial(999)+1)", "too large"),
+        ("1e999999999", "too large"),
+        ("a+" * 2000 + "a", "too large"),
+        ("+" * 1500 + "a", "too large"),
+    ],
+    ids=lambda value: value[:24],
+)
+def test_what_is_not_modest_mathematics_is_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        parse(text)
+
+
+NUMBERS = ["0", "1", "2", "-1", "0.5", "12", "999", "1e9", "1e-99", "0.623456789", "oo", "pi"]
+
+
+def random_formula(rng, depth, atoms):
+    def part(*more):
+        return random_formula(rng, depth - 1, [*atoms, *more])
+
+    kind = rng.random()
+    if depth == 0 or kind < 0.15:
+        return rng.choice(atoms)
+    if kind < 0.6:
+        return f"({part()}{rng.choice('++--**//^^^,<&')}{part()})"
+    if kind < 0.66:
+        binding = rng.choice(["Sum", "Product", "Integral"])
+        return f"{binding}({part(*'jjjjjj')},(j,1,{rng.choice(['oo', '5', part()])}))"
+    if kind < 0.7:
+        return f"Piecewise(({part()},{part()}<{part()}),({part()},True))"
+    operands = ",".join(part() for _ in range(rng.choice([1, 1, 1, 1, 2, 2, 4])))
+    return f"{rng.choice(list(FUNCTIONS))}({operands})"
+
+
+def as_a_claim(text):
+    return str(check_powers(text, "single"))
+
+
+def as_a_distribution(text):
+    return Model(f"1-exp(-x*Abs({text}))", "1-exp(-b*x)").reliability
+
+
+@pytest.mark.parametrize(
+    ("use", "names", "runs"),
+    [
+        (parse, "ab", 400),
+        (as_a_claim, "ab", 8),
+        (as_a_distribution, "ax", 40),
+        pytest.param(parse, "abx", 3000, marks=pytest.mark.slow),
+        pytest.param(as_a_claim, "ba", 60, marks=pytest.mark.slow),
+    ],
+)
+def test_no_random_formula_crashes_or_hangs(use, names, runs):
+    outcomes = Counter()
+    for seed in range(runs):
+        rng = random.Random(f"{names}{seed}")
+        text = random_formula(rng, rng.randint(1, 4), [*NUMBERS, *names * 5])
+        try:
+            within(60, lambda text=text: use(text))
+            outcomes["taken"] += 1
+        except (InputError, ConvergenceError):
+            outcomes["refused"] += 1
+    assert outcomes["taken"] and outcomes["refused"]
+
+
+def test_sympy_is_kept_from_adding_up_a_constant_sum():
+    assert parse("Max(log(Product(999, (j, 2, 1e99))), 1)").has(sp.Product)
+
+
+def endless():
+    mpmath.mp.dps = 99
+    while True:
+        sum(range(100))
+
+
+def test_an_outer_time_limit_passes_through_an_inner_one_in_any_thread():
+    seen = []
+
+    def nested():
+        with pytest.raises(TimeoutError) as caught:
+            within(0.05, lambda: within(60, endless))
+        seen.append(str(caught.value))
+
+    thread = threading.Thread(target=nested, daemon=True)
+    thread.start()
+    thread.join(30)
+    assert seen == ["it takes more than 0.05 s"] and mpmath.mp.dps == 15
+
+
+def test_a_limit_that_ends_just_as_an_inner_one_begins_does_not_deadlock():
+    ended = []
+
+    def churn():
+        while True:
+            within(60, lambda: None)
+
+    def repeatedly():
+        for _ in range(20):
+            with pytest.raises(TimeoutError):
+                within(0.01, churn)
+            ended.append(True)
+
+    thread = threading.Thread(target=repeatedly, daemon=True)
+    thread.start()
+    thread.join(60)
+    assert len(ended) == 20
