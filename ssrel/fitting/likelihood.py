@@ -1,6 +1,6 @@
 """The one likelihood: weighted terms in ln f, ln F, ln S and an interval's mass."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from typing import Any, Self
@@ -10,15 +10,15 @@ import numpy as np
 from ssrel.core.fixed_load import FixedLoad
 from ssrel.core.io.checks import check_choice
 from ssrel.core.systems import System
-from ssrel.core.types import Array
-from ssrel.fitting.objective import Slot, objective
+from ssrel.core.types import Array, Flags, Numbers
+from ssrel.fitting.objective import Derivatives, Slot, objective
 from ssrel.fitting.reparametrization import logged
 from ssrel.formulas.autodiff.graph import ONE, ZERO, leaf
 from ssrel.formulas.distribution import Distribution
 from ssrel.formulas.frozen import FrozenDistribution, evaluate
 from ssrel.formulas.system_reliability import Chances, chances
 
-KINDS = ("density", "below", "above", "between", "square")
+KINDS = ("density", "left-censored", "right-censored", "interval-censored", "squared-error")
 _BLOCK = 2**16  # values at a time
 
 
@@ -26,15 +26,29 @@ _BLOCK = 2**16  # values at a time
 class Term:
     """Observations of one kind. `x` has the shape (n,), or (replications, n).
 
-    Each adds `weight` times ln f(x) for "density", ln F(x) for "below", ln S(x) for "above", or
-    ln(F(other) - F(x)) for "between". For least squares, "square" adds -(F(x) - other)**2.
-    Every x lies inside the support, even where its weight is 0.
+    Each adds `weight` times ln f(x) for "density", ln F(x) for "left-censored", ln S(x) for
+    "right-censored", or ln(F(upper) - F(x)) for "interval-censored". For least squares,
+    "squared-error" adds -(F(x) - target)**2.
     """
 
     kind: str
-    x: Any
-    weight: Any = 1.0
-    other: Any = None
+    x: Array
+    weight: Numbers | Flags = 1.0
+    upper: Array | None = None
+    target: Array | None = None
+    other: Any = None  # TRANSITIONAL: Term.other -> Term.upper
+
+    def __post_init__(self) -> None:
+        # TRANSITIONAL: the kinds above, below, between -> right-, left-, interval-censored
+        old = {"above": "right-censored", "below": "left-censored", "between": "interval-censored"}
+        object.__setattr__(self, "kind", old.get(self.kind, self.kind))
+        object.__setattr__(self, "upper", self.upper if self.other is None else self.other)
+        object.__setattr__(self, "other", self.upper)
+
+    def transformed(self, function: Callable[[Array], Array]) -> "Term":
+        """The same term, with `function` applied to its values."""
+        upper = None if self.upper is None else function(self.upper)
+        return Term(self.kind, function(self.x), self.weight, upper, self.target)
 
 
 Data = Sequence[Sequence[Term]]  # for each distribution; none for one that is known
@@ -96,16 +110,16 @@ class Likelihood:
         names: dict[int, str] = {}
         slots, lines = [], {}
         for i, term in enumerate(terms):
-            for values in (term.x, term.other)[: 1 + (term.kind == "between")]:
+            for values in (term.x, term.upper)[: 1 + (term.kind == "interval-censored")]:
                 if id(values) not in names:
                     name = names[id(values)] = f"values {role} {len(names)}"
                     x = self._wide[name] = _stored(values)
                     self._wide[f"size of {name}"] = float(x.shape[-1])
                     lines[name] = np.log(x) if logged(curves) else x
-            other, weight = names.get(id(term.other), ""), ONE
-            if term.kind == "square":
+            other, weight = names.get(id(term.upper), ""), ONE
+            if term.kind == "squared-error":
                 other = f"target {role} {i}"
-                self._wide[other] = _stored(term.other)
+                self._wide[other] = _stored(term.target)
             if np.ndim(term.weight) or term.weight != 1:
                 wide = np.shape(term.weight)[-1:] not in ((), (1,))
                 weight = leaf(f"weight {role} {i}", wide=wide)
@@ -127,13 +141,17 @@ class Likelihood:
         curves = self.distributions[role].curves
         if curves and any(end.name for end in curves.support):
             # A run-out may lie below a support, and so may the lower end of an interval.
-            tops = [s.other if s.kind == "between" else s.x for s in slots if s.kind != "above"]
-            bottoms = [slot.x for slot in slots if slot.kind != "below"]
+            tops = [
+                s.other if s.kind == "interval-censored" else s.x
+                for s in slots
+                if s.kind != "right-censored"
+            ]
+            bottoms = [slot.x for slot in slots if slot.kind != "left-censored"]
             for name, pick, arrays in (("least", np.min, tops), ("most", np.max, bottoms)):
                 ends = [pick(self._wide[a], axis=-1, keepdims=True) for a in arrays or [slots[0].x]]
                 self._narrow[f"{name} {role}"] = pick(np.broadcast_arrays(*ends), axis=0)
 
-    def on(self, data: Data) -> Self:
+    def with_data(self, data: Data) -> Self:
         """The likelihood of other data, in the same coordinates."""
         other = copy(self)
         other._load(data)
@@ -153,7 +171,7 @@ class Likelihood:
         """The leaves of the graphs, but for the coordinates."""
         return self._narrow | self._wide
 
-    def point(self, theta: Array) -> dict[str, Array]:
+    def inputs_at(self, theta: Array) -> dict[str, Array]:
         """The leaves of the objective's curves."""
         names = self.objective.coordinates.names
         return self._narrow | {name: theta[..., i, None] for i, name in enumerate(names)}
@@ -173,16 +191,18 @@ class Likelihood:
                 if len(points) == 1:
                     return at(points[0])[None]
                 return np.concatenate([at(half) for half in np.array_split(points, 2)])
-            return self._shaped(program.finish(held, self.point(points))[0], points)
+            return self._shaped(program.finish(held, self.inputs_at(points))[0], points)
 
         return at(np.asarray(theta, float))
 
-    def derivatives(self, theta: Array) -> tuple[Array, Array, Array]:
+    def derivatives(self, theta: Array) -> Derivatives:
         """The log-likelihood, its gradient and its Hessian."""
         smooth = self.objective.full
         held = smooth.curved.prepare(self.inputs)
         value, gradient, hessian = smooth.derivatives(held, np.moveaxis(theta, -1, 0))
-        return value, np.moveaxis(gradient, 0, -1), np.moveaxis(hessian, (0, 1), (-2, -1))
+        return Derivatives(
+            value, np.moveaxis(gradient, 0, -1), np.moveaxis(hessian, (0, 1), (-2, -1))
+        )
 
     def start(self) -> Array:
         """A first guess at `theta`, from each replication's own data."""
@@ -195,24 +215,24 @@ class Likelihood:
             theta[..., i, None] = np.where(np.isfinite(guess), guess, 0)
         return theta
 
-    def values(self, theta: Array) -> dict[str, Array]:
+    def parameters(self, theta: Array) -> dict[str, Array]:
         """Every parameter, known ones included."""
         coordinates = self.objective.coordinates
-        found = evaluate([coordinates.values[name] for name in self.free], self.point(theta))
+        found = evaluate([coordinates.values[name] for name in self.free], self.inputs_at(theta))
         values = self._narrow | dict(zip(self.free, found, strict=True))
         return {name: self._shaped(values[name], theta) for name in coordinates.ranges}
 
     def inside(self, theta: Array) -> Any:
         """Whether the parameters lie in their ranges. A power may overflow, and still does."""
-        values, ranges = self.values(theta), self.objective.coordinates.ranges
+        values, ranges = self.parameters(theta), self.objective.coordinates.ranges
         inside = np.isfinite(theta).all(axis=-1)
         for name in self.free:
             inside = inside & (ranges[name][0] <= values[name]) & (values[name] <= ranges[name][1])
         return inside
 
-    def laws(self, theta: Array) -> list[Any]:
+    def frozen(self, theta: Array) -> list[Any]:
         """Each distribution. Its parameters have a last axis of length 1, for the argument."""
-        point = self.point(theta)
+        point = self.inputs_at(theta)
         return [
             c if isinstance(c, FixedLoad) else FrozenDistribution(c, point)
             for c in self.objective.curves
@@ -220,5 +240,10 @@ class Likelihood:
 
     def chances(self, system: System, theta: Array, rough: bool = False) -> Chances:
         """R and 1 - R."""
-        point = {name: value[..., 0] for name, value in self.point(theta).items()}
+        point = {name: value[..., 0] for name, value in self.inputs_at(theta).items()}
         return chances(system, self.objective.curves, point, rough)
+
+    on = with_data  # TRANSITIONAL: Likelihood.on -> with_data
+    values = parameters  # TRANSITIONAL: Likelihood.values -> parameters
+    laws = frozen  # TRANSITIONAL: Likelihood.laws -> frozen
+    point = inputs_at  # TRANSITIONAL: Likelihood.point -> inputs_at

@@ -24,7 +24,7 @@ INTERVALS = ("wald", "logit", "profile")
 _STEP = 1e-3  # of a difference, in standard errors
 
 
-def point(
+def fit_parameters(
     name: str, model: FormulaModel, data: Data, known: Mapping[str, Any] | None = None
 ) -> Fit:
     """The parameters by one of the `ESTIMATORS`. Each maximises a sum of weighted terms."""
@@ -37,7 +37,8 @@ def _rewritten(name: str, terms: Sequence[Term]) -> list[Term]:
     """A sample's terms for spacings or least squares, which need to know each failure's rank."""
     seen, *removed = terms
     planned = all(
-        t.kind == "above" and np.ndim(t.weight) < 2 and np.all(t.weight >= 0) for t in removed
+        t.kind == "right-censored" and np.ndim(t.weight) < 2 and np.all(t.weight >= 0)
+        for t in removed
     )
     if not (
         seen.kind == "density" and np.ndim(seen.weight) < 2 and np.all(seen.weight == 1) and planned
@@ -45,8 +46,13 @@ def _rewritten(name: str, terms: Sequence[Term]) -> list[Term]:
         raise InputError(f"{name} needs complete, type II or progressive samples")
     x = np.sort(seen.x, axis=-1)
     if name == "spacings":
-        gaps = Term("between", x[..., :-1], other=x[..., 1:])
-        return [gaps, Term("below", x[..., :1]), Term("above", x[..., -1:]), *removed]
+        gaps = Term("interval-censored", x[..., :-1], upper=x[..., 1:])
+        return [
+            gaps,
+            Term("left-censored", x[..., :1]),
+            Term("right-censored", x[..., -1:]),
+            *removed,
+        ]
     at_risk = np.arange(x.shape[-1], 0.0, -1)
     for term in removed:  # the plan is the same in every replication
         still_on_test = np.atleast_2d(term.x)[0] >= np.atleast_2d(x)[0, :, None]
@@ -56,7 +62,7 @@ def _rewritten(name: str, terms: Sequence[Term]) -> list[Term]:
     variance = np.cumprod(at_risk / (at_risk + 2)) - mean**2
     weights = 1 / variance if name == "weighted-least-squares" else np.ones(mean.size)
     # The factor makes the sum about as curved as a log-likelihood, which the fitter expects.
-    return [Term("square", x, 10 * weights / weights.mean(), 1 - mean)]
+    return [Term("squared-error", x, 10 * weights / weights.mean(), target=1 - mean)]
 
 
 def _log_odds(likelihood: Likelihood, system: System, theta: Array) -> Array:
@@ -72,7 +78,7 @@ def _slopes(likelihood: Likelihood, system: System, theta: Array, basis: Array) 
 
 
 @np.errstate(all="ignore")
-def interval(name: str, found: Fit, system: System, level: float) -> tuple[Array, Array]:
+def confidence_interval(name: str, found: Fit, system: System, level: float) -> tuple[Array, Array]:
     """The ends of a confidence interval for R, from a maximum likelihood fit.
 
     "wald" is R plus or minus z standard errors by the delta method, and may leave (0, 1). "logit"
@@ -103,3 +109,7 @@ def _extreme(found: Fit, system: System, root: float) -> Array:
 
     ends = extremes(found, found.theta.reshape(-1, size), local)
     return _log_odds(found.likelihood, system, ends.reshape(found.theta.shape))
+
+
+point = fit_parameters  # TRANSITIONAL: methods.point -> fit_parameters
+interval = confidence_interval  # TRANSITIONAL: methods.interval -> confidence_interval

@@ -25,22 +25,22 @@ _BLOCK = 2**17  # values at a time
 class Fit:
     """The maximum of each likelihood. Where there is none, everything here is NaN.
 
-    `last` is where the search stopped, whether or not it `converged`.
+    `last_theta` is where the search stopped, whether or not it `converged`.
     """
 
     likelihood: Likelihood
-    last: Array
+    last_theta: Array
     converged: Any
 
     @cached_property
     def theta(self) -> Array:
         """The coordinates."""
-        return np.where(self.converged[..., None], self.last, np.nan)
+        return np.where(self.converged[..., None], self.last_theta, np.nan)
 
     @cached_property
-    def values(self) -> dict[str, Array]:
+    def parameters(self) -> dict[str, Array]:
         """Every parameter, known ones included."""
-        return self.likelihood.values(self.theta)
+        return self.likelihood.parameters(self.theta)
 
     @cached_property
     def log_likelihood(self) -> Array:
@@ -55,6 +55,14 @@ class Fit:
             return np.empty((*self.theta.shape, 0))
         hessian = np.moveaxis(self.likelihood.derivatives(self.theta)[2], (-2, -1), (0, 1))
         return np.moveaxis(_unit_moves(hessian), (0, 1), (-1, -2))
+
+    @property
+    def last(self) -> Array:  # TRANSITIONAL: Fit.last -> last_theta
+        return self.last_theta
+
+    @property
+    def values(self) -> dict[str, Array]:  # TRANSITIONAL: Fit.values -> parameters
+        return self.parameters
 
     def chances(self, system: System) -> Chances:
         """R and 1 - R. For many replications an integral is found to about five digits."""

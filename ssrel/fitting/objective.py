@@ -29,6 +29,14 @@ from ssrel.formulas.frozen import Curves
 _IMPOSSIBLE = node(-math.inf)
 
 
+class Derivatives(NamedTuple):
+    """A function's value, gradient and Hessian."""
+
+    value: Array
+    gradient: Array
+    hessian: Array
+
+
 class Slot(NamedTuple):
     """A term of the likelihood, with the names of its arrays in place of them."""
 
@@ -166,13 +174,13 @@ class Objective:
         match slot.kind:
             case "density":
                 curve = self._guarded(role, curves.log_density, _IMPOSSIBLE, _IMPOSSIBLE)
-            case "above":
+            case "right-censored":
                 curve = self._guarded(role, curves.log_chance[1], ZERO, _IMPOSSIBLE)
-            case "between":
+            case "interval-censored":
                 start, end = (self._at(log_cdf, role, array) for array in (slot.x, slot.other))
                 begun = self._at(self._guarded(role, ONE, -ONE, ONE), role, slot.x)
                 return where(begun, end + complement(start - end), end)
-            case "square":
+            case "squared-error":
                 miss = exp(self._at(log_cdf, role, slot.x)) - leaf(slot.other, wide=True)
                 return -miss * miss
             case _:
@@ -188,7 +196,10 @@ class Objective:
         if not power or power.parameter not in self.coordinates.free:
             return None
         curves, slots = self._curves(role), self._layout[role]
-        u, tail = leaf(f"for {power.parameter}"), "above" if power.mirrored else "below"
+        u, tail = (
+            leaf(f"for {power.parameter}"),
+            "right-censored" if power.mirrored else "left-censored",
+        )
         seen = [slot for slot in slots if slot.kind == "density"]
         shared = sum(power.parameter in each.parameters for each in self._distributions) > 1
         entangled = sum(u.name in value.names for value in self.coordinates.values.values()) > 1

@@ -1,17 +1,26 @@
 """The highest or lowest R on a contour of the likelihood, for many contours at once."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
-from ssrel.core.types import Array
+from ssrel.core.types import Array, Numbers
 from ssrel.fitting.newton import Fit, uphill
 
 _MOST_STEPS = 80
 _OVERSHOOT = 2
 _LONGEST_STEP, _WIDEST = 3, 10  # in standard errors
+
+
+class LocalModel(NamedTuple):
+    """What `extremes` needs to know at its current points. Each field has a row for each."""
+
+    reliability_gradient: Array  # of R on any rising scale, along the fit's basis
+    hessian: Array  # the one to step by
+    roots: Numbers  # the signed root of the contour that is sought
+
 
 # From the rows that still move, their points, and there the drop of the log-likelihood with its
 # gradient and Hessian: the gradient of R on any scale, the Hessian to step by, and each row's root.

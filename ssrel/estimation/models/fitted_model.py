@@ -24,18 +24,26 @@ def terms(sample: CensoredSample, low: float = -np.inf, high: float = np.inf) ->
     """What a sample adds to the log-likelihood, for a distribution from `low` to `high`."""
     exact, below = sample.exact, sample.low <= low
     above = (sample.high >= high) & ~below
-    kinds = {"density": exact, "above": above, "below": below, "between": ~(exact | above | below)}
+    kinds = {
+        "density": exact,
+        "right-censored": above,
+        "left-censored": below,
+        "interval-censored": ~(exact | above | below),
+    }
     found = []
     for kind, kept in kinds.items():
         if kept.any():
-            x, counts = (sample.high if kind == "below" else sample.low)[kept], sample.counts[kept]
-            other = sample.high[kept] if kind == "between" else None
+            x, counts = (
+                (sample.high if kind == "left-censored" else sample.low)[kept],
+                sample.counts[kept],
+            )
+            other = sample.high[kept] if kind == "interval-censored" else None
             found.append(Term(kind, x, 1.0 if (counts == 1).all() else counts, other))
     # A record is a value drawn from beyond the record before it.
     if sample.records == "upper":
-        found.append(Term("above", sample.values[:-1], -1.0))
+        found.append(Term("right-censored", sample.values[:-1], -1.0))
     if sample.records == "lower":
-        found.append(Term("below", sample.values[1:], -1.0))
+        found.append(Term("left-censored", sample.values[1:], -1.0))
     return found
 
 
@@ -61,9 +69,9 @@ class FittedModel:
         awkward = (not d.name or len(families.free(i)) > 2 for i, d in enumerate(families.written))
         self.fit: Fit = fit(self.likelihood, thorough=any(awkward))
         self._require_distributions()
-        if not self.fit.converged and self.coarse:
-            slopes = self.likelihood.derivatives(self.fit.last)[1]
-            self.fit = Plateau(self.likelihood, self.fit.last, (abs(slopes) < 1e-4).all())
+        if not self.fit.converged and self.coarse_samples:
+            slopes = self.likelihood.derivatives(self.fit.last_theta)[1]
+            self.fit = Plateau(self.likelihood, self.fit.last_theta, (abs(slopes) < 1e-4).all())
         if not self.fit.converged:
             raise ConvergenceError(self._failure())
 
@@ -118,7 +126,7 @@ class FittedModel:
                 check_distribution(read, values, f"the family {read.text}")
 
     @property
-    def coarse(self) -> list[str]:
+    def coarse_samples(self) -> list[str]:
         """The samples whose intervals all meet at one point, so that any small spread fits them."""
         return [
             each.name
@@ -135,7 +143,7 @@ class FittedModel:
 
     def _failure(self) -> str:
         families = self.families
-        for law, sample in zip(self.laws(self.fit.last), self.samples, strict=True):
+        for law, sample in zip(self.frozen(self.fit.last_theta), self.samples, strict=True):
             ends, span = np.hstack(law.support()), np.ptp(sample.values)
             if self.has_threshold and (abs(sample.values[[0, -1]] - ends) < 1e-3 * span).any():
                 return (
@@ -150,9 +158,12 @@ class FittedModel:
             f"inside the range of its parameters; {advice}choose another family"
         )
 
-    def laws(self, theta: Array | None = None) -> list[Any]:
+    def frozen(self, theta: Array | None = None) -> list[Any]:
         """Each sample's distribution, by default at the maximum."""
-        return self.likelihood.laws(self.fit.theta if theta is None else theta)
+        return self.likelihood.frozen(self.fit.theta if theta is None else theta)
+
+    laws = frozen  # TRANSITIONAL: FittedModel.laws -> frozen
+    coarse = coarse_samples  # TRANSITIONAL: FittedModel.coarse -> coarse_samples
 
     def _values(self, theta: Array) -> list[dict[str, float]]:
         values = self.likelihood.values(theta)
