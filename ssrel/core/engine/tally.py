@@ -10,7 +10,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ssrel.core.engine import sampling
-from ssrel.core.engine.design import NEAR_ONE, Design
+from ssrel.core.engine.design import Design
+from ssrel.core.engine.power_design import NEAR_ONE
 from ssrel.core.engine.running_moments import RunningMoments
 from ssrel.core.estimators.power_estimators import Estimator, Sample
 from ssrel.core.estimators.user_functions import OwnFunction

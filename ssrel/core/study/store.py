@@ -11,7 +11,7 @@ from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
-from ssrel.core.engine.design import NEAR_ONE
+from ssrel.core.engine.power_design import NEAR_ONE
 from ssrel.core.engine.tally import Job
 from ssrel.core.io.errors import InputError
 from ssrel.core.io.writing import write_atomically

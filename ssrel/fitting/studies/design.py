@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ssrel.core.engine.design import by_role
+from ssrel.core.engine.power_design import by_role
 from ssrel.core.estimators.power_estimators import Estimator, Sample
 from ssrel.core.io.errors import InputError
 from ssrel.core.systems import System

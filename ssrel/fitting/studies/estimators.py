@@ -195,3 +195,6 @@ class ShrunkFit(OfModel):
         changes = (fit.likelihood.values(theta)[name] - fit.values[name] for theta in moved)
         variance = sum(change**2 for change in changes) / step**2
         return self.weight.factor * distance**2 / (distance**2 + variance)
+
+
+BayesEstimator = Bayes  # TRANSITIONAL: Bayes -> BayesEstimator
