@@ -12,15 +12,10 @@ from ssrel.core.integral import integral
 from ssrel.core.io.checks import check_choice, check_in_range
 from ssrel.core.io.errors import ConvergenceError, InputError, input_error
 from ssrel.core.systems import Between, Chances, System, parse_system, role_labels
-from ssrel.formulas.distribution import (
-    Distribution,
-    Ranges,
-    checked_ranges,
-    distribution,
-    named_parts,
-)
+from ssrel.formulas.distribution import Distribution, Ranges, named_parts
 from ssrel.formulas.named_families import NAMED_FAMILIES
-from ssrel.formulas.system_reliability import chances, common_baseline
+from ssrel.formulas.reading import checked_ranges, read_distribution
+from ssrel.formulas.system_reliability import common_baseline, reliability_and_failure
 from ssrel.formulas.validity import check_distribution
 
 _MOST_CHECKED = 8  # of the points in arrays of values
@@ -45,7 +40,7 @@ class FormulaModel:
         texts = _completed([*strengths, *stresses, *([] if upper is None else [upper])])
         self._labels = [_SPOKEN.get(label, label) for label in role_labels(self.system.roles)]
         self.distributions = tuple(
-            distribution(text, support, ranges, label)
+            read_distribution(text, support, ranges, label)
             for text, label in zip(texts, self._labels, strict=True)
         )
         self.ranges = joint_ranges(self.distributions)
@@ -76,7 +71,7 @@ class FormulaModel:
         roles = ", ".join(f"{role}={each.text!r}" for role, each in pairs)
         return f"Model({roles}, system={self.system.name!r})"
 
-    def checked(self, values: Mapping[str, Any]) -> dict[str, Any]:
+    def checked_values(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """A float or an array for each parameter, or an InputError that says what is wrong."""
         for name in values:
             self._require("the values", name)
@@ -96,10 +91,14 @@ class FormulaModel:
                 check_distribution(each, point, label)
         return found
 
-    def chances(self, values: Mapping[str, Any], rough: bool = False) -> Chances:
+    checked = checked_values  # TRANSITIONAL: FormulaModel.checked -> checked_values
+
+    def reliability_and_failure(self, values: Mapping[str, Any], rough: bool = False) -> Chances:
         """R and 1 - R for arrays of values, which are not checked. NaN gives NaN."""
         own = {name: values[name] for name in self.parameters}
-        return chances(self.system, self._curves, own, rough)
+        return reliability_and_failure(self.system, self._curves, own, rough)
+
+    chances = reliability_and_failure  # TRANSITIONAL: chances -> reliability_and_failure
 
     @property
     def _curves(self) -> list[Any]:
@@ -114,11 +113,11 @@ class FormulaModel:
         return self._chance({**(values or {}), **named}, works=False)
 
     def _chance(self, values: Mapping[str, Any], works: bool) -> Any:
-        values = self.checked(values)
+        values = self.checked_values(values)
         many = any(np.ndim(value) for value in values.values())
         if not many and not common_baseline(self.system, self._curves):
             return integral(self.system, [each.at(values) for each in self.distributions], works)
-        found = self.chances(values)[not works]
+        found = self.reliability_and_failure(values)[not works]
         if np.isnan(found).any():
             raise ConvergenceError("R could not be found at these values of the parameters")
         return found if many else float(found)

@@ -8,6 +8,8 @@ import numpy as np
 from ssrel.core.numerics.real_line import from_line
 from ssrel.core.numerics.special import log1mexp
 from ssrel.core.types import Array
+from ssrel.formulas.autodiff.evaluator import evaluate
+from ssrel.formulas.distribution_graphs import DistributionGraphs
 
 Logs = Callable[[Array, Mapping[str, Any]], list[Array]]  # ln F, ln S and ln f at x
 
@@ -91,3 +93,18 @@ def invert(
         found[part] = _search(logs, block, goal[part], found[part], 0.25 if rough else 1e-7)
     y[wanted] = found
     return np.asarray(from_line(y, low, high)[0])
+
+
+def search_quantiles(
+    graphs: DistributionGraphs,
+    values: Mapping[str, Array],
+    log_log: Array,
+    survival: bool,
+    rough: bool,
+) -> Array:
+    def logs(x: Array, values: Mapping[str, Any]) -> list[Array]:
+        outputs = [graphs.cdf.log_probability, graphs.sf.log_probability, graphs.log_density]
+        return evaluate(outputs, {**values, "x": x})
+
+    low, high = evaluate(graphs.support, values)
+    return invert(logs, low, high, values, log_log, survival, rough)

@@ -50,7 +50,7 @@ def _last_resort(system: System, laws: Sequence[Any]) -> Chances:
 
 
 @np.errstate(all="ignore")
-def chances(
+def reliability_and_failure(
     system: System,
     each: Sequence[Curves | FixedLoad],
     values: Mapping[str, Any],
@@ -78,3 +78,6 @@ def chances(
         one = {name: value[row] if value.ndim else value for name, value in given.items()}
         found[:, row] = _last_resort(system, _laws(each, one, None))
     return found[0].reshape(shape)[()], found[1].reshape(shape)[()]
+
+
+chances = reliability_and_failure  # TRANSITIONAL: chances -> reliability_and_failure

@@ -11,8 +11,8 @@ import sympy as sp
 from scipy import stats
 
 from ssrel.core.io.errors import InputError
-from ssrel.formulas.distribution import distribution
 from ssrel.formulas.named_families import NAMED_FAMILIES
+from ssrel.formulas.reading import read_distribution
 from ssrel.formulas.validity import check_distribution
 
 LINE = ("-inf", "inf")
@@ -32,7 +32,7 @@ every = pytest.mark.parametrize("text", [*NAMED_FAMILIES, *FORMULAS])
 
 
 def example(text):
-    written = distribution(text, FORMULAS.get(text))
+    written = read_distribution(text, FORMULAS.get(text))
     return written, dict(zip(written.parameters, [2.5, 1.25, 0.75], strict=False))
 
 
@@ -105,7 +105,7 @@ def test_arrays_of_parameters_broadcast_and_edges_follow_scipy(text):
     ],
 )
 def test_a_power_is_recognised_from_the_formula(text, power):
-    assert distribution(text).power == power
+    assert read_distribution(text).power == power
 
 
 @pytest.mark.parametrize(
@@ -121,14 +121,14 @@ def test_a_power_is_recognised_from_the_formula(text, power):
     ids=lambda each: each if isinstance(each, str) else "",
 )
 def test_numbers_whose_powers_overflow_match_scipy(text, expected):
-    check_distribution(written := distribution(text), {}, "it")
+    check_distribution(written := read_distribution(text), {}, "it")
     law, x = written.at({}), expected.ppf([0.01, 0.5, 0.99])
     assert law.logpdf(x) == pytest.approx(expected.logpdf(x), rel=1e-9)
     assert law.ppf([0.01, 0.5, 0.99]) == pytest.approx(x, rel=1e-9, abs=0)
 
 
 def test_renaming_changes_the_numbers_and_the_formula_alike():
-    renamed = distribution("1-exp(-a*x^c)").renamed({"a": "b"}).renamed({"b": "a2"})
+    renamed = read_distribution("1-exp(-a*x^c)").renamed({"a": "b"}).renamed({"b": "a2"})
     assert str(renamed.expression) == "1 - exp(-a2*x**c)"
     assert renamed.at({"a2": 2, "c": 3}).logsf(2) == pytest.approx(-16)
 
@@ -139,7 +139,7 @@ def test_a_named_family_or_a_pickled_formula_needs_no_sympy():
         "ssrel.Model('gamma', 'weibull(shape=2, scale=b)').reliability(shape=2, scale=1, b=1);"
         "print(float(burr.at({'a': 2}).sf(1)), 'sympy' in sys.modules)"
     )
-    sent = pickle.dumps(distribution("1-(1+x)^(-a)"))
+    sent = pickle.dumps(read_distribution("1-(1+x)^(-a)"))
     done = subprocess.run([sys.executable, "-c", code], input=sent, capture_output=True, check=True)
     assert done.stdout.split() == [b"0.25", b"False"]
 
@@ -159,7 +159,7 @@ def test_a_named_family_or_a_pickled_formula_needs_no_sympy():
 )
 def test_what_is_no_distribution_function_is_refused_with_a_point(text, fault):
     with pytest.raises(InputError, match=fault):
-        check_distribution(distribution(text), {"a": 1}, "it")
+        check_distribution(read_distribution(text), {"a": 1}, "it")
 
 
 @pytest.mark.parametrize("a", [1e-4, 1, 1e4])
@@ -184,4 +184,4 @@ def test_a_sound_formula_is_accepted_at_extreme_values(text, a):
 )
 def test_unreadable_distributions_are_refused_by_name(text, message):
     with pytest.raises(InputError, match=message):
-        distribution(text)
+        read_distribution(text)

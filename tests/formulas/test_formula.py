@@ -9,7 +9,7 @@ import sympy as sp
 
 from ssrel import Model
 from ssrel.core.io.errors import ConvergenceError, InputError
-from ssrel.formulas.parser import FUNCTIONS, parse
+from ssrel.formulas.parsing.parser import FUNCTIONS, parse
 from ssrel.formulas.time_limit import within
 from ssrel.symbolic.checking import check_powers
 

@@ -39,7 +39,7 @@ def test_every_route_to_r_agrees_with_the_adaptive_integral(family, system):
     )
     arrays = {name: np.array([value, np.nan]) for name, value in values.items()}
     for rough, error in ((False, 1e-8), (True, 1e-5)):
-        found = np.array(model.chances(arrays, rough))
+        found = np.array(model.reliability_and_failure(arrays, rough))
         assert found[:, 0] == pytest.approx(expected, rel=error)
         assert np.isnan(found[:, 1]).all()
 
@@ -72,7 +72,9 @@ def test_lindley_matches_mpmath():
 
 def test_heavy_tails_on_the_whole_line():
     texts = "1/2+atan((x-a)/2)/pi", "1/2+atan(x)/pi"
-    found = Model(*texts, support=["-inf", "inf"]).chances({"a": np.array([1.0, 9])}, rough=True)
+    found = Model(*texts, support=["-inf", "inf"]).reliability_and_failure(
+        {"a": np.array([1.0, 9])}, rough=True
+    )
     assert found[0] == pytest.approx(stats.cauchy(0, 3).cdf([1, 9]), abs=1e-5)
 
 

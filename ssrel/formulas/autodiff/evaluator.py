@@ -1,12 +1,15 @@
 """Evaluating graphs on arrays, as a list of NumPy calls. No code is generated."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from ssrel.core.types import Array, Numbers
+from ssrel.formulas.autodiff.fast_rewrites import fast_form
 from ssrel.formulas.autodiff.graph import ONE, Node, factors, terms
-from ssrel.formulas.autodiff.special import kernel
+from ssrel.formulas.autodiff.special import numerical_function
 from ssrel.formulas.autodiff.stable_rewrites import near_one
 
 Step = tuple[int, Callable[..., Any], tuple[int, ...], list[int]]
@@ -48,7 +51,7 @@ class Program:
     def _step(self, op: str, *args: int) -> int:
         if (op, args) not in self._slots:
             result = self._place((op, args), any(self._moves[arg] for arg in args))
-            self._steps.append((result, kernel(op), args, []))
+            self._steps.append((result, numerical_function(op), args, []))
         return self._slots[op, args]
 
     def _slot(self, of: Node) -> int:
@@ -65,7 +68,7 @@ class Program:
         return self._slots[of]
 
     def _cheap_first(self, pair: tuple[Node, float]) -> tuple[bool, ...]:
-        return pair[0].wide, bool(pair[0].names & self._moving), pair[1] < 0
+        return pair[0].per_observation, bool(pair[0].names & self._moving), pair[1] < 0
 
     def _sum(self, of: Node) -> int:
         parts = dict(terms(of))
@@ -124,3 +127,22 @@ class Program:
     def __call__(self, inputs: Mapping[str, Any]) -> list[Any]:
         """The outputs, from the value of every leaf."""
         return self.finish(self.prepare(inputs), inputs)
+
+
+@lru_cache(maxsize=1024)
+def _program(*outputs: Node) -> Program:
+    return Program(outputs)
+
+
+def evaluate(outputs: Sequence[Node], values: Mapping[str, Numbers]) -> list[Array]:
+    """The values of some nodes."""
+    return _program(*outputs)(values)
+
+
+def evaluate_fast(output: Node, values: Mapping[str, Numbers]) -> Array:
+    """The value of a node, by its cheaper form if there are many values and all are moderate."""
+    if any(np.size(value) > 1000 for value in values.values()):
+        (found,) = evaluate([fast_form(output)], values)
+        if found.min() > 1e-300 and found.max() < 1e300:
+            return found
+    return evaluate([output], values)[0]

@@ -15,8 +15,8 @@ from ssrel.formulas.autodiff.graph import (
     call,
     factors,
     multiply,
-    rebuilt,
     terms,
+    transform,
 )
 from ssrel.formulas.autodiff.stable_rewrites import exp, log, near_one, rebuild, remembered, total
 
@@ -28,16 +28,16 @@ def _exp(z: Node) -> Node:
     logs = [(t, times) for t, times in terms(z) if t.op in ("log", "log1p") and times.is_integer()]
     undone = multiply((t.args[0] + (t.op == "log1p"), times) for t, times in logs)
     rest = z - add(logs)
-    wide = add(pair for pair in terms(rest) if pair[0].wide)
+    wide = add(pair for pair in terms(rest) if pair[0].per_observation)
     return undone * exp(rest - wide) * exp(wide)
 
 
 @remembered
-def unguarded(root: Node) -> Node:
+def fast_form(root: Node) -> Node:
     """`root` without the logarithms that only keep its parts within the range of a float."""
     if not root.args:
         return root
-    args = [unguarded(arg) for arg in root.args]
+    args = [fast_form(arg) for arg in root.args]
     match root.op:
         case "peak":
             return ZERO
@@ -53,13 +53,13 @@ def unguarded(root: Node) -> Node:
             return total(*args)
         case "add" if term := near_one(root):
             rest = add(pair for pair in terms(root) if pair[0] not in (ONE, term))
-            return unguarded(rest) - root.numbers[0] * call("expm1", unguarded(term.args[0]))
+            return fast_form(rest) - root.numbers[0] * call("expm1", fast_form(term.args[0]))
     return _merged(rebuild(root, *args))
 
 
 def _merged(of: Node) -> Node:
     """A product with one exponential in place of several that are free of the observations."""
-    narrow = [(f, times) for f, times in factors(of) if f.op == "exp" and not f.wide]
+    narrow = [(f, times) for f, times in factors(of) if f.op == "exp" and not f.per_observation]
     if len(narrow) < 2:
         return of
     return of / multiply(narrow) * exp(add((f.args[0], times) for f, times in narrow))
@@ -86,4 +86,7 @@ def as_moments(root: Node, moving: Collection[str]) -> Node:
     def build(old: Node, *args: Node) -> Node:
         return total(spread(args[0]), args[1]) if old.op == "total" else rebuild(old, *args)
 
-    return rebuilt(root, {}, build)
+    return transform(root, {}, build)
+
+
+unguarded = fast_form  # TRANSITIONAL: unguarded -> fast_form

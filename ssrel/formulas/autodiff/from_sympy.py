@@ -8,7 +8,7 @@ from functools import partial, reduce
 from typing import Any
 
 from ssrel.core.io.errors import InputError
-from ssrel.formulas.autodiff.graph import ONE, ZERO, Node, add, call, multiply, node
+from ssrel.formulas.autodiff.graph import ONE, ZERO, Node, add, as_node, call, multiply
 from ssrel.formulas.autodiff.stable_rewrites import exp, log, power, where
 
 _MOST_TERMS = 100
@@ -32,7 +32,9 @@ def _incomplete_beta(a: Node, b: Node, start: Node, end: Node) -> Node:
 
 
 def _piecewise(*pieces: tuple[Node, Node]) -> Node:
-    return reduce(lambda rest, piece: where(piece[1], piece[0], rest), pieces[::-1], node(math.nan))
+    return reduce(
+        lambda rest, piece: where(piece[1], piece[0], rest), pieces[::-1], as_node(math.nan)
+    )
 
 
 def _least(*values: Node) -> Node:
@@ -87,7 +89,7 @@ _MEANINGS: dict[str, Callable[..., Any]] = {
 }
 
 
-def from_text(text: str, names: Mapping[str, Node]) -> Node:
+def from_trusted_text(text: str, names: Mapping[str, Node]) -> Node:
     """The graph of one of the package's own formulas. A user's goes through `formula.parse`."""
 
     def read(part: Any) -> Node:
@@ -99,8 +101,8 @@ def from_text(text: str, names: Mapping[str, Node]) -> Node:
             case ast.Call(ast.Name(function), args):
                 return _MEANINGS[function](*map(read, args))
             case ast.Name(name):
-                return names[name] if name in names else node(float(name))
-        return node(part.value)
+                return names[name] if name in names else as_node(float(name))
+        return as_node(part.value)
 
     return read(ast.parse(text.replace("^", "**"), mode="eval").body)
 
@@ -115,7 +117,7 @@ def from_sympy(expression: Any, leaf: Callable[[str], Node], what: str) -> Node:
         if part.is_Atom and part.is_number:
             if not part.is_extended_real:
                 raise InputError(f"{what} is not a real number: it holds {part}")
-            return node(float(part))
+            return as_node(float(part))
         if kind in ("Sum", "Product"):
             index, first, last = part.limits[-1]
             if (last - first).is_Integer and last - first < _MOST_TERMS:

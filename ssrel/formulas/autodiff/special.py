@@ -59,6 +59,6 @@ _OWN: dict[str, Callable[..., Any]] = {
 }
 
 
-def kernel(name: str) -> Callable[..., Any]:
+def numerical_function(name: str) -> Callable[..., Any]:
     """The function of that name: one of ours, or else NumPy's or SciPy's."""
     return _OWN.get(name) or getattr(np, name, None) or getattr(scipy.special, name)

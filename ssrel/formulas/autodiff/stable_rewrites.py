@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ssrel.formulas.autodiff.graph import ONE, Node, add, call, factors, multiply, rebuilt, terms
-from ssrel.formulas.autodiff.special import kernel
+from ssrel.formulas.autodiff.graph import ONE, Node, add, call, factors, multiply, terms, transform
+from ssrel.formulas.autodiff.special import numerical_function
 
 remembered = lru_cache(maxsize=2**14)
 
@@ -30,7 +30,7 @@ def bounds(of: Node) -> tuple[float, float]:
         positive = math.prod(sign(factor) ** int(times) for factor, times in factors(of)) > 0
         return (low, high or math.inf) if positive else (-(high or math.inf), -low)
     if of.op in _RISING:
-        low, high = kernel(of.op)(np.array(bounds(of.args[0]))).tolist()
+        low, high = numerical_function(of.op)(np.array(bounds(of.args[0]))).tolist()
         return -math.inf if math.isnan(low) else low, high
     if of.op == "odds":
         return 0, math.inf
@@ -67,7 +67,7 @@ def log_complement(z: Node) -> Node:
     return call("log_complement", z, exp(z))
 
 
-def complement(log_p: Node) -> Node:
+def log_one_minus_exp(log_p: Node) -> Node:
     """ln(1 - p) from ln p."""
     match log_p.op, log_p.args:
         case "log_ndtr", (z,):
@@ -120,7 +120,9 @@ def _log_one_plus(rest: Node, known_sign: int) -> Node | None:
         grows = len(terms(rest)) == 1 and any(f.op == "exp" for f, _ in factors(terms(rest)[0][0]))
         return call("softplus", log(rest)) if grows else call("log1p", rest)
     if sign(rest) < 0 and side:
-        return complement(log(rest)) if side > 0 else log(rest) + complement(-log(rest))
+        return (
+            log_one_minus_exp(log(rest)) if side > 0 else log(rest) + log_one_minus_exp(-log(rest))
+        )
     return call("log1p", rest) if side > 0 else None
 
 
@@ -136,9 +138,11 @@ def total(of: Node, size: Node, weight: Node = ONE) -> Node:
     parts = []
     for term, times in terms(of):
         pairs = factors(term * weight)
-        inside = multiply(pair for pair in pairs if pair[0].wide)
-        summed = call("total", inside, size) if inside.wide else size
-        parts.append((multiply([(summed, 1), *(p for p in pairs if not p[0].wide)]), times))
+        inside = multiply(pair for pair in pairs if pair[0].per_observation)
+        summed = call("total", inside, size) if inside.per_observation else size
+        parts.append(
+            (multiply([(summed, 1), *(p for p in pairs if not p[0].per_observation)]), times)
+        )
     return add(parts)
 
 
@@ -162,17 +166,20 @@ def rebuild(old: Node, *args: Node) -> Node:
 
 def substitute(root: Node, changes: Mapping[Node, Node]) -> Node:
     """`root` with some of its parts replaced."""
-    return rebuilt(root, changes, rebuild)
+    return transform(root, changes, rebuild)
 
 
 def multiplied_out(of: Node) -> Node:
     """`of` as a sum whose terms are each free of the observations, or hold no such sum."""
     parts = []
     for term, times in terms(of):
-        wide = multiply(pair for pair in factors(term) if pair[0].wide)
-        if wide.op == "add" and wide.wide:
-            narrow = multiply(pair for pair in factors(term) if not pair[0].wide)
+        wide = multiply(pair for pair in factors(term) if pair[0].per_observation)
+        if wide.op == "add" and wide.per_observation:
+            narrow = multiply(pair for pair in factors(term) if not pair[0].per_observation)
             parts += [(narrow * part, times * by) for part, by in terms(multiplied_out(wide))]
         else:
             parts.append((term, times))
     return add(parts)
+
+
+complement = log_one_minus_exp  # TRANSITIONAL: complement -> log_one_minus_exp

@@ -1,0 +1,246 @@
+"""Reading a distribution as a user writes it: a formula in x, a named family, or a number.
+
+SymPy is slow to load, so it is asked only about real formulas. A named family whose arguments
+are numbers or names is read without it.
+
+Throughout, `label` is what an error message calls the text, such as "the strength".
+"""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from numbers import Real
+from typing import NamedTuple
+
+from ssrel.core.fixed_load import FixedLoad
+from ssrel.core.io.checks import check_choice
+from ssrel.core.io.errors import InputError, input_error
+from ssrel.core.io.number_text import is_number_text
+from ssrel.formulas.autodiff.from_sympy import from_sympy, from_trusted_text
+from ssrel.formulas.autodiff.graph import Node, as_node, variable, variables
+from ssrel.formulas.distribution import POSITIVE, Distribution, Ranges
+from ssrel.formulas.distribution_graphs import SupportGraphs, graphs_from_cdf
+from ssrel.formulas.named_families import NAMED_FAMILIES
+
+# A name such as weibull-3, and perhaps arguments in brackets.
+_CALL = re.compile(r"(?P<name>[A-Za-z][A-Za-z-]*(?:-\d)?)\s*(?:\((?P<arguments>.*)\))?", re.DOTALL)
+_COMMA_BEFORE_KEY = re.compile(r",(?=[^,=()]*=)")  # and not one inside an argument's own formula
+_X = re.compile(r"\bx\b")
+_ASSIGNMENT = re.compile(r"(?<![<>=])=")  # and not a comparison, such as <=
+
+_NAME = re.compile(r"[A-Za-z]\w{0,40}", re.ASCII)
+_RESERVED_NAMES = ("x", "E", "e", "pi", "oo", "inf", "EulerGamma", "True", "False")
+
+_INFINITIES = ("inf", "+inf", "-inf")
+_LARGEST_INTEGER = 1e308  # Python's integers go on beyond the floats
+
+
+class FamilyCall(NamedTuple):
+    """A named family, and the text of each argument that was given."""
+
+    family: str
+    arguments: dict[str, str]
+
+    @property
+    def text(self) -> str:
+        """The call as a user would write it."""
+        arguments = ", ".join(f"{key}={argument}" for key, argument in self.arguments.items())
+        return f"{self.family}({arguments})"
+
+
+def read_distribution(
+    written: object, support: object = None, ranges: object = None, label: str = "the distribution"
+) -> Distribution:
+    """Read a distribution. `support` is for a formula, since a named family has its own.
+
+    >>> read_distribution("1 - (1 + x^c)^(-alpha)").power
+    PowerParameter(parameter='alpha', proportional_hazards=True)
+    >>> read_distribution("normal(mean=400, sigma=s)").parameters
+    ('s',)
+    """
+    if isinstance(written, Distribution):
+        return written
+    number = _as_number(written)
+    if number is not None and math.isfinite(number):
+        text = repr(number)
+        load = as_node(number)
+        return Distribution(text, load, FixedLoad(load.numbers[0]), support=(text, text))
+    if number is not None or not isinstance(written, str):
+        examples = "text, such as '1-exp(-lam*x)' or 'weibull(shape=c, scale=200)'"
+        raise input_error(label, examples, written)
+    ends = _support_as_text(support)
+    try:
+        return _read_text(written.strip(), ends, tuple(checked_ranges(ranges).items()), label)
+    except RecursionError:
+        raise InputError(f"{label} is too large: it is nested too deeply") from None
+
+
+def read_family_call(text: object, label: str = "the distribution") -> FamilyCall | None:
+    """The family and the arguments in text such as "weibull(shape=2)". None for anything else."""
+    if not isinstance(text, str):
+        return None
+    call = _CALL.fullmatch(text.strip())
+    if call is None:
+        return None
+    if _X.search(text) and not _ASSIGNMENT.search(text):
+        return None  # a formula that looks like a call, as exp(-1/x) does
+    name = call["name"].lower()
+    family = check_choice(f"{label}, unless it is a formula in x,", name, NAMED_FAMILIES)
+    parameters = NAMED_FAMILIES[family].parameters
+
+    arguments: dict[str, str] = {}
+    in_brackets = (call["arguments"] or "").strip()
+    assignments = _COMMA_BEFORE_KEY.split(in_brackets) if in_brackets else []
+    for assignment in assignments:
+        key, _, argument = (part.strip() for part in assignment.partition("="))
+        if not argument or key in arguments:
+            example = FamilyCall(family, dict.fromkeys(parameters, "...")).text
+            raise input_error(label, f"written with each name once, as in {example}", text)
+        check_choice(f"a parameter of {family}", key, parameters)
+        arguments[key] = argument
+    return FamilyCall(family, arguments)
+
+
+def checked_ranges(ranges: object) -> Ranges:
+    """The user's ranges as pairs of floats."""
+    if ranges is None:
+        return {}
+    if not isinstance(ranges, Mapping):
+        raise input_error("ranges", "a mapping, as in {mu: [-inf, inf]}", ranges)
+    checked = {}
+    for name, ends in ranges.items():
+        numbers = [_as_number(end) for end in ends] if isinstance(ends, list | tuple) else []
+        match numbers:
+            case [float(low), float(high)] if low < high:
+                checked[name] = (low, high)
+            case _:
+                raise input_error(f"the range of {name}", "two numbers, the lower first", ends)
+    return checked
+
+
+def _as_number(value: object) -> float | None:
+    """A number, or text that spells one, as a float. None for anything else."""
+    if isinstance(value, str):
+        text = value.strip()
+        return float(text) if is_number_text(text) or text in _INFINITIES else None
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return None
+    if isinstance(value, float) or abs(value) < _LARGEST_INTEGER:
+        return float(value)
+    return None
+
+
+def _support_as_text(support: object) -> tuple[str, str]:
+    if support is None:
+        return "0", "inf"
+    if not isinstance(support, list | tuple) or len(support) != 2:
+        raise input_error("support", "two ends, as in [0, 1] or [mu, inf]", support)
+    low, high = support
+    return str(low).strip(), str(high).strip()
+
+
+@lru_cache(maxsize=256)
+def _read_text(
+    text: str,
+    support: tuple[str, str],
+    range_items: tuple[tuple[str, tuple[float, float]], ...],
+    label: str,
+) -> Distribution:
+    """A named family or a formula. The ranges come as a tuple, which the cache can hash."""
+    ranges = dict(range_items)
+    call = read_family_call(text, label)
+    if call is None:
+        return _from_formula(text, support, ranges, label)
+    return _from_family(call, ranges, label)
+
+
+def _from_formula(text: str, support: tuple[str, str], ranges: Ranges, label: str) -> Distribution:
+    ends = SupportGraphs(*(_read_graph(end, "an end of the support", ranges) for end in support))
+    x = _x_within(ends, label)
+    cdf = _read_graph(text, label, ranges, x)
+    if "x" not in cdf.names:
+        raise input_error(label, "a distribution function in x, or a named family", text)
+    graphs = graphs_from_cdf(cdf, x, ends)
+    return Distribution(text, cdf, graphs, support, ranges=_parameter_ranges([cdf, *ends]))
+
+
+def _from_family(call: FamilyCall, ranges: Ranges, label: str) -> Distribution:
+    family = NAMED_FAMILIES[call.family]
+    # An argument that is left out stays a parameter, under the family's own name for it.
+    arguments = {key: call.arguments.get(key, key) for key in family.parameters}
+    argument_graphs = {
+        key: _read_argument(call.family, key, text, ranges, label)
+        for key, text in arguments.items()
+    }
+    ends = SupportGraphs(*(from_trusted_text(end, argument_graphs) for end in family.support))
+    x = _x_within(ends, label)
+    cdf = from_trusted_text(family.formula, argument_graphs | {"x": x})
+    return Distribution(
+        text=FamilyCall(call.family, arguments).text,
+        cdf=cdf,
+        graphs_or_load=graphs_from_cdf(cdf, x, ends),
+        support=family.support,
+        name=call.family,
+        arguments=arguments,
+        ranges=_parameter_ranges(argument_graphs.values()),
+    )
+
+
+def _read_argument(family: str, key: str, text: str, ranges: Ranges, label: str) -> Node:
+    """The graph of what stands for the parameter `key` of a named family."""
+    low, high = NAMED_FAMILIES[family].range(key)
+    graph = _read_graph(text, f"{key} in {label}", ranges)
+    if graph.constant is not None and not low < graph.constant < high:
+        allowed = "a positive number" if low == 0 else "a finite number"
+        raise input_error(f"{key} in {label}", allowed, text)
+    if not graph.name:
+        return graph
+    # A plain name takes the range of the family's parameter, unless the user gives one.
+    least, most = ranges.get(graph.name, (low, high))
+    if least < low:
+        subject = f"the range of {graph.name}, the {key} of {family},"
+        raise input_error(subject, "positive", (least, most))
+    return variable(graph.name, least, most)
+
+
+def _read_graph(text: str, label: str, ranges: Ranges, x: Node | None = None) -> Node:
+    """The graph of a number, a name or a formula. It may hold x only if `x` is given."""
+
+    def variable_called(name: str) -> Node:
+        if name != "x":
+            return variable(name, *ranges.get(name, POSITIVE))
+        if x is None:
+            raise input_error(label, "free of x", text)
+        return x
+
+    number = _as_number(text)
+    if number is not None:
+        return as_node(number)
+    if _NAME.fullmatch(text) and text not in _RESERVED_NAMES:
+        return variable_called(text)
+
+    from ssrel.formulas.parsing.parser import parse, symbols_for
+
+    if x is not None:
+        ranges = ranges | {"x": x.range}
+    return from_sympy(parse(text, label, symbols_for(ranges)), variable_called, label)
+
+
+def _x_within(support: SupportGraphs, label: str) -> Node:
+    """The variable x. An end of the support that depends on a parameter sets it no bound."""
+    low = -math.inf if support.low.constant is None else support.low.constant
+    high = math.inf if support.high.constant is None else support.high.constant
+    if not low < high:
+        raise input_error(f"the support of {label}", "two ends, the lower first", [low, high])
+    return variable("x", low, high, per_observation=True)
+
+
+def _parameter_ranges(graphs: Iterable[Node]) -> Ranges:
+    """The parameters graph by graph, and within one graph in the order of their names."""
+    ranges = {}
+    for graph in graphs:
+        for parameter in variables(graph):
+            if parameter.name != "x":
+                ranges[parameter.name] = parameter.range
+    return ranges
