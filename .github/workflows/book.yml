@@ -43,8 +43,8 @@ jobs:
           python-version: "3.13"
           cache: pip
       - run: python -m pip install --requirement requirements.txt --editable .
-      - run: python -m pytest -n auto tests/release tests/model
-      - run: ssrel simulate tests/release/inputs/study-grid.yml --jobs 2 --out _build/study
+      - run: python -m pytest -n auto tests/release tests/core tests/formulas
+      - run: ssrel simulate tests/release/d2cc64f/inputs/study-grid.yml --jobs 2 --out _build/study
       - run: ssrel run reliability --out _build/again
 
   publish:

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from ssrel.publishing.new_chapter import write_chapter
+from ssrel.publishing.chapters.new_chapter import write_chapter
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -3,7 +3,6 @@
 import argparse
 import json
 import math
-from typing import Any
 
 import pandas as pd
 
@@ -17,26 +16,29 @@ def add_format(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_file_options(parser: Any, sheets: bool = False) -> None:
+def add_file_options(parser: argparse._ActionsContainer, sheets: bool = False) -> None:
     """Give a command that reads a table the options that the reader's messages name."""
     add = parser.add_argument
     add("--decimal", metavar="MARK", help="the decimal mark, . or , (default: detected)")
     add("--encoding", metavar="NAME", help="such as cp1252 (default: detected)")
-    add("--sheet", metavar="NAME", action="append" if sheets else None, help="a workbook's sheet")
+    if sheets:
+        add("--sheet", metavar="NAME", action="append", help="a workbook's sheet")
+    else:
+        add("--sheet", metavar="NAME", help="a workbook's sheet")
 
 
-def _plain(value: Any) -> Any:
+def _without_nan(value: object) -> object:
     """JSON has no NaN or infinity."""
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: _without_nan(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_without_nan(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def print_json(value: Any) -> None:
+def print_json(value: object) -> None:
     """Print dicts, lists and numbers as strict JSON, at full precision."""
-    print(json.dumps(_plain(value), indent=2))
+    print(json.dumps(_without_nan(value), indent=2))
 
 
 def print_frame(frame: pd.DataFrame, style: str) -> None:

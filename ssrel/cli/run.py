@@ -3,12 +3,11 @@
 import argparse
 import textwrap
 from pathlib import Path
-from typing import Any
 
 from ssrel.audit.chapters import CHAPTERS, Chapter, find_chapter
 from ssrel.core.io.errors import InputError
 from ssrel.core.io.yaml_text import parse_data, read_mapping
-from ssrel.publishing import require_tools
+from ssrel.publishing.tools import require_tools
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,13 +40,16 @@ def _list_parameters(chapter: Chapter) -> None:
     print(f"usage: ssrel run {chapter.id} [-p NAME VALUE]... [-f PARAMS.yml] --out DIR")
     for name, (default, meaning) in chapter.declared.items():
         print(f"\n{name}")
-        accepts = f"accepts: {chapter.kinds[name].accepts}" if name in chapter.kinds else ""
-        for line in filter(None, (meaning, accepts, f"default: {default}")):
+        lines = [meaning] if meaning else []
+        if name in chapter.kinds:
+            lines.append(f"accepts: {chapter.kinds[name].accepts}")
+        lines.append(f"default: {default}")
+        for line in lines:
             print(textwrap.fill(line, 80, initial_indent="  ", subsequent_indent="    "))
 
 
-def _given(arguments: argparse.Namespace) -> dict[str, Any]:
-    values = {}
+def _parameter_values(arguments: argparse.Namespace) -> dict[str, object]:
+    values: dict[str, object] = {}
     for name, text in arguments.pairs:
         if name in values:
             raise InputError(f"-p {name} is given twice")
@@ -55,7 +57,8 @@ def _given(arguments: argparse.Namespace) -> dict[str, Any]:
             values[name] = parse_data(name, text)
         except InputError:
             values[name] = text  # The check that follows says what the parameter accepts.
-    return (read_mapping(arguments.file) if arguments.file else {}) | values
+    from_file = read_mapping(arguments.file) if arguments.file else {}
+    return {**from_file, **values}
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -66,12 +69,12 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.help:
         _list_parameters(chapter)
         return 0
-    given = _given(arguments)
-    chapter.settle(given)
+    values = _parameter_values(arguments)
+    chapter.settle(values)  # refuses a bad value at once, without starting Jupyter
     if arguments.out is None:
         raise InputError("--out DIR is required")
     require_tools()
-    from ssrel.publishing.rerun import rerun
+    from ssrel.publishing.chapters.rerun import rerun
 
-    print(*rerun(chapter, given, arguments.out), sep="\n")
+    print(*rerun(chapter, values, arguments.out), sep="\n")
     return 0

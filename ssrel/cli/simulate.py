@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     # Leaving by an exception lets the workers be stopped in good order.
-    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    previous_handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         results = simulate(
             arguments.study,
@@ -34,48 +34,68 @@ def run(arguments: argparse.Namespace) -> int:
             exact=arguments.exact,
         )
     finally:
-        signal.signal(signal.SIGTERM, before)
+        signal.signal(signal.SIGTERM, previous_handler)
     if arguments.format == "table":
         _print_main_columns(results)
         print("--format csv or json gives every measure with its standard error.", file=sys.stderr)
     else:
         print_frame(results, arguments.format)
+    _warn_of_failures(results)
+    return 0
+
+
+def _interval_names(results: pd.DataFrame) -> list[str]:
+    return [name.removeprefix("failed_") for name in results if name.startswith("failed_")]
+
+
+def _warn_of_failures(results: pd.DataFrame) -> None:
     if results.failed.any():
         print(
             f"warning: {results.failed.sum():,} estimates failed; the measures leave them out",
             file=sys.stderr,
         )
-    if names := [name[7:] for name in results.filter(regex="^failed_") if results[name].any()]:
+    failed = [name for name in _interval_names(results) if results[f"failed_{name}"].any()]
+    if failed:
         print(
-            f"warning: some intervals failed ({', '.join(names)}); their measures leave those out",
+            f"warning: some intervals failed ({', '.join(failed)}); their measures leave those out",
             file=sys.stderr,
         )
-    return 0
 
 
 def _print_main_columns(results: pd.DataFrame) -> None:
     """A heading with what all the designs share, then the estimators, then the intervals."""
-    first, names = results.iloc[0], list(results.columns)
-    design = names[: names.index("estimator")]
-    same = [name for name in design if results[name].nunique() == 1]
-    if "family" in design:
+    columns = list(results.columns)
+    design_columns = columns[: columns.index("estimator")]
+    is_of_powers = "family" in design_columns
+    always_shown = ("_power", "_size") if is_of_powers else ("_size",)
+    shared = [
+        name
+        for name in design_columns
+        if results[name].nunique() == 1 and not name.endswith(always_shown)
+    ]
+    shown = [name for name in design_columns if name not in shared]
+
+    first = results.iloc[0]
+    if is_of_powers:
         heading = f"{first.family}, {', '.join(results.system.unique())}"
-        design = [n for n in design if n not in same or n.endswith(("_power", "_size"))]
     else:
-        heading = "\n".join(f"{name}: {first[name]}" for name in same if not name.endswith("_size"))
-        heading += "\neach design"
-        design = [name for name in design if name not in same or name.endswith("_size")]
+        heading = "\n".join(f"{name}: {first[name]}" for name in shared) + "\neach design"
     print(
         f"{heading}: {first.replications:,} replications, seed {first.seed}, ssrel {first.version}"
     )
-    exact = [name for name in ("exact_mean", "exact_mse") if name in names]
-    print_frame(results[design + _MEASURES + exact], "table")
-    parts = []
-    for name in (column[7:] for column in names if column.startswith("failed_")):
-        measures = {f"{each}_{name}": each for each in ("coverage", "width", "failed")}
-        part = results[[*design, *measures]].rename(columns=measures)
-        part.insert(len(design), "interval", name)
-        parts.append(part.drop_duplicates())
-    if parts:
+    exact = [name for name in ("exact_mean", "exact_mse") if name in columns]
+    print_frame(results[shown + _MEASURES + exact], "table")
+    if _interval_names(results):
         print()
-        print_frame(pd.concat(parts).sort_index(kind="stable"), "table")
+        print_frame(_interval_table(results, shown), "table")
+
+
+def _interval_table(results: pd.DataFrame, design_columns: list[str]) -> pd.DataFrame:
+    """A row for each design and interval."""
+    parts = []
+    for name in _interval_names(results):
+        measures = {f"{measure}_{name}": measure for measure in ("coverage", "width", "failed")}
+        part = results[[*design_columns, *measures]].rename(columns=measures)
+        part.insert(len(design_columns), "interval", name)
+        parts.append(part.drop_duplicates())
+    return pd.concat(parts).sort_index(kind="stable")

@@ -23,20 +23,21 @@ class Repository(NamedTuple):
         """What pip must install to run the notebooks."""
         return f"ssrel[book] @ git+{self.url}@{self.commit}"
 
-    def launchers(self, id: str) -> dict[str, str]:
+    def launchers(self, chapter_id: str) -> dict[str, str]:
         """The services that can open a chapter's notebook, with the address of each."""
         if self.server != "https://github.com":
             return {}
-        name, branch = self.name, NOTEBOOKS_BRANCH
+        name, branch, file = self.name, NOTEBOOKS_BRANCH, f"{chapter_id}.ipynb"
         return {
-            "Colab": f"https://colab.research.google.com/github/{name}/blob/{branch}/{id}.ipynb",
-            "Binder": f"https://mybinder.org/v2/gh/{name}/{branch}?labpath={id}.ipynb",
+            "Colab": f"https://colab.research.google.com/github/{name}/blob/{branch}/{file}",
+            "Binder": f"https://mybinder.org/v2/gh/{name}/{branch}?labpath={file}",
         }
 
 
 def repository() -> Repository | None:
     """The repository that the environment names, if any."""
-    if not (name := os.environ.get("GITHUB_REPOSITORY")):
+    name = os.environ.get("GITHUB_REPOSITORY")
+    if not name:
         return None
     server = os.environ.get("GITHUB_SERVER_URL") or "https://github.com"
     return Repository(server, name, os.environ.get("GITHUB_SHA") or "main")

@@ -1,6 +1,7 @@
 import csv
 import io
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -8,6 +9,8 @@ import pytest
 from ssrel.cli import main
 from ssrel.core.io.writing import csv_text
 
+EXAMPLE = "book/manual/example.csv"
+SAMPLES = "--strength strength --stress stress --family empirical"
 STUDY = """family: inverse-rayleigh
 system: single
 powers: [{strength: 2, stress: 3}]
@@ -46,18 +49,27 @@ def test_letters_that_the_terminal_lacks_are_escaped(tmp_path, monkeypatch, name
 
 
 @pytest.mark.parametrize(
-    "words",
+    ("command", "option", "first", "last"),
     [
-        "simulate s.yml --out a --out b",
-        "check a --system single --system between",
-        "estimate a.csv --strength x --stress y --prior 0.5 --prior 0.9",
-        "audit inverse-chen --format table --format csv",
+        ("check a/(a+b)", "--system", "between", "single"),
+        ("check a/(a+b) --system single", "--format", "csv", "json"),
+        (f"estimate {EXAMPLE} {SAMPLES}", "--confidence-level", "0.9", "0.99"),
     ],
+    ids=["system", "format", "confidence-level"],
 )
-def test_no_option_drops_a_value(cli, words):
-    status, _, err = cli(*words.split())
-    assert status == 2
-    assert f"{words.split()[-2]} is given twice" in err
+def test_the_last_value_of_an_option_wins_with_a_note(
+    cli, monkeypatch, command, option, first, last
+):
+    monkeypatch.chdir(Path(__file__).parents[2])
+    status, out, err = cli(*command.split(), option, first, option, last)
+    assert (status, out) == cli(*command.split(), option, last)[:2]
+    assert status == 0
+    assert f"note: {option} is given twice; {last} takes the place of {first}" in err
+
+
+def test_the_same_value_twice_draws_no_note(cli):
+    status, _, err = cli("check", "a/(a+b)", "--system", "single", "--system", "single")
+    assert (status, err) == (0, "")
 
 
 def test_a_study_in_a_code_page_draws_a_note(cli, tmp_path):

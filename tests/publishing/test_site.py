@@ -17,7 +17,7 @@ import ssrel
 from ssrel.audit.chapters import CHAPTERS, ROOT
 from ssrel.cli import COMMANDS
 from ssrel.display.markup import anchor
-from ssrel.publishing.numbering import names_unexecuted
+from ssrel.publishing.text.numbering import names_unexecuted
 
 pytestmark = pytest.mark.site
 
