@@ -16,7 +16,8 @@ from numpy.polynomial import legendre
 from scipy import linalg, special
 
 from ssrel.core.engine.design import Design
-from ssrel.core.estimators.power_estimators import Estimator, PlugIn, Sample
+from ssrel.core.estimators.base import Estimator, PlugIn
+from ssrel.core.estimators.sample import Sample
 from ssrel.core.io.errors import ConvergenceError, InputError, input_error
 from ssrel.core.systems import Between, Like
 from ssrel.core.types import Array
@@ -62,7 +63,7 @@ def exact_risk(design: Design, estimator: Estimator) -> Risk:
     Examples
     --------
     >>> from ssrel import InverseRayleigh
-    >>> from ssrel.core.estimators.power_estimators import MLE
+    >>> from ssrel.core.estimators.classical import MLE
     >>> risk = exact_risk(Design(InverseRayleigh(1), Like(), (2, 3), (30, 30)), MLE())
     >>> round(risk.mean, 4), round(risk.mse, 6)
     (0.4016, 0.003799)

@@ -1,36 +1,39 @@
-"""The rules for when a system works, and R from the powers where all share a baseline.
+"""The rules for when a system works, and its R when all the distributions share a baseline.
 
-Each formula is a sum or product of positive terms, so neither R nor 1 - R loses digits.
-Powers are numbers or arrays, one for each of the system's `roles`.
+If a strength has F = G**a and a stress has F = G**b, then R = P(Y < X) = a / (a + b) whatever G
+is. In the same way the R of every system here depends on the powers alone. Each formula is a sum
+or product of positive terms, so neither R nor 1 - R loses digits.
+
+References
+----------
+Bhattacharyya, G. K. and Johnson, R. A. (1974). Estimation of reliability in a multicomponent
+stress-strength model. Journal of the American Statistical Association 69, 966-970.
+
+Kotz, S., Lumelskii, Y. and Pensky, M. (2003). The Stress-Strength Model and its Generalizations.
+World Scientific.
 """
 
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, reduce
-from typing import Any, Self
+from functools import reduce
+from typing import Self
 
 import numpy as np
-import scipy
+import scipy  # loads scipy.special on first use, so that a worker starts sooner
 
+from ssrel.core.chances import Chances, at_least
 from ssrel.core.io.checks import check_int
 from ssrel.core.io.errors import InputError, input_error
+from ssrel.core.numerics import finite_differences
+from ssrel.core.types import Numbers
+from ssrel.core.unlike_components import unlike_chance
 
-Powers = Sequence[Any]
-Chances = tuple[Any, Any]  # of working and of failing, each to full relative precision
+# A power for each of a system's `roles`.
+Powers = Sequence[Numbers]
 
-MOST_COMPONENTS = 10_000
-
-
-def summable(powers: Powers) -> list[Any]:
-    """Powers in the same ratios, on which R alone depends, but away from the ends of the floats."""
-    numbers = [power for power in powers if isinstance(power, float | np.ndarray)]
-    largest = reduce(np.maximum, numbers) if numbers else 1.0
-    if not np.any((largest > 1e300) | (largest < 1e-290)):
-        return list(powers)
-    factor = np.where(largest > 1e300, 2.0**-24, np.where(largest < 1e-290, 2.0**200, 1))
-    return [np.maximum(power * factor, 5e-324 * (power > 0)) for power in powers]
+MOST_COMPONENTS = 10_000  # far more than a real system has; R takes a step for each
 
 
 class System(ABC):
@@ -47,22 +50,16 @@ class System(ABC):
         """The role of each distribution, in the order that the powers take."""
 
     @abstractmethod
-    def reliability(self, powers: Powers) -> Any:
-        """R."""
+    def reliability(self, powers: Powers) -> Numbers:
+        """R, the chance that the system works."""
 
     @abstractmethod
-    def failure_probability(self, powers: Powers) -> Any:
-        """1 - R, without the cancellation."""
+    def failure_probability(self, powers: Powers) -> Numbers:
+        """1 - R, found without subtracting."""
 
-    def elasticities(self, powers: Powers) -> list[Any]:
-        """d(ln R) / d(ln power) for each power."""
-        step = 1e-6
-        base = self.reliability(powers)
-        nudged = (
-            [power * (1 + step * (i == j)) for j, power in enumerate(powers)]
-            for i in range(len(powers))
-        )
-        return [(self.reliability(moved) / base - 1) / step for moved in nudged]
+    def elasticities(self, powers: Powers) -> Sequence[Numbers]:
+        """d(ln R) / d(ln power) for each power, as the delta method needs."""
+        return finite_differences.elasticities(self.reliability, powers, self.reliability(powers))
 
 
 @dataclass(frozen=True)
@@ -73,28 +70,40 @@ class Components(System):
     k: int = 1
 
     def __post_init__(self) -> None:
+        # The fields of a frozen dataclass can be set in no other way.
         object.__setattr__(self, "k", check_int("k", self.k, most=MOST_COMPONENTS))
         object.__setattr__(self, "s", check_int(f"s (with k = {self.k})", self.s, most=self.k))
 
     @property
     def dual(self) -> Self:
-        """The system that needs the other k - s + 1. On -x it works when this one fails."""
+        """The system that needs k - s + 1. On the values -x it works just when this one fails."""
         return replace(self, s=self.k - self.s + 1)
 
-    def given(self, strengths: Sequence[Chances]) -> Chances:
-        """The chances at a set stress, from those of each strength, or of one for all alike."""
+    def conditional_chances(self, strengths: Sequence[tuple[Numbers, Numbers]]) -> Chances:
+        """The system's chances at a given stress, from 1 - F and F there of each strength.
+
+        Like components share one entry.
+        """
         if len(strengths) > 1:
             return at_least(self.s, strengths)
-        (holds, fails), spare = strengths[0], self.k - self.s
+        holds, fails = strengths[0]
         if self.k == 1:
-            return holds, fails
-        tail = scipy.special.betainc
-        return tail(self.s, spare + 1, holds), tail(spare + 1, self.s, fails)
+            return Chances(holds, fails)
+        # The number that hold is binomial, and its tails are incomplete beta functions.
+        fatal = self.k - self.s + 1  # so many failures bring the system down
+        return Chances(
+            works=scipy.special.betainc(self.s, fatal, holds),
+            fails=scipy.special.betainc(fatal, self.s, fails),
+        )
+
+    given = conditional_chances  # TRANSITIONAL: given -> conditional_chances
 
 
 @dataclass(frozen=True)
 class Like(Components):
     """At least s of k like components exceed one stress. The default is P(Y < X).
+
+    With powers a and b, R is the product of j / (j + b / a) over j = k - s + 1, ..., k.
 
     >>> round(Like(2, 4).reliability([2, 4]), 12)
     0.4
@@ -108,21 +117,24 @@ class Like(Components):
     def roles(self) -> tuple[str, ...]:
         return "strength", "stress"
 
-    def reliability(self, powers: Powers) -> Any:
+    def reliability(self, powers: Powers) -> Numbers:
         ratio = powers[1] / powers[0]
         product = self.k / (self.k + ratio)
         for j in range(self.k - self.s + 1, self.k):
             product = product * (j / (j + ratio))
         return product
 
-    def failure_probability(self, powers: Powers) -> Any:
+    def failure_probability(self, powers: Powers) -> Numbers:
         ratio = powers[1] / powers[0]
-        return -np.expm1(-sum(np.log1p(ratio / j) for j in range(self.k - self.s + 1, self.k + 1)))
+        minus_log_r = sum(np.log1p(ratio / j) for j in range(self.k - self.s + 1, self.k + 1))
+        return -np.expm1(-minus_log_r)
 
 
 @dataclass(frozen=True)
 class Between(System):
     """P(Y < X < Z): the strength lies between a lower and an upper stress.
+
+    With powers a, b and c for X, Y and Z, R is a c / ((a + b) (a + b + c)).
 
     >>> Between().reliability([1, 1, 2])
     0.25
@@ -136,26 +148,30 @@ class Between(System):
     def roles(self) -> tuple[str, ...]:
         return "strength", "stress", "upper"
 
-    def given(self, stresses: Sequence[Chances]) -> Chances:
-        """The chances at a set strength, from 1 - F and F there of the lower and upper stress."""
-        (under, over), (within, beyond) = stresses
-        return over * within, under + over * beyond
+    def conditional_chances(self, stresses: Sequence[tuple[Numbers, Numbers]]) -> Chances:
+        """The system's chances at a given strength, from 1 - F and F there of Y and of Z."""
+        y_above, y_below = stresses[0]
+        z_above, z_below = stresses[1]
+        return Chances(works=y_below * z_above, fails=y_above + y_below * z_below)
 
-    def reliability(self, powers: Powers) -> Any:
-        a, b, c = summable(powers)
-        lower = a + b
-        return a / lower * (c / (lower + c))
+    given = conditional_chances  # TRANSITIONAL: given -> conditional_chances
 
-    def failure_probability(self, powers: Powers) -> Any:
-        a, b, c = summable(powers)
-        return b / (a + b) + a / (a + b + c)
+    def reliability(self, powers: Powers) -> Numbers:
+        a, b, c = rescaled(powers)
+        a_plus_b = a + b
+        return a / a_plus_b * (c / (a_plus_b + c))
 
-    def elasticities(self, powers: Powers) -> list[Any]:
-        a, b, c = summable(powers)
-        lower = a + b
-        of_upper = lower / (lower + c)
-        of_stress = b / lower * (-1 - of_upper)
-        return [-of_stress - of_upper, of_stress, of_upper]
+    def failure_probability(self, powers: Powers) -> Numbers:
+        a, b, c = rescaled(powers)
+        return b / (a + b) + a / (a + b + c)  # Y exceeds X, or X is the largest of the three
+
+    def elasticities(self, powers: Powers) -> Sequence[Numbers]:
+        a, b, c = rescaled(powers)
+        a_plus_b = a + b
+        of_upper = a_plus_b / (a_plus_b + c)
+        of_stress = b / a_plus_b * (-1 - of_upper)
+        of_strength = -of_stress - of_upper  # they add up to 0, as only ratios of powers count
+        return [of_strength, of_stress, of_upper]
 
 
 @dataclass(frozen=True)
@@ -174,106 +190,48 @@ class Unlike(Components):
 
     @property
     def name(self) -> str:
-        return {self.k: "series", 1: "parallel"}.get(self.s, f"{self.s}-of-{self.k}")
+        if self.s == 1:
+            return "parallel"
+        if self.s == self.k:
+            return "series"
+        return f"{self.s}-of-{self.k}"
 
     @property
     def roles(self) -> tuple[str, ...]:
         return ("strength",) * self.k + ("stress",) * self.stresses
 
-    def reliability(self, powers: Powers) -> Any:
+    def reliability(self, powers: Powers) -> Numbers:
         return self._chance(powers, works=True)
 
-    def failure_probability(self, powers: Powers) -> Any:
+    def failure_probability(self, powers: Powers) -> Numbers:
         return self._chance(powers, works=False)
 
-    def _chance(self, powers: Powers, works: bool) -> Any:
-        powers = summable(powers)
-        strengths, stress = powers[: self.k], sum(powers[self.k :])
-        if self.s == 1:
-            return (sum(strengths) if works else stress) / (sum(strengths) + stress)
-        method = self._by_race if self.k <= 7 else self._by_quadrature
-        return method(strengths, stress, works)
-
-    def _by_race(self, strengths: Powers, stress: Any, works: bool) -> Any:
-        """On the scale T the values arrive as exponential clocks; s must beat the stress."""
-
-        @cache
-        def chance(waiting: frozenset[int]) -> Any:
-            if self.k - len(waiting) == self.s:
-                return float(works)
-            order = sorted(waiting)
-            onward = sum(strengths[i] * chance(waiting - {i}) for i in order)
-            return (onward + (not works) * stress) / (sum(strengths[i] for i in order) + stress)
-
-        result = chance(frozenset(range(self.k)))
-        chance.cache_clear()  # the recursion is a reference cycle that would hold its arrays
-        return result
-
-    def _by_quadrature(self, strengths: Powers, stress: Any, works: bool) -> Any:
-        """Average over the stress by the trapezoidal rule in ln T, in O(k s) work a node."""
-        rates = np.array(np.broadcast_arrays(*(power / stress for power in strengths)))
-        usable = np.where(np.isfinite(rates) & (rates > 0), rates, 1)
-        step = 0.4 / np.sqrt(self.k)
-        lowest = -np.log1p(usable.sum(axis=0).max()) - 36
-        nodes = np.exp(np.arange(lowest // step, np.log(3 * self.k + 60) / step) * step)
-        total = np.zeros(rates.shape[1:])
-        batches = min(nodes.size, 1 + nodes.size * total.size * self.s // 2**18)
-        for u in np.array_split(nodes, batches):
-            exponents = (np.multiply.outer(rate, -u) for rate in rates)
-            chances = at_least(self.s, ((-np.expm1(e), np.exp(e)) for e in exponents))
-            total += np.sum(chances[not works] * u * np.exp(-u), axis=-1)
-        return np.minimum(step * total, 1)[()]
+    def _chance(self, powers: Powers, works: bool) -> Numbers:
+        powers = rescaled(powers)
+        largest_stress = sum(powers[self.k :])  # since G**a G**b = G**(a + b)
+        return unlike_chance(self.s, powers[: self.k], largest_stress, works)
 
 
-def at_least(s: int, pairs: Any) -> Chances:
-    """P(at least s hold) and P(fewer do), from each component's pair (holds, fails)."""
-    exactly: Any = None  # row j < s: P(exactly j hold so far)
-    enough = 0.0
-    for holds, fails in pairs:
-        if exactly is None:
-            exactly = np.zeros((s, *np.shape(holds)))
-            exactly[0] = 1
-        moved = exactly * holds
-        enough = enough + moved[-1]
-        exactly *= fails
-        exactly[1:] += moved[:-1]
-    return enough, exactly.sum(axis=0)
+# Floats end near 1e308 and 1e-308. Powers beyond these bounds are moved inwards, by a factor that
+# is a power of two and so rounds nothing.
+_HUGE_POWER = 1e300
+_TINY_POWER = 1e-290
+_SMALLEST_FLOAT = 5e-324
 
 
-def parse_system(name: Any, strengths: int = 1, stresses: int = 1) -> System:
-    """The system called `name`, given how many strength and stress distributions it has.
-
-    >>> parse_system("2-of-4"), parse_system("series", strengths=3, stresses=2)
-    (Like(s=2, k=4), Unlike(s=3, k=3, stresses=2))
-    """
-    text = name.strip().lower() if isinstance(name, str) else ""
-    if match := re.fullmatch(r"(\d{1,9})-(?:out-)?of-(\d{1,9})", text):
-        s, k = int(match[1]), int(match[2])
-    elif text in ("series", "parallel"):
-        s, k = strengths if text == "series" else 1, strengths
-    elif text in ("single", "between"):
-        s, k = 1, 1
-    else:
-        raise input_error(
-            "system", "single, between, series, parallel or S-of-K, as in 2-of-4", name
-        )
-    if strengths == stresses == 1:
-        return Between() if text == "between" else Like(s, k)
-    if text == "between":
-        raise input_error("the number of strengths and of stresses", "1 for between", strengths)
-    if strengths != k:
-        raise input_error(f"the number of strengths for {text}", str(k), strengths)
-    return Unlike(s, k, stresses)
-
-
-def components(s: int | None, k: int | None, strengths: int) -> Like:
-    """The rule that the arguments `s` and `k` ask for, with this many strengths given."""
-    if strengths == 1 and k is None and s not in (None, 1):
-        raise InputError(f"s = {s!r} needs k, the number of like components")
-    k = strengths if k is None else k
-    if s is None and k != 1:
-        raise InputError(f"give s, how many of the {k} must hold: 1 in parallel, {k} in series")
-    return Like(1 if s is None else s, k)
+def rescaled(powers: Powers) -> list[Numbers]:
+    """Powers in the same ratios, which can be added and multiplied within the range of a float."""
+    # Whole numbers, fractions and symbols are exact, and cannot overflow.
+    floats = [power for power in powers if isinstance(power, float | np.ndarray)]
+    largest = reduce(np.maximum, floats) if floats else 1.0
+    huge = largest > _HUGE_POWER
+    tiny = largest < _TINY_POWER
+    if not np.any(huge | tiny):
+        return list(powers)
+    factor = np.select([huge, tiny], [2.0**-24, 2.0**200], default=1.0)
+    # A positive power stays positive, however small it is beside the largest.
+    floors = [np.where(power > 0, _SMALLEST_FLOAT, 0.0) for power in powers]
+    return [np.maximum(power * factor, floor) for power, floor in zip(powers, floors, strict=True)]
 
 
 def resolve_system(
@@ -295,11 +253,57 @@ def resolve_system(
     if name is None and upper:
         name = "between"
     if name is None:
-        name = components(s, k, strengths).name
+        name = _s_out_of_k(s, k, strengths).name
     system = parse_system(name, strengths, stresses)
     if isinstance(system, Between) != upper:
         raise InputError(f"the system {system.name} takes {'no' if upper else 'an'} upper stress")
     return system
+
+
+def _s_out_of_k(s: int | None, k: int | None, strengths: int) -> Like:
+    """The rule that the arguments `s` and `k` ask for, either of which may be left out."""
+    if strengths == 1 and k is None and s not in (None, 1):
+        raise InputError(f"s = {s!r} needs k, the number of like components")
+    if k is None:
+        k = strengths
+    if s is None and k != 1:
+        raise InputError(f"give s, how many of the {k} must hold: 1 in parallel, {k} in series")
+    return Like(1 if s is None else s, k)
+
+
+components = _s_out_of_k  # TRANSITIONAL: components -> resolve_system
+
+
+def parse_system(name: object, strengths: int = 1, stresses: int = 1) -> System:
+    """The system called `name`, given how many strength and stress distributions it has.
+
+    >>> parse_system("2-of-4"), parse_system("series", strengths=3, stresses=2)
+    (Like(s=2, k=4), Unlike(s=3, k=3, stresses=2))
+    """
+    text = name.strip().lower() if isinstance(name, str) else ""
+    one_of_each = strengths == 1 and stresses == 1
+    if text == "between":
+        if one_of_each:
+            return Between()
+        raise input_error("the number of strengths and of stresses", "1 for between", strengths)
+
+    if text == "single":
+        s, k = 1, 1
+    elif text == "parallel":
+        s, k = 1, strengths
+    elif text == "series":
+        s, k = strengths, strengths
+    elif match := re.fullmatch(r"(\d{1,9})-(?:out-)?of-(\d{1,9})", text):
+        s, k = int(match[1]), int(match[2])
+    else:
+        names = "single, between, series, parallel or S-of-K, as in 2-of-4"
+        raise input_error("system", names, name)
+
+    if one_of_each:
+        return Like(s, k)
+    if strengths != k:
+        raise input_error(f"the number of strengths for {text}", str(k), strengths)
+    return Unlike(s, k, stresses)
 
 
 def role_numbers(roles: Sequence[str]) -> list[str]:

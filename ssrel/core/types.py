@@ -35,3 +35,13 @@ class Continuous(Protocol):
 
     def isf(self, chance: ArrayLike, /) -> Array:
         """The x at which 1 - F(x) is `chance`."""
+
+
+class HasQuantiles(Protocol):
+    """As much of a distribution as it takes to say where its mass lies."""
+
+    def support(self) -> tuple[Numbers, Numbers]: ...
+
+    def ppf(self, chance: Array, /) -> Array: ...
+
+    def isf(self, chance: Array, /) -> Array: ...

@@ -3,27 +3,42 @@
 R is the chance of an event among one T from each sample, and the totals are complete and
 sufficient. So the UMVUE is the chance of that event given the totals, under which a T from a
 sample of n with total S exceeds t with probability (1 - t / S)**(n - 1).
+
+Think of each T as a clock that rings at that time. A large value has a small T and rings early,
+so every event here says which clocks ring before which.
+
+References
+----------
+Lehmann, E. L. and Scheffe, H. (1950). Completeness, similar regions, and unbiased estimation:
+part I. Sankhya 10, 305-340.
+
+Tong, H. (1974). A note on the estimation of Pr{Y < X} in the exponential case. Technometrics 16,
+625.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import comb
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from ssrel.core.estimators.power_estimators import Estimator, Sample
-from ssrel.core.families import Family
+from ssrel.core.chances import Chances, at_least
+from ssrel.core.estimators.base import Estimator
+from ssrel.core.estimators.sample import Sample
+from ssrel.core.family import Family
 from ssrel.core.io.errors import InputError
-from ssrel.core.systems import Between, Like, System, Unlike, at_least
+from ssrel.core.numerics.special import LOG_NEGLIGIBLE
+from ssrel.core.systems import Between, Like, System, Unlike
 from ssrel.core.types import Array
 
-Clock = tuple[int, Array]  # a sample's size and total
-
-_REACH = 40  # exp(-40) is lost in rounding
-_MOST_CANCELLATION = 10**6  # leaves nine decimal places
+_MOST_CANCELLATION = 10**6  # a weight this large in an alternating sum leaves nine decimal places
+_JUST_BELOW_ONE = 1 - 2.0**-53
+# Gauss nodes enough for one clock, which falls by at most exp(-40) over the range of the integral.
+# A product of m clocks is narrower, and takes sqrt(m) times as many.
+_NODES_FOR_ONE_CLOCK = 19
 
 
 @dataclass(frozen=True)
@@ -42,7 +57,7 @@ class UMVUE(Estimator):
 
     def check(self, system: System, sources: Sequence[Family]) -> None:
         if isinstance(system, Like):
-            _partial_fractions(system)
+            _partial_fractions(system)  # raises if they would cancel too much
 
     def reliability(self, samples: Sequence[Sample], system: System) -> Array:
         return _chance(samples, system, works=True)
@@ -51,40 +66,81 @@ class UMVUE(Estimator):
         return _chance(samples, system, works=False)
 
 
+class _Clock(NamedTuple):
+    """One T from a sample of n, given the sample's total."""
+
+    n: int
+    total: Array
+
+    def log_survival(self, t: Array) -> Array:
+        """ln P(T > t). It is kept finite beyond the total, since 0 times infinity is NaN."""
+        return (self.n - 1) * np.log1p(-np.minimum(t / self.total, _JUST_BELOW_ONE))
+
+    def has_rung(self, t: Array) -> Chances:
+        """P(T <= t) and P(T > t)."""
+        log_survival = self.log_survival(t)
+        return Chances(-np.expm1(log_survival), np.exp(log_survival))
+
+    def latest(self) -> Array:
+        """The time by which it has rung for certain, or but for a chance lost in rounding."""
+        return self.total * min(1, -LOG_NEGLIGIBLE / (self.n - 1))
+
+
 def _chance(samples: Sequence[Sample], system: System, works: bool) -> Array:
     totals = np.broadcast_arrays(*(sample.total for sample in samples))
-    clocks = [
-        (sample.n, np.where((total > 0) & (total < np.inf), total, np.nan))
-        for sample, total in zip(samples, totals, strict=True)
-    ]
-    # A large value has a small T, so the largest stress is the first to arrive.
+    clocks = []
+    for sample, total in zip(samples, totals, strict=True):
+        usable = (total > 0) & (total < np.inf)
+        clocks.append(_Clock(sample.n, np.where(usable, total, np.nan)))
+
     if isinstance(system, Between):
-        strength, stress, upper = clocks
-        if works:
-            chance = _race(strength, later=[stress], earlier=[upper])
-        else:
-            chance = _race(stress, later=[strength]) + _race(strength, later=[stress, upper])
+        chance = _between(clocks, works)
     elif isinstance(system, Unlike):
-        strengths, stresses = clocks[: system.k], clocks[system.k :]
-        chance = sum(
-            _race(stress, stresses[:i] + stresses[i + 1 :], strengths, system.s, works)
-            for i, stress in enumerate(stresses)
-        )
+        chance = _unlike(system, clocks, works)
     else:
         assert isinstance(system, Like)
-        (n, total), stress = clocks
-        chance = 0
-        for j, weight in _partial_fractions(system).items():
-            first, second = ((n, total / j), stress) if works else (stress, (n, total / j))
-            chance = chance + weight * _race(first, [second])
-        if n < system.s:
-            return np.asarray(chance)
+        chance = _like(system, clocks, works)
+        if samples[0].n < system.s:  # then it is no probability, and clipping would bias it
+            return chance
     return np.clip(chance, 0, 1)  # a probability, but for rounding
 
 
+def _between(clocks: Sequence[_Clock], works: bool) -> Array:
+    strength, stress, upper = clocks
+    if works:
+        return _race(strength, later=[stress], earlier=[upper])
+    too_weak = _race(stress, later=[strength])
+    too_strong = _race(strength, later=[stress, upper])
+    return too_weak + too_strong
+
+
+def _unlike(system: Unlike, clocks: list[_Clock], works: bool) -> Array:
+    """Sum over which stress is the largest, and so the first of them to ring."""
+    strengths, stresses = clocks[: system.k], clocks[system.k :]
+    chance = np.zeros_like(clocks[0].total)
+    for i, stress in enumerate(stresses):
+        other_stresses = stresses[:i] + stresses[i + 1 :]
+        chance += _race(stress, later=other_stresses, earlier=strengths, s=system.s, enough=works)
+    return chance
+
+
+def _like(system: Like, clocks: Sequence[_Clock], works: bool) -> Array:
+    """Each j a / (j a + b) is the R of one component whose clock runs j times as fast."""
+    strength, stress = clocks
+    chance = np.zeros_like(strength.total)
+    for j, weight in _partial_fractions(system).items():
+        faster = _Clock(strength.n, strength.total / j)
+        if works:
+            chance += weight * _race(faster, later=[stress])
+        else:
+            chance += weight * _race(stress, later=[faster])
+    return chance
+
+
 def _partial_fractions(system: Like) -> dict[int, int]:
-    """The weights that make R a sum over j of j a / (j a + b)."""
-    spare, weights = system.k - system.s, {}
+    """For each j, the weight that makes R a weighted sum of j a / (j a + b)."""
+    spare = system.k - system.s
+    weights = {}
     for j in range(spare + 1, system.k + 1):
         weights[j] = (-1) ** (j - spare - 1) * comb(system.k, j) * comb(j - 1, spare)
         if abs(weights[j]) > _MOST_CANCELLATION:
@@ -95,40 +151,36 @@ def _partial_fractions(system: Like) -> dict[int, int]:
     return weights
 
 
-def _log_survival(n: int, total: Array, t: Array) -> Array:
-    return (n - 1) * np.log1p(-np.minimum(t / total, 1 - 2.0**-53))
-
-
 def _race(
-    clock: Clock,
-    later: Sequence[Clock],
-    earlier: Sequence[Clock] = (),
+    clock: _Clock,
+    later: Sequence[_Clock],
+    earlier: Sequence[_Clock] = (),
     s: int = 1,
     enough: bool = True,
-) -> Any:
-    """The chance that `clock` arrives before all of `later`, and after at least s of `earlier`.
+) -> Array:
+    """The chance that `clock` rings before all of `later`, and after at least s of `earlier`.
 
-    Without `enough` it is after fewer than s of them.
-    The integrand is a polynomial between the points where a clock runs out, so each such piece
-    gets its own Gauss-Legendre rule.
+    If `enough` is false, it is after fewer than s of them.
+
+    This is an integral over the time t at which `clock` rings. The integrand is a polynomial
+    between the times at which clocks run out, so each such piece has its own Gauss-Legendre rule.
     """
+    end = np.min([other.latest() for other in (clock, *later)], axis=0)
+    kinks = [np.minimum(other.latest(), end) for other in earlier]
+    breaks = np.sort([np.zeros_like(end), *kinks, end], axis=0)
+    clock_count = 1 + len(later) + len(earlier)
+    nodes, weights = special.roots_sh_legendre(int(_NODES_FOR_ONE_CLOCK * np.sqrt(clock_count)))
 
-    def reach(n: int, total: Array) -> Array:
-        return total * min(1, _REACH / (n - 1))
-
-    n, total = clock
-    end = np.min([reach(*each) for each in (clock, *later)], axis=0)
-    breaks = np.sort([0 * end, end, *(np.minimum(reach(*each), end) for each in earlier)], axis=0)
-    nodes, weights = special.roots_sh_legendre(int(19 * np.sqrt(len(later) + len(breaks) - 1)))
-    chance = 0.0
+    # The clock's density is (n - 1) / total times the survival function for a sample of n - 1.
+    one_fewer = _Clock(clock.n - 1, clock.total)
+    integral = np.zeros_like(end)
     for start, stop in pairwise(breaks):
+        width = stop - start
         for node, weight in zip(nodes, weights, strict=True):
-            t = start + node * (stop - start)
-            log_density = _log_survival(n - 1, total, t)
-            term = np.exp(log_density + sum(_log_survival(*each, t) for each in later))
+            t = start + node * width
+            log_all_waiting = sum(other.log_survival(t) for other in later)
+            height = np.exp(one_fewer.log_survival(t) + log_all_waiting)
             if earlier:
-                logs = (_log_survival(*each, t) for each in earlier)
-                arrived = ((-np.expm1(log), np.exp(log)) for log in logs)
-                term = term * at_least(s, arrived)[not enough]
-            chance = chance + weight * (stop - start) * term
-    return chance * (n - 1) / total
+                height *= at_least(s, (other.has_rung(t) for other in earlier)).pick(enough)
+            integral += weight * width * height
+    return integral * (clock.n - 1) / clock.total

@@ -1,4 +1,9 @@
-"""A user's function as an estimator."""
+"""A user's function as an estimator.
+
+The function may take `Sample` objects, which is what `estimator` declares, or plain arrays of
+values. It may return a power, all the powers, a model's parameters by name, or R itself. Whatever
+it returns is checked, and a replication whose values were lost in rounding counts as a failure.
+"""
 
 import inspect
 from collections.abc import Callable, Sequence
@@ -8,21 +13,19 @@ from typing import Any, Self
 
 import numpy as np
 
-from ssrel.core.estimators.power_estimators import (
-    Estimates,
-    Estimator,
-    Need,
-    PlugIn,
-    Sample,
-    plotting_scores,
-    usable,
-)
-from ssrel.core.families import Family
+from ssrel.core.estimators.base import Estimates, Estimator, PlugIn, positive_or_nan
+from ssrel.core.estimators.classical import plotting_scores
+from ssrel.core.estimators.sample import Need, Sample
+from ssrel.core.family import Family
 from ssrel.core.io.errors import InputError, input_error
 from ssrel.core.systems import System
-from ssrel.core.types import Array
+from ssrel.core.types import Array, Flags
 
-_NEEDS: dict[str, Need] = {
+# Nothing is known of what a user's function takes or returns until it has been called.
+UserFunction = Callable[..., Any]
+
+# What must be drawn for a function that reads each part of a sample.
+_NEED_OF_PART: dict[str, Need] = {
     "total": "total",
     "ordered": "ordered",
     "mean": "values",
@@ -31,158 +34,27 @@ _NEEDS: dict[str, Need] = {
 }
 
 
-def _sample_arguments(function: Callable[..., Any]) -> int | None:
-    """How many samples it takes, or None for any number."""
-    parameters = inspect.signature(function).parameters.values()
-    named = sum(
-        p.default is p.empty and p.name != "axis" and p.kind <= p.POSITIONAL_OR_KEYWORD
-        for p in parameters
-    )
-    return None if not named and any(p.kind == p.VAR_POSITIONAL for p in parameters) else named
-
-
-class _Watched:
-    """A sample that notes what is read. It hands out copies, since all estimators share it."""
-
-    def __init__(self, sample: Sample) -> None:
-        self._sample = sample
-
-    def __getattr__(self, name: str) -> Any:
-        value = getattr(self._sample, name)
-        if name in _NEEDS:
-            value = self.__dict__[name] = np.array(value)
-        return value
-
-    @property
-    def read(self) -> set[str]:
-        return _NEEDS.keys() & vars(self)
-
-
-@dataclass(frozen=True)
-class OwnFunction(Estimator):
-    """A function of all the samples that returns their powers, a model's parameters, or R."""
-
-    function: Callable[..., Any]
-    of_arrays: bool = False  # it takes the values x, not a `Sample`
-    needs: frozenset[Need] = frozenset({"drawn"})
-
-    def __call__(self, *arguments: Any, **options: Any) -> Any:
-        return self.function(*arguments, **options)
-
-    @property
-    def __name__(self) -> str:
-        return getattr(getattr(self.function, "func", self.function), "__name__", "function")
-
-    def check(self, system: System, sources: Sequence[Family]) -> None:
-        if _sample_arguments(self.function) not in (None, 1, len(sources)):
-            raise InputError(
-                "an estimator function must take one sample and return its power, or take "
-                f"{len(sources)} samples ({', '.join(system.roles)}) and return R"
-            )
-
-    def prepared(self, sources: Sequence[Family], sizes: Sequence[int]) -> Self:
-        if self.of_arrays:
-            return self
-        trial = [
-            _Watched(Sample(source, n, i, t=np.outer(plotting_scores(n), [1, 2]) / source.power))
-            for i, (source, n) in enumerate(zip(sources, sizes, strict=True))
-        ]
-        with np.errstate(all="ignore"):
-            for samples in [[each] for each in trial] if isinstance(self, PlugIn) else [trial]:
-                self.function(*samples)
-        read = {"total"}.union(*(sample.read for sample in trial))
-        return replace(self, needs=frozenset(_NEEDS[name] for name in read))
-
-    def estimate(self, samples: Sequence[Sample], system: System) -> Estimates:
-        result = self._apply(samples)
-        if not isinstance(result, list):
-            return result
-        if len(result) != len(samples):
-            raise InputError(
-                f"the estimator {self.__name__} must return R, or a power for each of "
-                f"{', '.join(system.roles)}; it returned {len(result)} values"
-            )
-        return [usable(power) for power in result]
-
-    def reliability(self, samples: Sequence[Sample], system: System) -> Array:
-        result = self.estimate(samples, system)
-        return system.reliability(result) if isinstance(result, list) else np.asarray(result)
-
-    @cached_property
-    def _of_samples(self) -> Callable[..., Any]:
-        if not self.of_arrays:
-            return self.function
-        if "axis" in inspect.signature(self.function).parameters:
-            many = partial(self.function, axis=-1)
-        else:
-            many = partial(_one_at_a_time, self.function)
-        return lambda *samples: many(*(sample.x.T.copy() for sample in samples))
-
-    def _apply(self, samples: Sequence[Sample]) -> Estimates:
-        watched = [_Watched(sample) for sample in samples]
-        result = self._of_samples(*watched)
-        shape = samples[0].shape
-        lost = np.zeros(shape, dtype=bool)
-        for sample, seen in zip(samples, watched, strict=True):
-            if "x" in seen.read or (seen.read and not isinstance(sample.source, Family)):
-                lost |= sample.lost
-            elif "mean" in seen.read:  # a few values that underflow do a mean no harm
-                lost |= ~np.isfinite(np.log(sample.mean))
-
-        def checked(value: Any, may_be_constant: bool) -> Array:
-            array = np.asarray(value)
-            fits = array.shape == shape or (may_be_constant and not array.shape)
-            if not fits or array.dtype.kind not in "iuf":
-                raise InputError(
-                    f"the estimator {self.__name__} must return one real number for each "
-                    f"replication; for {lost.size} it returned {array.dtype} of shape {array.shape}"
-                )
-            return np.where(lost, np.nan, array)
-
-        if isinstance(result, dict):
-            return {name: checked(value, True) for name, value in result.items()}
-        if isinstance(result, tuple | list) and len(samples) > 1 and not self.of_arrays:
-            return [checked(power, True) for power in result]
-        return checked(result, not any(seen.read for seen in watched))
-
-
-def _one_at_a_time(function: Callable[..., Any], *arrays: Array) -> Any:
-    results = [function(*row) for row in zip(*arrays, strict=True)]
-    if first := next((each for each in results if isinstance(each, dict)), None):
-        rows = [each if isinstance(each, dict) else dict.fromkeys(first, each) for each in results]
-        return {name: [row.get(name) for row in rows] for name in first}
-    return np.asarray(results)
-
-
-@dataclass(frozen=True)
-class OwnPowerFunction(PlugIn, OwnFunction):
-    """A function of one sample that returns its power."""
-
-    def power(self, sample: Sample) -> Array:
-        return np.asarray(self._apply([sample]))
-
-
-def as_estimator(function: Callable[..., Any], of_arrays: bool = True) -> OwnFunction:
-    """Wrap a function by the number of samples that it takes."""
-    if isinstance(function, OwnFunction):
-        return function
-    if not callable(function):
-        raise input_error("an estimator", "a function", function)
-    kind = OwnPowerFunction if _sample_arguments(function) == 1 else OwnFunction
-    return kind(function, of_arrays)
-
-
-def estimator(function: Callable[..., Any], /, **fixed: Any) -> OwnFunction:
+def estimator(function: UserFunction, /, **fixed: object) -> "OwnFunction":
     """Make a function of `Sample` objects an estimator for `simulate`.
 
-    A function of one sample returns its power. A function of all the samples, or of
-    `*samples`, returns a tuple of powers or R; in a study of `parameters` it may return a dict of
-    them. Arguments with defaults are not samples, nor are those given here as keywords. It is
-    called on many replications at once, and returns NaN for one that fails.
-
     A trial call shows what the function reads, and no more is drawn. So a function of sizes and
-    totals is as quick as the built-in MLE, and has an exact risk. The result can still be called
-    as the plain function. If its label is MLE, the other estimators are measured against it.
+    totals is as quick as the built-in MLE, and has an exact risk. If its label is MLE, the other
+    estimators are measured against it.
+
+    Parameters
+    ----------
+    function : callable
+        A function of one sample returns its power. A function of all the samples, or of
+        `*samples`, returns a tuple of powers or R; in a study of `parameters` it may return a
+        dict of them. Arguments with defaults are not samples. It is called on many replications
+        at once, and returns NaN for one that fails.
+    **fixed
+        Values for those of its arguments that are not samples.
+
+    Returns
+    -------
+    callable
+        The estimator, which can still be called as the plain function.
 
     Examples
     --------
@@ -203,3 +75,175 @@ def estimator(function: Callable[..., Any], /, **fixed: Any) -> OwnFunction:
     if fixed:
         function = partial(function, **fixed)
     return as_estimator(function, of_arrays=False)
+
+
+def as_estimator(function: object, of_arrays: bool = True) -> "OwnFunction":
+    """Wrap a function by the number of samples that it takes."""
+    if isinstance(function, OwnFunction):
+        return function
+    if not callable(function):
+        raise input_error("an estimator", "a function", function)
+    if _count_samples(function) == 1:
+        return OwnPowerFunction(function, of_arrays)
+    return OwnFunction(function, of_arrays)
+
+
+def _count_samples(function: UserFunction) -> int | None:
+    """How many samples it takes, or None if it takes any number."""
+    count = 0
+    takes_any_number = False
+    for parameter in inspect.signature(function).parameters.values():
+        positional = parameter.kind in (parameter.POSITIONAL_ONLY, parameter.POSITIONAL_OR_KEYWORD)
+        if positional and parameter.default is parameter.empty and parameter.name != "axis":
+            count += 1
+        elif parameter.kind == parameter.VAR_POSITIONAL:
+            takes_any_number = True
+    if takes_any_number and count == 0:
+        return None
+    return count
+
+
+class _WatchedSample:
+    """Stands in for a sample, and notes which of its parts are read."""
+
+    def __init__(self, sample: Sample) -> None:
+        self._sample = sample
+        self.parts_read: set[str] = set()
+
+    def __getattr__(self, name: str) -> object:
+        value = getattr(self._sample, name)
+        if name in _NEED_OF_PART:
+            self.parts_read.add(name)
+            value = np.array(value)  # a copy, since the other estimators share the sample
+            setattr(self, name, value)  # so that it is copied only once
+        return value
+
+
+@dataclass(frozen=True)
+class OwnFunction(Estimator):
+    """A function of all the samples that returns their powers, a model's parameters, or R."""
+
+    function: UserFunction
+    of_arrays: bool = False  # it takes the values x, not a `Sample`
+    needs: frozenset[Need] = frozenset({"drawn"})
+
+    def __call__(self, *arguments: object, **options: object) -> object:
+        return self.function(*arguments, **options)
+
+    @property
+    def __name__(self) -> str:
+        unwrapped = getattr(self.function, "func", self.function)  # a `partial` has no name
+        return getattr(unwrapped, "__name__", "function")
+
+    def check(self, system: System, sources: Sequence[Family]) -> None:
+        if _count_samples(self.function) not in (None, 1, len(sources)):
+            raise InputError(
+                "an estimator function must take one sample and return its power, or take "
+                f"{len(sources)} samples ({', '.join(system.roles)}) and return R"
+            )
+
+    def prepared(self, sources: Sequence[Family], sizes: Sequence[int]) -> Self:
+        """Call the function on two made-up replications, and see what it reads."""
+        if self.of_arrays:
+            return self
+        trial = []
+        for position, (source, n) in enumerate(zip(sources, sizes, strict=True)):
+            t = np.outer(plotting_scores(n), [1, 2]) / source.power
+            trial.append(_WatchedSample(Sample(source, n, position, t=t)))
+        with np.errstate(all="ignore"):
+            if isinstance(self, PlugIn):
+                for sample in trial:
+                    self.function(sample)
+            else:
+                self.function(*trial)
+        parts = {"total"}.union(*(sample.parts_read for sample in trial))
+        return replace(self, needs=frozenset(_NEED_OF_PART[part] for part in parts))
+
+    def estimate(self, samples: Sequence[Sample], system: System) -> Estimates:
+        result = self._checked_call(samples)
+        if not isinstance(result, list):
+            return result
+        if len(result) != len(samples):
+            raise InputError(
+                f"the estimator {self.__name__} must return R, or a power for each of "
+                f"{', '.join(system.roles)}; it returned {len(result)} values"
+            )
+        return [positive_or_nan(power) for power in result]
+
+    def reliability(self, samples: Sequence[Sample], system: System) -> Array:
+        result = self.estimate(samples, system)
+        if isinstance(result, list):
+            return np.asarray(system.reliability(result))
+        return np.asarray(result)
+
+    def _checked_call(self, samples: Sequence[Sample]) -> Estimates:
+        watched = [_WatchedSample(sample) for sample in samples]
+        result = self._call_on_arrays(watched) if self.of_arrays else self.function(*watched)
+
+        lost = np.zeros(samples[0].shape, dtype=bool)
+        for sample, watcher in zip(samples, watched, strict=True):
+            lost |= _lost_replications(sample, watcher.parts_read)
+
+        if isinstance(result, dict):
+            return {name: self._checked(value, lost) for name, value in result.items()}
+        if isinstance(result, tuple | list) and len(samples) > 1 and not self.of_arrays:
+            return [self._checked(power, lost) for power in result]
+        # One number from a function that read the data is a slip, such as a mean with no axis.
+        read_data = any(watcher.parts_read for watcher in watched)
+        return self._checked(result, lost, may_be_constant=not read_data)
+
+    def _checked(self, value: object, lost: Flags, may_be_constant: bool = True) -> Array:
+        """A number for each replication, with NaN for those that are lost."""
+        array = np.asarray(value)
+        fits = array.shape == lost.shape or (may_be_constant and array.ndim == 0)
+        if not fits or array.dtype.kind not in "iuf":
+            raise InputError(
+                f"the estimator {self.__name__} must return one real number for each "
+                f"replication; for {lost.size} it returned {array.dtype} of shape {array.shape}"
+            )
+        return np.where(lost, np.nan, array)
+
+    @cached_property
+    def _takes_axis(self) -> bool:
+        return "axis" in inspect.signature(self.function).parameters
+
+    def _call_on_arrays(self, samples: Sequence[_WatchedSample]) -> object:
+        """Give it the values with a row for each replication, and all at once if it can."""
+        arrays = [np.asarray(sample.x).T.copy() for sample in samples]
+        if self._takes_axis:
+            return self.function(*arrays, axis=-1)
+        results = [self.function(*replication) for replication in zip(*arrays, strict=True)]
+        return _stacked(results)
+
+
+@dataclass(frozen=True)
+class OwnPowerFunction(PlugIn, OwnFunction):
+    """A function of one sample that returns its power."""
+
+    def power(self, sample: Sample) -> Array:
+        return np.asarray(self._checked_call([sample]))
+
+
+def _lost_replications(sample: Sample, parts_read: set[str]) -> Flags | bool:
+    """Where what a function read of a sample was spoilt by overflow or rounding."""
+    if not parts_read:
+        return False
+    # Without a known baseline, every part of a sample is made from x.
+    if "x" in parts_read or not isinstance(sample.source, Family):
+        return sample.lost
+    if "mean" in parts_read:  # a few values that underflow do a mean no harm
+        return ~np.isfinite(np.log(sample.mean))
+    return False
+
+
+def _stacked(results: list[object]) -> object:
+    """The results of single replications as one array, or as a list for each parameter."""
+    names = next((list(result) for result in results if isinstance(result, dict)), [])
+    if not names:
+        return np.asarray(results)
+    columns: dict[str, list[object]] = {name: [] for name in names}
+    for result in results:
+        for name in names:
+            # A replication that fails may return one NaN for all its parameters.
+            columns[name].append(result.get(name) if isinstance(result, dict) else result)
+    return columns
