@@ -16,10 +16,10 @@ from scipy import optimize, stats
 import ssrel
 from ssrel.core.io.errors import ConvergenceError, InputError
 from ssrel.core.systems import Between, Like, System, Unlike
-from ssrel.estimation.analysis import bounds
-from ssrel.estimation.intervals.distribution_free import Empirical
-from ssrel.estimation.intervals.parametric import fitted
-from ssrel.estimation.known_stress import Known, Question
+from ssrel.estimation.intervals.distribution_free import DistributionFreeLimits
+from ssrel.estimation.intervals.limits import confidence_bounds
+from ssrel.estimation.intervals.parametric import fit_with_limits
+from ssrel.estimation.known_stress import KnownStress, LoadedSystem
 from ssrel.estimation.models.sample_families import families_for
 from ssrel.fitting.censored_sample import CensoredSample
 
@@ -148,18 +148,20 @@ def covers(case: Case, truth: float, replications: int, seed: int) -> tuple[floa
     """Per cent coverage of the interval and of the bound, and how many samples got no answer."""
     laws = case.laws(optimize.brentq(lambda d: case.truth(d) - truth, -3, 8))
     rng, hits = np.random.default_rng(seed), []
-    question = Question(case.system, {} if case.load is None else {1: Known.checked("", case.load)})
-    laws = laws[: len(laws) - len(question.loads)]
+    question = LoadedSystem(
+        case.system, {} if case.load is None else {1: KnownStress.checked("", case.load)}
+    )
+    laws = laws[: len(laws) - len(question.known_stresses)]
     families = families_for(case.family, len(laws), case.known, case.stress is not None, "mle")
     for _ in range(replications):
         samples = [case.sample(law, i, rng) for i, law in enumerate(laws)]
         try:
             with np.errstate(all="ignore"):
                 if families:
-                    limits = fitted(families, samples, question)
+                    limits = fit_with_limits(families, samples, question)
                 else:
-                    limits = Empirical(question.merged(samples), case.system)
-                low, high, bound = (limit[0] for limit in bounds(limits, LEVEL))
+                    limits = DistributionFreeLimits(question.in_role_order(samples), case.system)
+                low, high, bound = (limit[0] for limit in confidence_bounds(limits, LEVEL))
         except (ConvergenceError, InputError):
             continue
         hits.append((low <= truth <= high, bound <= truth))

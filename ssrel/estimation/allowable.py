@@ -1,94 +1,113 @@
-"""The inverse question: the largest load survived with a given probability and confidence."""
+"""The allowable load: the largest that is survived with a given probability and confidence.
+
+It is the fixed load at which the lower confidence bound on R equals that probability. For one
+component this is a one-sided tolerance limit, such as an A-basis or a B-basis value. The bound
+falls as the load rises. So with a fitted family the load is a root, found by Brent's method. With
+no family the bound changes only at the strengths, and the load is found among them by bisection.
+"""
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
 
 import numpy as np
-import scipy
+import scipy  # It loads scipy.optimize on first use, and most estimates never need that.
 
-from ssrel.core.io.checks import check_fraction
-from ssrel.core.io.errors import InputError, input_error
+from ssrel.core.io.errors import InputError
 from ssrel.core.systems import Like
-from ssrel.estimation.intervals.distribution_free import Empirical, obstacle
-from ssrel.estimation.intervals.parametric import Fitted
-from ssrel.estimation.known_stress import Question
+from ssrel.estimation.intervals.distribution_free import DistributionFreeLimits
+from ssrel.estimation.intervals.limits import lower_bound
+from ssrel.estimation.intervals.parametric import ParametricLimits
+from ssrel.estimation.intervals.pooled_order import why_family_needed
+from ssrel.estimation.known_stress import LoadedSystem
 from ssrel.fitting.censored_sample import CensoredSample
+from ssrel.formulas.frozen import FrozenDistribution
 
-BASES = {"A": 0.99, "B": 0.9}
+# Both are in strides of half the strength's interquartile range. The search gives up some 30,000
+# strides from its start, far beyond anything that the data can show.
+_MOST_DOUBLINGS = 16
+_TOLERANCE = 1e-8
 
-
-def checked(given: Any) -> float:
-    """The probability of survival, from a number or the letter of a basis value."""
-    if isinstance(given, str):
-        try:
-            given = BASES.get(given.strip().upper()) or float(given)
-        except ValueError:
-            raise input_error("allowable", "a probability, A (0.99) or B (0.9)", given) from None
-    return check_fraction("allowable", given)
+_LEAST_CHANCE = 1e-300  # It keeps the log odds finite where a bound is 0 or 1.
 
 
-def load(
-    answer: Fitted | None,
+def allowable_load(
+    parametric: ParametricLimits | None,
     samples: Sequence[CensoredSample],
-    question: Question,
-    target: float,
+    loaded: LoadedSystem,
+    reliability: float,
     level: float,
 ) -> float:
-    """The load at which the lower bound on R is `target`, from a fitted answer if there is one."""
-    score = -scipy.special.ndtri(level)
-    return (
-        _from_fit(answer, target, score)
-        if answer
-        else _from_order(samples, question, target, score)
-    )
+    """The load at which the lower bound on R is `reliability`, from a fit if there is one."""
+    if parametric is None:
+        return _from_order_statistics(samples, loaded, reliability, level)
+    return _from_fit(parametric, reliability, level)
 
 
-def _from_fit(answer: Fitted, target: float, score: float) -> float:
-    """The load at which the lower bound, `score` normal deviates from the estimate, is `target`."""
-    law = answer.candidate.laws()[0]
-    logged = np.all(law.support()[0] == 0)
-    start, *quartiles = (np.log if logged else np.asarray)(law.isf([target, 0.25, 0.75]).ravel())
-    stride = abs(quartiles[0] - quartiles[1]) / 2
+def _from_fit(parametric: ParametricLimits, reliability: float, level: float) -> float:
+    load_at = _load_scale(parametric.model.frozen()[0], reliability)
 
-    def at(place: float) -> float:
-        return float((np.exp if logged else float)(start + stride * place))
+    @cache  # Each value costs a search for a confidence limit.
+    def excess_log_odds(strides: float) -> float:
+        bound = lower_bound(parametric.with_fixed_load(load_at(strides)), level)
+        works, fails = np.clip(np.array(bound), _LEAST_CHANCE, 1)
+        return float(np.log(works / fails) - scipy.special.logit(reliability))
 
-    @cache
-    def margin(place: float) -> float:
-        works, fails = np.clip(answer.under(at(place))(np.array([score])), 1e-300, 1)
-        return (np.log(works / fails) - scipy.special.logit(target)).item()
-
-    near, far = 0.0, math.copysign(1, margin(0.0))
-    for _ in range(16):
-        if margin(near) * margin(far) <= 0:
-            return at(scipy.optimize.brentq(margin, near, far, xtol=1e-8))
+    # Step away from the start, twice as far each time, until the root is bracketed.
+    near = 0.0
+    far = math.copysign(1, excess_log_odds(near))
+    for _ in range(_MOST_DOUBLINGS):
+        if excess_log_odds(near) * excess_log_odds(far) <= 0:
+            return load_at(scipy.optimize.brentq(excess_log_odds, near, far, xtol=_TOLERANCE))
         near, far = far, 2 * far
-    raise InputError(f"these data show no load to be survived with probability {target:g}")
+    raise InputError(f"these data show no load to be survived with probability {reliability:g}")
 
 
-def _from_order(
-    samples: Sequence[CensoredSample], question: Question, target: float, score: float
+def _load_scale(strength: FrozenDistribution, reliability: float) -> Callable[[float], float]:
+    """The load as a function of strides from the fitted quantile, so that no unit matters.
+
+    Where strengths are positive, the strides are taken on a log scale, which keeps the load so.
+    """
+    quantiles = strength.isf([reliability, 0.25, 0.75]).ravel()
+    on_log_scale = np.all(strength.support()[0] == 0)
+    start, upper_quartile, lower_quartile = np.log(quantiles) if on_log_scale else quantiles
+    stride = abs(upper_quartile - lower_quartile) / 2
+
+    def load_at(strides: float) -> float:
+        position = start + stride * strides
+        return float(np.exp(position) if on_log_scale else position)
+
+    return load_at
+
+
+def _from_order_statistics(
+    samples: Sequence[CensoredSample], loaded: LoadedSystem, reliability: float, level: float
 ) -> float:
-    """With no family, the highest load just below a strength whose bound meets `target`."""
-    strengths = samples[: question.system.roles.count("strength")]
-    ends = [np.where(s.exact, np.nextafter(s.low, -np.inf), s.low) for s in strengths]
-    loads = np.unique(np.concatenate(ends))
+    """With no family, the highest load just below a strength whose bound is high enough."""
+    system = loaded.system
+    strengths = samples[: system.roles.count("strength")]
+    loads = np.unique(np.concatenate([sample.open_low for sample in strengths]))
+    loads = loads[np.isfinite(loads)]
 
     def falls_short(load: float) -> bool:
-        sources = question.under(load).merged(samples)
-        return bool(
-            obstacle(sources) or Empirical(sources, question.system)(np.array([score]))[0] < target
-        )
+        sources = loaded.with_fixed_load(load).in_role_order(samples)
+        if why_family_needed(sources):
+            return True
+        bound = lower_bound(DistributionFreeLimits(sources, system), level)
+        return bool(bound.works < reliability)
 
-    loads = loads[np.isfinite(loads)]
-    if passed := bisect_left(loads, True, key=falls_short):
-        return float(loads[passed - 1])
-    needed = math.ceil(scipy.special.log_ndtr(score) / math.log(target))
-    hint = f", which takes at least {needed:,} specimens" if question.system == Like() else ""
+    first_too_high = bisect_left(loads, True, key=falls_short)
+    if first_too_high > 0:
+        return float(loads[first_too_high - 1])
+
+    hint = ""
+    if system == Like():
+        # Even if all n specimens hold, the bound is only (1 - level)^(1/n).
+        log_tail = scipy.special.log_ndtr(-scipy.special.ndtri(level))
+        needed = math.ceil(log_tail / math.log(reliability))
+        hint = f", which takes at least {needed:,} specimens"
     raise InputError(
         f"with no family assumed, these data show no load to be survived with probability "
-        f"{target:g}{hint}; choose a family, such as normal or weibull"
+        f"{reliability:g}{hint}; choose a family, such as normal or weibull"
     )

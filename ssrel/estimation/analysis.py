@@ -1,160 +1,247 @@
-"""From samples to an estimate: choosing the family, the interval and the estimator."""
+"""From checked samples to an `Estimate`. `analyse_samples` lists the steps."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
-from ssrel.core.io.checks import check_fraction
-from ssrel.core.io.errors import input_error
-from ssrel.core.systems import Chances, System, role_labels
-from ssrel.core.types import Array
-from ssrel.estimation import allowable as inverse
+from ssrel.core.chances import Chances
+from ssrel.core.systems import System, role_labels
+from ssrel.core.types import Continuous
 from ssrel.estimation import cautions
-from ssrel.estimation.intervals import exact
-from ssrel.estimation.intervals.distribution_free import Empirical, obstacle
-from ssrel.estimation.intervals.parametric import Fitted, Unbroken, fitted
-from ssrel.estimation.known_stress import Question, question_for
-from ssrel.estimation.models.diagnostics import Examination
-from ssrel.estimation.models.magnifying import magnified, needs_magnifying
+from ssrel.estimation.allowable import allowable_load
+from ssrel.estimation.estimators.shrinkage import shrink
+from ssrel.estimation.estimators.umvue import umvue
+from ssrel.estimation.intervals.distribution_free import DistributionFreeLimits
+from ssrel.estimation.intervals.limits import ConfidenceBounds, confidence_bounds
+from ssrel.estimation.intervals.parametric import (
+    ParametricLimits,
+    ZeroFailureLimits,
+    fit_with_limits,
+)
+from ssrel.estimation.intervals.pooled_order import why_family_needed
+from ssrel.estimation.known_stress import LoadedSystem, load_system
+from ssrel.estimation.models.diagnostics import FitDiagnostics, diagnose, separate_fits
 from ssrel.estimation.models.ranking import Ranking
 from ssrel.estimation.models.sample_families import families_for
-from ssrel.estimation.result import Estimate, Reading, figures, probability
+from ssrel.estimation.options import AnalysisOptions
+from ssrel.estimation.rendering import format_probability
+from ssrel.estimation.result import Estimate
+from ssrel.estimation.result_fields import EstimateDetails, ReadingLog, SeparateFits
 from ssrel.fitting.censored_sample import CensoredSample
 
-Limits = Callable[[Array], Chances]  # the limits that many normal deviates above the estimate
+
+class _ModelChoice(NamedTuple):
+    """What the answer rests on."""
+
+    parametric: ParametricLimits | None  # None for an answer that assumes no family
+    ranking: Ranking | None = None  # None if the user named the family
+    warnings: Sequence[str] = ()
 
 
-@np.errstate(all="ignore")  # a search tries parameters that overflow; its results are checked
-def analyse(
+class _Inference(NamedTuple):
+    """The estimate of R, and its confidence limits."""
+
+    estimate: Chances
+    estimator: str
+    bounds: ConfidenceBounds
+    interval_method: str
+    warnings: Sequence[str]
+
+
+class _FitReview(NamedTuple):
+    """The tests of the answering or best-ranked fit, if there is one."""
+
+    diagnostics: FitDiagnostics | None = None
+    separate: SeparateFits | None = None
+    warnings: Sequence[str] = ()
+
+
+@np.errstate(all="ignore")  # A search tries parameters that overflow, and its results are checked.
+def analyse_samples(
     samples: Sequence[CensoredSample],
     system: System,
-    family: Any = None,
-    known: Mapping[str, float] | None = None,
-    separate: bool = False,
-    estimator: str = "mle",
-    prior: float | None = None,
-    confidence_level: float = 0.95,
-    rng: Any = 0,
-    *,
-    load: Any = None,
-    upper_load: Any = None,
-    allowable: float | str | None = None,
-    checks: bool = True,
-    reading: Reading | None = None,
+    options: AnalysisOptions,
+    reading: ReadingLog | None = None,
 ) -> Estimate:
-    """`estimate`, for checked samples in the order of the system's roles that have no load."""
-    if not 0.5 <= check_fraction("confidence_level", confidence_level) <= 0.9999:
-        raise input_error("confidence_level", "from 0.5 to 0.9999", confidence_level)
-    prior = None if prior is None else check_fraction("prior", prior)
-    target = None if allowable is None else inverse.checked(allowable)
-    rng, reading = np.random.default_rng(rng), reading or Reading()
-    question = question_for(samples, system, load, upper_load, target is not None)
-    families = families_for(family, len(samples), known, separate, estimator)
-    if families and not (question.loads or known) and needs_magnifying(samples, families.name):
-        options = system, family, None, separate, estimator, prior, confidence_level, rng
-        return magnified(
-            samples,
-            families.name,
-            lambda spread: analyse(spread, *options, checks=checks, reading=reading),
-        )
-
-    ranking = Ranking(samples, separate, rng) if family is None else None
-    answer = fitted(families, samples, question) if families else None
-    warnings: list[str] = []
-    if ranking:
-        answer, warnings = _by_default(ranking, samples, question)
-    allowed = target and inverse.load(answer, samples, question, target, confidence_level)
-    if allowed is not None and load is None:
-        question, answer = question.under(allowed), answer and answer.under(allowed)
-
-    limits = answer or Empirical(question.merged(samples), system)
-    point = (
-        exact.umvue(answer.candidate, question)
-        if answer and estimator == "umvue"
-        else limits.chances
+    """Estimate R. There is a sample for each of the system's roles that has no known stress."""
+    rng = np.random.default_rng(options.rng)
+    required = options.allowable_reliability
+    loaded = load_system(
+        system, samples, options.load, options.upper_load, seeks_allowable=required is not None
     )
-    low, high, bound = bounds(limits, confidence_level)
-    estimator = "plug-in" if any(each.summary for each in samples) else estimator.upper()
-    if not answer:
-        estimator = "empirical" if question.loads else "Mann-Whitney"
-    if prior is not None:
-        point, weight = _shrink(point, prior, limits)
-        estimator += f", shrunk towards {probability(prior)} with weight {weight:.2f} on the data"
-    warnings += cautions.about_interval(low[0], high[0], point[0], prior)
-    warnings += cautions.about_samples(samples, limits.method)
+    choice = _choose_model(samples, loaded, options, rng)
 
-    names = role_labels(system.roles)
-    roles = question.measured(names)
-    laws = {
-        names[i]: each.law if each.value is None else each.value
-        for i, each in question.loads.items()
-    }
-    summary = apart = None
-    best = ranking.fits[0] if ranking and ranking.fits else None
-    found = answer.candidate if answer else best
-    if found and not isinstance(answer, Unbroken):  # whose fit is to a failure that never was
-        examined = Examination(found, rng if checks else None)
-        if answer:
-            apart, doubts = examined.as_answer(question, confidence_level, bound)
-            warnings += doubts
-        else:
-            warnings += cautions.about_ranking(found, examined.p_value, examined.baseline)
-        summary = examined.summary(roles)
-        laws = dict(zip(roles, found.reported.laws(), strict=True)) | laws
-    stress = question.loads.get(system.roles.index("stress"))
-    return Estimate(
-        **figures(point, bound),
-        interval=(float(low[0]), float(high[0])),
-        confidence_level=float(confidence_level),
-        interval_method=limits.method,
-        estimator=estimator,
-        family=answer.candidate.families.name if answer else "empirical",
-        system=system.name,
-        n={role: each.n for role, each in zip(roles, samples, strict=True)},
-        censored={role: each.n - each.failures for role, each in zip(roles, samples, strict=True)},
-        fit=summary,
-        ranking=ranking.rows(question) if ranking else [],
-        warnings=[*reading.warnings, *warnings],
-        separate=apart,
-        load=_rounded(stress and stress.given),
-        allowable_load=_rounded(allowed),
-        allowable_reliability=target,
-        notes=list(reading.notes),
-        _samples=samples,
-        _laws=laws,
-        _reading=reading,
+    allowable = None
+    if required is not None:
+        level = options.confidence_level
+        allowable = allowable_load(choice.parametric, samples, loaded, required, level)
+        if options.load is None:  # R is then reported at the allowable load.
+            loaded = loaded.with_fixed_load(allowable)
+            if choice.parametric is not None:
+                choice = choice._replace(parametric=choice.parametric.with_fixed_load(allowable))
+
+    inference = _infer(samples, loaded, choice.parametric, options)
+    review = _review_fit(choice, inference.bounds, options, rng)
+    details = _details(samples, loaded, review, reading or ReadingLog())
+    return _assemble(loaded, options, choice, allowable, inference, review, details)
+
+
+# TRANSITIONAL: analyse(samples, system, family, ...) -> analyse_samples(samples, system, options)
+def analyse(samples, system, *values, reading=None, **named):  # type: ignore[no-untyped-def]
+    names = "family", "known", "separate", "estimator", "prior", "confidence_level", "rng"
+    options = AnalysisOptions(**dict(zip(names, values, strict=False)), **named)
+    return analyse_samples(samples, system, options, reading)
+
+
+def _choose_model(
+    samples: Sequence[CensoredSample],
+    loaded: LoadedSystem,
+    options: AnalysisOptions,
+    rng: np.random.Generator,
+) -> _ModelChoice:
+    """Fit the family that was asked for, or else rank the usual ones.
+
+    By default no family answers for complete samples, and the best-ranked one for any others.
+    """
+    families = families_for(
+        options.family, len(samples), options.known, options.separate, options.estimator
     )
+    if families is not None:
+        return _ModelChoice(fit_with_limits(families, samples, loaded))
+    if options.family is not None:  # It is "empirical".
+        return _ModelChoice(None)
 
-
-def _by_default(
-    ranking: Ranking, samples: Sequence[CensoredSample], question: Question
-) -> tuple[Fitted | None, list[str]]:
-    """No family answers for complete samples, and the best-ranked one for any others."""
+    ranking = Ranking(samples, options.separate, rng)
     if ranking.fits and not ranking.complete:
-        return Fitted(ranking.fits[0], question), [cautions.about_choice(ranking.fits[0])]
-    if obstacle(question.merged(samples)):
-        raise ranking.errors["normal"]  # the family that accepts any value
-    return None, list(ranking.warnings)
+        best = ranking.fits[0]
+        return _ModelChoice(ParametricLimits(best, loaded), ranking, [cautions.about_choice(best)])
+    if why_family_needed(loaded.in_role_order(samples)):
+        # No family fits. The normal accepts any value, so its error names the real cause.
+        raise ranking.errors["normal"]
+    return _ModelChoice(None, ranking, ranking.warnings)
 
 
-def bounds(limits: Limits, level: float) -> list[Chances]:
-    """The two ends of the interval, and the one-sided lower bound."""
-    two_sided = special.ndtri((1 + level) / 2)
-    return list(zip(*limits(np.array([-two_sided, two_sided, -special.ndtri(level)])), strict=True))
+def _infer(
+    samples: Sequence[CensoredSample],
+    loaded: LoadedSystem,
+    parametric: ParametricLimits | None,
+    options: AnalysisOptions,
+) -> _Inference:
+    """Estimate R, find its limits, and shrink the estimate towards any prior."""
+    limits = parametric or DistributionFreeLimits(loaded.in_role_order(samples), loaded.system)
+    if parametric is None:
+        estimate = limits.estimate
+        estimator = "empirical" if loaded.known_stresses else "Mann-Whitney"
+    elif options.estimator == "umvue":
+        estimate = umvue(parametric.model, loaded)
+        estimator = "UMVUE"
+    else:
+        estimate = limits.estimate
+        # A summary's SD is used as it was given, which is not quite the maximum likelihood.
+        estimator = "plug-in" if any(sample.summary for sample in samples) else "MLE"
+    bounds = confidence_bounds(limits, options.confidence_level)
+
+    prior = None if options.prior is None else float(options.prior)
+    if prior is not None:
+        estimate, weight = shrink(estimate, prior, limits)
+        estimator += (
+            f", shrunk towards {format_probability(prior)} with weight {weight:.2f} on the data"
+        )
+    warnings = [
+        *cautions.about_interval(bounds.interval, float(estimate.works), prior),
+        *cautions.about_samples(samples, limits.method),
+    ]
+    return _Inference(estimate, estimator, bounds, limits.method, warnings)
 
 
-def _shrink(point: Chances, prior: float, limits: Limits) -> tuple[Chances, float]:
-    """Thompson's rule, with the standard error read from the limit on the prior's side."""
-    distance = prior - point[0]
-    error = limits(np.copysign([1], distance))[0][0] - point[0]
-    weight = (distance / np.hypot(distance, error)) ** 2 if distance else 0.0
-    return (prior - weight * distance, weight * point[1] + (1 - weight) * (1 - prior)), weight
+def _review_fit(
+    choice: _ModelChoice,
+    bounds: ConfidenceBounds,
+    options: AnalysisOptions,
+    rng: np.random.Generator,
+) -> _FitReview:
+    """Test the fit that answers, or the best-ranked one beside an answer with no family."""
+    bootstrap_rng = rng if options.checks else None
+    if choice.parametric is None:
+        if choice.ranking is None or not choice.ranking.fits:
+            return _FitReview()
+        diagnostics = diagnose(choice.ranking.fits[0], bootstrap_rng)
+        return _FitReview(diagnostics, warnings=list(cautions.about_best_ranked(diagnostics)))
+    if isinstance(choice.parametric, ZeroFailureLimits):
+        return _FitReview()  # Its fit is to a failure that did not happen.
+
+    model, loaded = choice.parametric.model, choice.parametric.loaded
+    diagnostics = diagnose(model, bootstrap_rng)
+    warnings = list(cautions.about_tests(diagnostics))
+    separate = None
+    if diagnostics.wider_model is not None and model.families.shared:
+        separate = separate_fits(diagnostics.wider_model, loaded, options.confidence_level)
+        warnings += cautions.about_common_baseline(model, bounds.one_sided, separate)
+    warnings += cautions.about_model(model, loaded)
+    return _FitReview(diagnostics, separate, warnings)
 
 
-def _rounded(load: Any) -> Any:
-    """A load just below a strength is reported as that strength."""
-    if not isinstance(load, float):
-        return load
-    return 0.0 if load == np.nextafter(0, -1) else float(f"{load:.15g}")
+def _details(
+    samples: Sequence[CensoredSample], loaded: LoadedSystem, review: _FitReview, reading: ReadingLog
+) -> EstimateDetails:
+    """Each role's sample and distribution, for the plots."""
+    roles = role_labels(loaded.system.roles)
+    measured_roles = loaded.only_measured(roles)
+    distributions: dict[str, Continuous | float] = {}
+    if review.diagnostics is not None:
+        model = review.diagnostics.model.reported
+        distributions.update(zip(measured_roles, model.frozen(), strict=True))
+    for position, stress in loaded.known_stresses.items():
+        distributions[roles[position]] = stress.load_or_distribution
+    return EstimateDetails(dict(zip(measured_roles, samples, strict=True)), distributions, reading)
+
+
+def _assemble(
+    loaded: LoadedSystem,
+    options: AnalysisOptions,
+    choice: _ModelChoice,
+    allowable: float | None,
+    inference: _Inference,
+    review: _FitReview,
+    details: EstimateDetails,
+) -> Estimate:
+    reliability, failure_probability = inference.estimate
+    lower_bound, failure_upper_bound = inference.bounds.one_sided
+    load = None if loaded.stress is None else loaded.stress.description
+    samples = details.samples
+    return Estimate(
+        reliability=float(reliability),
+        interval=inference.bounds.interval,
+        lower_bound=float(lower_bound),
+        failure_probability=float(failure_probability),
+        failure_upper_bound=float(failure_upper_bound),
+        confidence_level=float(options.confidence_level),
+        interval_method=inference.interval_method,
+        estimator=inference.estimator,
+        family=choice.parametric.model.families.name if choice.parametric else "empirical",
+        system=loaded.system.name,
+        n={role: sample.n for role, sample in samples.items()},
+        censored={role: sample.n - sample.failures for role, sample in samples.items()},
+        fit=review.diagnostics.summary(list(samples)) if review.diagnostics else None,
+        ranking=choice.ranking.rows(loaded) if choice.ranking else [],
+        warnings=[
+            *details.reading.warnings,
+            *choice.warnings,
+            *inference.warnings,
+            *review.warnings,
+        ],
+        separate=review.separate,
+        load=_rounded_load(load) if isinstance(load, float) else load,
+        allowable_load=None if allowable is None else _rounded_load(allowable),
+        allowable_reliability=options.allowable_reliability,
+        notes=list(details.reading.notes),
+        details=details,
+    )
+
+
+def _rounded_load(load: float) -> float:
+    """The load to 15 digits, so that the float just below a strength reads as that strength."""
+    if load == np.nextafter(0, -1):
+        return 0.0
+    return float(f"{load:.15g}")

@@ -1,41 +1,48 @@
-"""`ssrel.estimate`: from Python's values to checked samples."""
+"""`ssrel.estimate`: from a user's arguments to the samples, system and options of an analysis."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
 from ssrel.core.io.checks import check_choice
 from ssrel.core.io.errors import InputError, input_error
-from ssrel.core.systems import System, components, parse_system, role_labels
-from ssrel.estimation.analysis import analyse
-from ssrel.estimation.known_stress import Known
+from ssrel.core.systems import System, resolve_system
+from ssrel.core.types import Seed
+from ssrel.estimation.analysis import analyse_samples
+from ssrel.estimation.known_stress import KnownStress
 from ssrel.estimation.models.sample_families import known_values
+from ssrel.estimation.options import AnalysisOptions
+from ssrel.estimation.python_samples import samples_of_role
 from ssrel.estimation.result import Estimate
-from ssrel.fitting.censored_sample import CensoredSample, is_series
+from ssrel.estimation.result_fields import ReadingLog
+from ssrel.fitting.censored_sample import CensoredSample
+from ssrel.formulas.distribution import Distribution
 from ssrel.formulas.model import FormulaModel
+
+ByRole = Mapping[str, object]
+SamplesByRole = Mapping[str, Sequence[CensoredSample]]
 
 
 def estimate(
-    strength: Any,
-    stress: Any = None,
+    strength: object,
+    stress: object = None,
     *,
-    upper: Any = None,
+    upper: object = None,
     s: int | None = None,
     k: int | None = None,
-    censored: Mapping[str, Any] | None = None,
-    family: Any = None,
+    censored: ByRole | None = None,
+    family: object = None,
     known: Mapping[str, float] | None = None,
     separate: bool = False,
     estimator: str = "mle",
     prior: float | None = None,
     confidence_level: float = 0.95,
-    rng: Any = 0,
-    failed: Mapping[str, Any] | None = None,
-    left_censored: Mapping[str, Any] | None = None,
-    counts: Mapping[str, Any] | None = None,
-    up_to: Mapping[str, Any] | None = None,
+    rng: Seed = 0,
+    failed: ByRole | None = None,
+    left_censored: ByRole | None = None,
+    counts: ByRole | None = None,
+    up_to: ByRole | None = None,
     records: str | None = None,
     allowable: float | str | None = None,
     checks: bool = True,
@@ -54,7 +61,8 @@ def estimate(
         At least `s` of `k` components must hold, as in `reliability`.
     censored : dict, optional
         Flags that mark right-censored values (run-outs), by role: ``{"strength": flags}``. A role
-        with several samples takes a list of flags for each. Pandas Series pair by their index.
+        with several samples takes a list of flags for each. Two pandas Series pair by their index
+        if their labels allow it, and anything else pairs by position.
     family : str, list, dict or Model, optional
         "empirical", the name of a family, or a distribution function in x. A list, a dict by role
         or a `Model` gives one for each sample. By default the usual families are ranked by AIC,
@@ -98,127 +106,151 @@ def estimate(
     """
     if not isinstance(known, Mapping | None):
         raise input_error("known", "a dict, as in {'shape': 5}", known)
-    given = {"strength": strength, "stress": stress} | ({} if upper is None else {"upper": upper})
-    loads = {role: given.pop(role) for role in list(given)[1:] if _is_known(given[role])}
-    beside = {"censored": censored, "failed": failed, "left_censored": left_censored}
-    beside |= {"counts": counts, "up_to": up_to}
-    for option, by_role in beside.items():
-        if not isinstance(by_role, Mapping | None):
-            what = "numbers" if option in ("counts", "up_to") else "flags"
-            raise input_error(
-                option, f"a dict of {what} by role, as in {{'strength': {what}}}", by_role
-            )
-        for role in by_role or ():
-            check_choice(f"a role in {option}", role, given)
-    groups = {
-        role: _samples(
-            role, values, {k: d[role] for k, d in beside.items() if d and role in d}, records
-        )
-        for role, values in given.items()
+    stresses = {"stress": stress} if upper is None else {"stress": stress, "upper": upper}
+    loads = {role: value for role, value in stresses.items() if _is_not_a_sample(value)}
+    measured = {"strength": strength}
+    measured |= {role: value for role, value in stresses.items() if role not in loads}
+    columns = {
+        "censored": censored,
+        "failed": failed,
+        "left_censored": left_censored,
+        "counts": counts,
+        "up_to": up_to,
     }
-    if isinstance(family, FormulaModel) and (s, k) == (None, None):
+    samples, warnings = _read_samples(measured, columns, records)
+
+    if isinstance(family, FormulaModel) and s is None and k is None:
         system = family.system
     else:
-        stresses = len(groups.get("stress", [stress]))
-        system = _system(len(groups["strength"]), stresses, upper is not None, s, k)
+        system = _system_for(samples, upper is not None, s, k)
     if isinstance(family, FormulaModel):
-        family, known = _from_model(
-            family, system, groups, loads, known or {}, allowable is not None
-        )
-    if "stress" not in groups and loads["stress"] is None and allowable is None:
+        model = family
+        _require_roles_of_model(model, system, samples, loads)
+        values = known_values(known or {}, model.ranges, "the model")
+        loads |= _loads_of_model(model, samples, loads, values, allowable is not None)
+        family, known = _families_of_model(model, samples, values)
+    if "stress" not in samples and loads["stress"] is None and allowable is None:
         raise InputError("give the stress: measured values, a fixed load or a distribution")
-    return analyse(
-        [sample for group in groups.values() for sample in group],
-        system,
-        _by_sample(family, groups) if isinstance(family, Mapping) else family,
-        *(known, separate, estimator, prior, confidence_level, rng),
+    if isinstance(family, Mapping):
+        family = _family_of_each_sample(family, samples)
+
+    options = AnalysisOptions(
+        family=family,
+        known=known,
+        separate=separate,
+        estimator=estimator,
+        prior=prior,
+        confidence_level=confidence_level,
+        rng=rng,
         load=loads.get("stress"),
         upper_load=loads.get("upper"),
         allowable=allowable,
         checks=checks,
     )
+    all_samples = [sample for of_role in samples.values() for sample in of_role]
+    return analyse_samples(all_samples, system, options, ReadingLog(warnings=warnings))
 
 
-def _is_known(given: Any) -> bool:
-    number = isinstance(given, Real) or isinstance(given, np.ndarray) and not given.ndim
-    return (
-        given is None or number or isinstance(given, str) or callable(getattr(given, "cdf", None))
+def _is_not_a_sample(stress: object) -> bool:
+    """Whether a stress is left out, a number, or a distribution as text or from SciPy."""
+    if stress is None or isinstance(stress, Real | str):
+        return True
+    if isinstance(stress, np.ndarray):
+        return stress.ndim == 0
+    return callable(getattr(stress, "cdf", None))
+
+
+def _read_samples(
+    measured: ByRole, columns: Mapping[str, ByRole | None], records: str | None
+) -> tuple[SamplesByRole, list[str]]:
+    """The checked samples of each role, and any warnings about how they were read.
+
+    `columns` holds the arguments that give flags or numbers to go with the values.
+    """
+    columns_by_role: dict[str, dict[str, object]] = {role: {} for role in measured}
+    for option, by_role in columns.items():
+        if by_role is None:
+            continue
+        if not isinstance(by_role, Mapping):
+            what = "numbers" if option in ("counts", "up_to") else "flags"
+            accepted = f"a dict of {what} by role, as in {{'strength': {what}}}"
+            raise input_error(option, accepted, by_role)
+        for role, column in by_role.items():
+            check_choice(f"a role in {option}", role, measured)
+            if column is not None:
+                columns_by_role[role][option] = column
+
+    samples: dict[str, list[CensoredSample]] = {role: [] for role in measured}
+    warnings: list[str] = []
+    for role, values in measured.items():
+        for read in samples_of_role(role, values, columns_by_role[role], records):
+            samples[role].append(read.sample)
+            warnings += read.warnings
+    return samples, warnings
+
+
+def _system_for(samples: SamplesByRole, has_upper: bool, s: int | None, k: int | None) -> System:
+    if has_upper and (s is not None or k is not None):
+        raise InputError("upper cannot be combined with s or k")
+    stresses = len(samples["stress"]) if "stress" in samples else 1
+    return resolve_system(
+        strengths=len(samples["strength"]), stresses=stresses, upper=has_upper, s=s, k=k
     )
 
 
-def _samples(
-    role: str, values: Any, columns: dict[str, Any], records: str | None
-) -> list[CensoredSample]:
-    first = values[0] if isinstance(values, list | tuple) and values else None
-    if isinstance(first, str) or not hasattr(first, "__len__"):
-        return [_sample(role, values, columns, records)]
-    columns = {option: each for option, each in columns.items() if each is not None}
-    for option, each in columns.items():
-        if not isinstance(each, list | tuple) or len(each) != len(values):
-            raise input_error(f"{option} for {role}", "a list with one entry for each sample", each)
-    return [
-        _sample(name, values[i], {option: each[i] for option, each in columns.items()}, records)
-        for i, name in enumerate(role_labels([role] * len(values)))
-    ]
+def _family_of_each_sample(by_role: ByRole, samples: SamplesByRole) -> list[object]:
+    """A role has one family for all its samples, or a list with one for each."""
+    if set(by_role) != set(samples):
+        raise input_error("family, as a dict,", f"one for each of {', '.join(samples)}", by_role)
+    families: list[object] = []
+    for role, of_role in samples.items():
+        family = by_role[role]
+        if isinstance(family, list | tuple):
+            families += family
+        else:
+            families += [family] * len(of_role)
+    return families
 
 
-def _sample(name: str, values: Any, columns: dict[str, Any], records: str | None) -> CensoredSample:
-    if is_series(values) and values.index.isin(["mean", "Mean"]).any():
-        values = values.to_dict()  # statistics, as from `describe`, are no specimens
-    if not isinstance(values, Mapping):
-        return CensoredSample.checked(name, values, records=records, **columns)
-    if (
-        set(values) != {"mean", "sd", "n"}
-        or records
-        or any(c is not None for c in columns.values())
-    ):
-        raise input_error(
-            f"{name}, as a summary,", "mean, sd and n, with no flags or counts", values
-        )
-    return CensoredSample.summarised(name, **values)
-
-
-def _from_model(
-    model: FormulaModel,
-    system: System,
-    groups: Mapping[str, Any],
-    loads: dict[str, Any],
-    known: Mapping[str, Any],
-    inverse: bool,
-) -> tuple[list[Any], Any]:
-    """The distributions of the roles that have samples, and what is known of their parameters.
-
-    The model's distribution of a stress that is not given goes into `loads`.
-    """
+def _require_roles_of_model(
+    model: FormulaModel, system: System, samples: SamplesByRole, loads: ByRole
+) -> None:
     roles = model.system.roles
-    fits = all(len(group) == roles.count(role) for role, group in groups.items())
-    if not (fits and roles == system.roles and set(loads) <= set(roles)):
+    samples_match = all(len(of_role) == roles.count(role) for role, of_role in samples.items())
+    if not (samples_match and roles == system.roles and set(loads) <= set(roles)):
         raise InputError(f"the model has the roles {', '.join(roles)}, which the data must match")
-    values, measured = known_values(known, model.ranges, "the model"), []
-    for role, each in zip(roles, model.distributions, strict=True):
-        if role in groups and each.fixed is not None:
-            raise InputError(f"the model's {role} is a fixed load, so give no sample of it")
-        if role in groups:
-            measured.append(each)
-        elif loads.get(role) is None and not (inverse and role == "stress"):
-            loads[role] = Known.checked(f"the model's {role}, having no sample,", each, values)
-    used = {name for each in measured for name in each.parameters}
-    return measured, {name: value for name, value in values.items() if name in used}
 
 
-def _by_sample(family: Mapping[str, Any], groups: Mapping[str, list[CensoredSample]]) -> list[Any]:
-    if set(family) != set(groups):
-        raise input_error("family, as a dict,", f"one for each of {', '.join(groups)}", family)
-    found: list[Any] = []
-    for role, group in groups.items():
-        found += (
-            family[role] if isinstance(family[role], list | tuple) else [family[role]] * len(group)
-        )
-    return found
+def _loads_of_model(
+    model: FormulaModel,
+    samples: SamplesByRole,
+    loads: ByRole,
+    known: Mapping[str, float],
+    seeks_allowable: bool,
+) -> dict[str, KnownStress]:
+    """The model's own distribution of each stress for which the user gave nothing."""
+    model_loads: dict[str, KnownStress] = {}
+    for role, distribution in zip(model.system.roles, model.distributions, strict=True):
+        if role in samples:
+            if distribution.is_fixed_load:
+                raise InputError(f"the model's {role} is a fixed load, so give no sample of it")
+            continue
+        is_given = loads.get(role) is not None or role in model_loads
+        is_to_be_found = seeks_allowable and role == "stress"
+        if not is_given and not is_to_be_found:
+            name = f"the model's {role}, having no sample,"
+            model_loads[role] = KnownStress.checked(name, distribution, known)
+    return model_loads
 
 
-def _system(strengths: int, stresses: int, between: bool, s: int | None, k: int | None) -> System:
-    if between and (s, k) != (None, None):
-        raise InputError("upper cannot be combined with s or k")
-    name = "between" if between else components(s, k, strengths).name
-    return parse_system(name, strengths, stresses)
+def _families_of_model(
+    model: FormulaModel, samples: SamplesByRole, known: Mapping[str, float]
+) -> tuple[list[Distribution], dict[str, float]]:
+    """The distributions of the roles that have samples, and what is known of their parameters."""
+    families = [
+        distribution
+        for role, distribution in zip(model.system.roles, model.distributions, strict=True)
+        if role in samples
+    ]
+    used = {parameter for family in families for parameter in family.parameters}
+    return families, {name: value for name, value in known.items() if name in used}

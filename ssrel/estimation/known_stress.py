@@ -1,114 +1,174 @@
-"""What is asked of the samples: a system, with any stress that is known and not measured."""
+"""Stresses that are known and not measured, and the system that carries them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self, SupportsFloat, TypeVar
 
 import numpy as np
 
 from ssrel.core.fixed_load import FixedLoad
 from ssrel.core.io.errors import InputError, input_error
 from ssrel.core.systems import Between, System
+from ssrel.core.types import Continuous
 from ssrel.fitting.censored_sample import LARGEST_VALUE, CensoredSample
-from ssrel.formulas.distribution import Distribution, distribution
+from ssrel.formulas.distribution import Distribution
+from ssrel.formulas.reading import read_distribution
 from ssrel.formulas.validity import check_distribution
 
+# Each sample adds parameters, and the time of a fit grows quickly with their number.
 MOST_SAMPLES = 50
+
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
-class Known:
-    """A known stress: the number or text that says what it is, and its law."""
+class KnownStress:
+    """A fixed load, or a stress whose distribution is known in full."""
 
-    given: float | str
-    law: Any
+    description: float | str  # the load itself, or the distribution as text
+    distribution: Continuous | FixedLoad
 
     @classmethod
-    def checked(cls, name: str, given: Any, values: Mapping[str, float] | None = None) -> Self:
-        """From a number, a distribution as text, or a SciPy distribution."""
-        if isinstance(given, cls):
-            return given
-        if hasattr(given, "cdf") and not isinstance(given, Distribution):
-            from ssrel.core.reliability import continuous
+    def checked(cls, name: str, stress: object, values: Mapping[str, float] | None = None) -> Self:
+        """From a number, a distribution as text or from a model, or a SciPy distribution.
 
-            return cls(_described(given), continuous(name, given))
-        with suppress(ValueError):
-            given = float(given) if isinstance(given, str | np.ndarray) else given
-        if not isinstance(given, str | Distribution):
-            if isinstance(given, bool) or not abs(given) < LARGEST_VALUE:
-                raise input_error(name, "a finite number below 1e100, or a distribution", given)
-            return cls.fixed(given)
-        read, values = distribution(given, what=name), values or {}
-        if missing := [each for each in read.parameters if each not in values]:
+        `values` holds the parameters that a model's distribution leaves open.
+        """
+        if isinstance(stress, cls):
+            return stress
+        if isinstance(stress, str | np.ndarray):
+            with suppress(ValueError):
+                stress = float(stress)
+        if isinstance(stress, str | Distribution):
+            return cls._from_formula(name, read_distribution(stress, label=name), values or {})
+        if hasattr(stress, "cdf"):
+            from ssrel.core.reliability import check_continuous
+
+            return cls(_scipy_description(stress), check_continuous(name, stress))
+        return cls.fixed(_checked_load(name, stress))
+
+    @classmethod
+    def _from_formula(cls, name: str, formula: Distribution, values: Mapping[str, float]) -> Self:
+        missing = [parameter for parameter in formula.parameters if parameter not in values]
+        if missing:
             raise InputError(
                 f"{name} must be fully known, as in 430 or 'normal(mean=400, sigma=25)'; "
-                f"{read.text!r} has no value for {', '.join(missing)}"
+                f"{formula.text!r} has no value for {', '.join(missing)}"
             )
-        check_distribution(read, values, name)
-        return cls(read.text if read.fixed is None else read.fixed, read.at(values))
+        check_distribution(formula, values, name)
+        description = formula.text if formula.fixed_load is None else formula.fixed_load
+        return cls(description, formula.at(values))
 
     @classmethod
-    def fixed(cls, value: float) -> Self:
+    def fixed(cls, load: float) -> Self:
         """A load that always has this value."""
-        return cls(float(value), FixedLoad(float(value)))
+        return cls(float(load), FixedLoad(float(load)))
 
     @property
-    def value(self) -> float | None:
-        """The load, if it is fixed."""
-        return self.given if isinstance(self.given, float) else None
+    def fixed_value(self) -> float | None:
+        """The load if it is fixed, and None if it is random."""
+        return self.description if isinstance(self.description, float) else None
+
+    @property
+    def load_or_distribution(self) -> float | Continuous:
+        """A fixed load as a plain number, and a random stress as its distribution."""
+        if isinstance(self.distribution, FixedLoad):
+            return self.distribution.value
+        return self.distribution
+
+    law = property(lambda self: self.distribution)  # TRANSITIONAL: law -> distribution
 
 
-def _described(law: Any) -> str:
-    if not hasattr(law, "dist"):
-        return str(law)
-    arguments = [*map(str, law.args), *(f"{name}={value}" for name, value in law.kwds.items())]
-    return f"scipy.stats.{law.dist.name}({', '.join(arguments)})"
+def _checked_load(name: str, load: object) -> float:
+    if isinstance(load, SupportsFloat) and not isinstance(load, bool):
+        with suppress(OverflowError):  # an int may be too large for a float
+            if abs(float(load)) < LARGEST_VALUE:
+                return float(load)
+    raise input_error(name, "a finite number below 1e100, or a distribution", load)
+
+
+def _scipy_description(frozen: object) -> str:
+    """The call that makes a SciPy distribution. The classic kind has no `str` that says so."""
+    if not (hasattr(frozen, "dist") and hasattr(frozen, "args") and hasattr(frozen, "kwds")):
+        return str(frozen)
+    arguments = [str(value) for value in frozen.args]
+    arguments += [f"{name}={value}" for name, value in frozen.kwds.items()]
+    return f"scipy.stats.{frozen.dist.name}({', '.join(arguments)})"
 
 
 @dataclass(frozen=True, eq=False)
-class Question:
-    """A system, and the known stress in each place of its roles that has no sample."""
+class LoadedSystem:
+    """A system with its known stresses. Each of its other roles has a sample."""
 
     system: System
-    loads: dict[int, Known]
+    known_stresses: dict[int, KnownStress]  # by position among the system's roles
 
-    def merged(self, measured: Sequence[Any], known: Any = lambda load: load) -> list[Any]:
-        """One item for each role: the next of `measured`, or what `known` makes of its load."""
-        rest, places = iter(measured), range(len(self.system.roles))
-        return [known(self.loads[i]) if i in self.loads else next(rest) for i in places]
+    @property
+    def stress(self) -> KnownStress | None:
+        """The first stress, unless that is measured."""
+        return self.known_stresses.get(self.system.roles.index("stress"))
 
-    def measured(self, each: Sequence[Any]) -> list[Any]:
+    def in_role_order(self, measured: Sequence[Item]) -> list[Item | KnownStress]:
+        """One item for each role: its known stress, or else the next of `measured`."""
+        items: list[Item | KnownStress] = list(measured)
+        for position in sorted(self.known_stresses):
+            items.insert(position, self.known_stresses[position])
+        return items
+
+    def only_measured(self, by_role: Sequence[Item]) -> list[Item]:
         """Of one item for each role, those of the roles that have a sample."""
-        return [item for i, item in enumerate(each) if i not in self.loads]
+        return [item for i, item in enumerate(by_role) if i not in self.known_stresses]
 
-    def under(self, load: float) -> "Question":
-        """The same question, with this fixed load as the stress."""
-        place = self.system.roles.index("stress")
-        return Question(self.system, self.loads | {place: Known.fixed(load)})
+    def with_fixed_load(self, load: float) -> "LoadedSystem":
+        """The same system, with this load as its stress."""
+        position = self.system.roles.index("stress")
+        return LoadedSystem(self.system, self.known_stresses | {position: KnownStress.fixed(load)})
+
+    # TRANSITIONAL: merged -> in_role_order, which leaves each KnownStress as it is
+    def merged(self, measured: Sequence[Item], known: Callable) -> list:
+        return [known(x) if isinstance(x, KnownStress) else x for x in self.in_role_order(measured)]
 
 
-def question_for(
-    samples: Sequence[CensoredSample], system: System, load: Any, upper: Any, inverse: bool
-) -> Question:
-    """The system with its known loads. For the `inverse` question the load may be still to find."""
+Question = LoadedSystem  # TRANSITIONAL: Question -> LoadedSystem
+
+
+def load_system(
+    system: System,
+    samples: Sequence[CensoredSample],
+    load: object,
+    upper_load: object,
+    seeks_allowable: bool,
+) -> LoadedSystem:
+    """The system with its known stresses, if they and the samples fill its roles exactly.
+
+    Where the allowable load is sought, the stress may be left out. NaN then keeps its place.
+    """
     if len(samples) > MOST_SAMPLES:
         raise InputError(f"at most {MOST_SAMPLES} samples can be taken; got {len(samples)}")
-    stress, last = system.roles.index("stress"), len(system.roles) - 1
-    given = {stress: ("the load", load), last + 1: ("upper", upper)}
-    loads = {min(i, last): Known.checked(*each) for i, each in given.items() if each[1] is not None}
-    ends = [each.value for each in loads.values() if each.value is not None]
-    if len(ends) == 2 and ends[0] >= ends[1]:
-        raise input_error("upper", f"above the load, which is {ends[0]:g}", ends[1])
-    spare = len(samples) + len(loads) - len(system.roles)
-    if inverse and spare == -1 and load is None:
-        return Question(system, loads).under(math.nan)
-    if spare:
+    loaded = LoadedSystem(system, _known_stresses(system, load, upper_load))
+    unfilled_roles = len(system.roles) - len(samples) - len(loaded.known_stresses)
+    load_is_to_be_found = seeks_allowable and load is None
+    if load_is_to_be_found and unfilled_roles == 1:
+        return loaded.with_fixed_load(math.nan)
+    if unfilled_roles != 0:
         wanted = "one upper stress" if isinstance(system, Between) else "no upper stress"
         raise InputError(f"the system {system.name} takes {wanted}")
-    if inverse and load is None:
+    if load_is_to_be_found:
         raise InputError(
             "an allowable load depends on the strengths alone, so give no stress sample"
         )
-    return Question(system, loads)
+    return loaded
+
+
+def _known_stresses(system: System, load: object, upper_load: object) -> dict[int, KnownStress]:
+    stresses = {}
+    if load is not None:
+        stresses[system.roles.index("stress")] = KnownStress.checked("the load", load)
+    if upper_load is not None:
+        stresses[len(system.roles) - 1] = KnownStress.checked("upper", upper_load)
+    fixed = [stress.fixed_value for stress in stresses.values() if stress.fixed_value is not None]
+    if len(fixed) == 2 and fixed[0] >= fixed[1]:
+        raise input_error("upper", f"above the load, which is {fixed[0]:g}", fixed[1])
+    return stresses

@@ -13,13 +13,13 @@ from scipy import optimize, stats
 import ssrel
 from ssrel.core.io.errors import ConvergenceError, InputError
 from ssrel.core.systems import Like
-from ssrel.estimation.analysis import bounds
-from ssrel.estimation.intervals.profile_likelihood import Profile
+from ssrel.estimation.intervals.limits import confidence_bounds
+from ssrel.estimation.intervals.profile_likelihood import ProfileLikelihoodLimits
 from ssrel.estimation.kaplan_meier import masses
-from ssrel.estimation.known_stress import Known, Question
-from ssrel.estimation.models import diagnostics
+from ssrel.estimation.known_stress import KnownStress, LoadedSystem
+from ssrel.estimation.models import goodness_of_fit
 from ssrel.estimation.models.fitted_model import FittedModel
-from ssrel.estimation.models.sample_families import Families
+from ssrel.estimation.models.sample_families import SampleFamilies
 from ssrel.fitting.censored_sample import CensoredSample
 
 X = np.array([512, 547, 468, 531, 495, 452, 523, 505, 488, 539, 476, 518.0])
@@ -93,7 +93,7 @@ def test_pandas_columns_pair_by_index():
     )
     assert answer(shuffled) == pytest.approx(answer(as_given), rel=1e-12)
     with pytest.raises(InputError, match="indexes do not match"):
-        estimate(table.x.set_axis(range(5, 17)), Y, **options)
+        estimate(table.x[1:].set_axis(range(5, 16)), Y, **options)
 
 
 @pytest.mark.parametrize("kind", [list, pd.Series, lambda flags: pd.array(flags, "boolean")])
@@ -195,8 +195,10 @@ def test_values_that_share_many_digits_are_fitted_as_their_differences_are(famil
     found = estimate(x + offset, y + offset, family=family, **options)
     assert answer(found) == pytest.approx(answer(expected), abs=1e-4)
     assert found.fit["aic"] == pytest.approx(expected.fit["aic"], abs=1e-3)
-    for role, law in found._laws.items():
-        assert law.cdf(offset + 1) == pytest.approx(expected._laws[role].cdf(1), abs=1e-3)
+    for role, law in found.details.distributions.items():
+        assert law.cdf(offset + 1) == pytest.approx(
+            expected.details.distributions[role].cdf(1), abs=1e-3
+        )
 
 
 def test_values_that_share_many_digits_get_a_remedy_where_no_scale_helps():
@@ -248,9 +250,14 @@ def test_basis_values_match_exact_normal_tolerance_factors(n, basis, share):
 
 def test_the_modified_profile_is_close_to_the_exact_tolerance_limit():
     exact = estimate(X, allowable="A", family="normal").allowable_load
-    found = FittedModel(Families.read(["normal"], {}, False), [CensoredSample.checked("x", X)])
+    found = FittedModel(
+        SampleFamilies.read(["normal"], {}, False), [CensoredSample.checked("x", X)]
+    )
     with np.errstate(all="ignore"):
-        bound = bounds(Profile(found, Question(Like(), {1: Known.fixed(exact)})), 0.95)[2]
+        bound = confidence_bounds(
+            ProfileLikelihoodLimits(found, LoadedSystem(Like(), {1: KnownStress.fixed(exact)})),
+            0.95,
+        )[2]
     assert bound[1] == pytest.approx(0.01, rel=0.03)
 
 
@@ -331,7 +338,7 @@ def test_a_failure_probability_that_underflows_still_gets_its_bound():
 
 
 def test_p_values_for_grouped_values_are_not_too_small_and_have_power(monkeypatch):
-    monkeypatch.setattr(diagnostics, "RESAMPLES", 39)
+    monkeypatch.setattr(goodness_of_fit, "RESAMPLES", 39)
     rng = np.random.default_rng(0)
 
     def p_value(x):

@@ -15,16 +15,16 @@ import ssrel
 from ssrel.core.families import FAMILIES
 from ssrel.core.io.errors import ConvergenceError, InputError
 from ssrel.core.systems import Between, Like, Unlike
-from ssrel.estimation.analysis import bounds
-from ssrel.estimation.intervals.distribution_free import Empirical
-from ssrel.estimation.intervals.exact import umvue
-from ssrel.estimation.intervals.parametric import Fitted
-from ssrel.estimation.intervals.profile_likelihood import Profile
-from ssrel.estimation.known_stress import Question
-from ssrel.estimation.models import diagnostics
+from ssrel.estimation.estimators.umvue import umvue
+from ssrel.estimation.intervals.distribution_free import DistributionFreeLimits
+from ssrel.estimation.intervals.limits import confidence_bounds
+from ssrel.estimation.intervals.parametric import ParametricLimits
+from ssrel.estimation.intervals.profile_likelihood import ProfileLikelihoodLimits
+from ssrel.estimation.known_stress import LoadedSystem
+from ssrel.estimation.models import goodness_of_fit
 from ssrel.estimation.models.fitted_model import FittedModel
 from ssrel.estimation.models.ranking import RANKED
-from ssrel.estimation.models.sample_families import Families
+from ssrel.estimation.models.sample_families import SampleFamilies
 from ssrel.fitting.censored_sample import CensoredSample
 from ssrel.formulas.named_families import NAMED_FAMILIES
 
@@ -55,7 +55,7 @@ def measured(*samples):
 
 
 def fit(family, samples, **known):
-    return FittedModel(Families.read([family] * len(samples), known, False), samples)
+    return FittedModel(SampleFamilies.read([family] * len(samples), known, False), samples)
 
 
 def published(name, *groups):
@@ -170,8 +170,12 @@ def test_the_modified_profile_matches_the_exact_noncentral_t_limits(gap):
 def test_the_f_limits_and_the_modified_profile_agree(family, system):
     samples = measured(X[:6], Y[:15])
     found = fit(family, samples)
-    exact = bounds(Fitted(found, Question(system, {})), 0.9)
-    np.testing.assert_allclose(bounds(Profile(found, Question(system, {})), 0.9), exact, atol=1e-3)
+    exact = confidence_bounds(ParametricLimits(found, LoadedSystem(system, {})), 0.9)
+    np.testing.assert_allclose(
+        confidence_bounds(ProfileLikelihoodLimits(found, LoadedSystem(system, {})), 0.9),
+        exact,
+        atol=1e-3,
+    )
 
 
 def test_the_f_interval_matches_the_textbook_formula():
@@ -203,7 +207,7 @@ def test_the_umvue_from_data_is_unbiased(family, law, system):
         ),
         strict=True,
     )
-    estimates = [umvue(fit(family, measured(*each)), Question(system, {}))[0] for each in drawn]
+    estimates = [umvue(fit(family, measured(*each)), LoadedSystem(system, {}))[0] for each in drawn]
     assert abs(stats.ttest_1samp(estimates, truth).statistic) < 3.5
 
 
@@ -229,9 +233,9 @@ def test_the_empirical_estimate_matches_enumeration(x, y, z, w):
             by_enumeration(lambda *v: np.max(v[:2], 0) > np.max(v[2:], 0), x, z, y, w),
         ),
     ]:
-        limits = Empirical(measured(*samples), system)
-        assert limits.chances[0] == pytest.approx(expected, abs=1e-12)
-        low, high, bound = (limit[0] for limit in bounds(limits, 0.95))
+        limits = DistributionFreeLimits(measured(*samples), system)
+        assert limits.estimate[0] == pytest.approx(expected, abs=1e-12)
+        low, high, bound = (limit[0] for limit in confidence_bounds(limits, 0.95))
         assert 0 <= low <= bound <= expected + 1e-12 <= high + 2e-12 <= 1 + 2e-12
         assert high - low > 0.3
 
@@ -241,7 +245,9 @@ def test_the_empirical_variance_is_delongs(digits):
     x, y = X.round(digits), Y[:25].round(digits)
     wins = (1 + np.sign(x[:, None] - y)) / 2
     expected = wins.mean(axis=1).var(ddof=1) / 40 + wins.mean(axis=0).var(ddof=1) / 25
-    assert Empirical(measured(x, y), Like()).variance == pytest.approx(expected, rel=1e-6)
+    assert DistributionFreeLimits(measured(x, y), Like()).variance == pytest.approx(
+        expected, rel=1e-6
+    )
 
 
 def test_samples_that_do_not_overlap_get_the_exact_binomial_limits():
@@ -256,7 +262,7 @@ def test_samples_that_do_not_overlap_get_the_exact_binomial_limits():
 
 def test_the_anderson_darling_statistic_matches_scipy():
     found = fit("normal", measured(X))
-    statistic, p_value = diagnostics.goodness_of_fit(found, np.random.default_rng(0))
+    statistic, p_value = goodness_of_fit.goodness_of_fit(found, np.random.default_rng(0))
     known = dict(zip(["loc", "scale"], stats.norm.fit(X), strict=True))
     expected = stats.goodness_of_fit(stats.norm, X, known_params=known, n_mc_samples=1)
     assert statistic == pytest.approx(expected.statistic, rel=1e-5)
@@ -265,12 +271,12 @@ def test_the_anderson_darling_statistic_matches_scipy():
 
 @pytest.mark.parametrize("limit", [np.inf, 0.9])
 def test_p_values_are_uniform_when_the_family_is_right(limit, monkeypatch):
-    monkeypatch.setattr(diagnostics, "RESAMPLES", 39)
+    monkeypatch.setattr(goodness_of_fit, "RESAMPLES", 39)
     rng, p_values = np.random.default_rng(0), []
     for x in rng.weibull(2, (150, 25)):
         sample = CensoredSample.checked("x", np.minimum(x, limit), x > limit)
         found = fit("weibull", [sample])
-        p_values.append(diagnostics.goodness_of_fit(found, rng)[1] - rng.random() / 40)
+        p_values.append(goodness_of_fit.goodness_of_fit(found, rng)[1] - rng.random() / 40)
     assert stats.kstest(p_values, "uniform").pvalue > 0.01
 
 

@@ -1,1 +1,7 @@
-"""Confidence limits for R."""
+"""Confidence limits for R.
+
+`limits` says what every kind of them offers. `distribution_free` assumes no family, and needs only
+the `pooled_order` of the values. `parametric` chooses the best method for a fit: one from `exact`
+where a pivot is known, and otherwise `profile_likelihood`, which rests on `modified_root` and
+`central_differences`.
+"""

@@ -1,180 +1,216 @@
-"""R with no family assumed: the Mann-Whitney estimate, extended to every system."""
+"""R with no family assumed: the Mann-Whitney estimate, extended to every system.
+
+The estimate is R for the samples' own distributions. For one component that is the share of all
+pairs in which the strength exceeds the stress. Tied values count as if shuffled, so that a tied
+pair is a half and a tied triple a sixth. To that end the line is cut into cells, and within a cell
+each sample's share is spread evenly.
+
+The influence of a value is the derivative of R with respect to its share of its sample. The
+variance of the estimate is the sum, over the samples, of the variance of their influences over
+their size. For one component that is DeLong's variance.
+
+A confidence limit is Wilson's for a proportion, from the number of trials that gives this variance.
+But the variance vanishes with the overlap of the samples. So the limit also allows for the share of
+contrary values that samples of this size can miss altogether, which makes it exact when they do
+not overlap. Against a fixed load the specimens are binomial trials, and the limits are Clopper and
+Pearson's.
+
+References
+----------
+Mann, H. B. and Whitney, D. R. (1947). On a test of whether one of two random variables is
+stochastically larger than the other. Annals of Mathematical Statistics 18, 50-60.
+
+DeLong, E. R., DeLong, D. M. and Clarke-Pearson, D. L. (1988). Comparing the areas under two or
+more correlated receiver operating characteristic curves. Biometrics 44, 837-845.
+
+Wilson, E. B. (1927). Probable inference, the law of succession, and statistical inference. Journal
+of the American Statistical Association 22, 209-212.
+
+Clopper, C. J. and Pearson, E. S. (1934). The use of confidence or fiducial limits illustrated in
+the case of the binomial. Biometrika 26, 404-413.
+"""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-import scipy  # loads scipy.special on first use, so that a worker starts sooner
+from scipy import special
 
+from ssrel.core.chances import Chances
 from ssrel.core.estimators.empirical import integrands
 from ssrel.core.io.errors import InputError
-from ssrel.core.systems import Chances, Like, System
-from ssrel.core.types import Array, Flags
-from ssrel.estimation.known_stress import Known
+from ssrel.core.numerics.finite_differences import forward_difference
+from ssrel.core.systems import Components, Like, System
+from ssrel.core.types import Array, Numbers
+from ssrel.estimation.intervals.pooled_order import (
+    PooledCells,
+    SampleOrStress,
+    pool_into_cells,
+    why_family_needed,
+)
+from ssrel.estimation.known_stress import KnownStress
 from ssrel.fitting.censored_sample import CensoredSample
 
-_NUDGE = 1e-7
+_CDF_STEP = 1e-7  # It balances the error of a forward difference against rounding.
+_MOST_NODES = 64  # This is exact for up to some 127 components, and bounds the time for more.
+
+# A chance is kept between these, so that its logarithm is finite and not zero.
+_LEAST_CHANCE = 1e-300
+_GREATEST_CHANCE = 1 - 1e-16
 
 
-def _points(sample: CensoredSample) -> Array:
-    """The values, with each that is not exact placed just inside its limit."""
-    if sample.exact.all():
-        return sample.values
-    inside = np.nextafter(sample.values, np.where(sample.censored, np.inf, -np.inf))
-    return np.where(sample.exact, sample.values, inside)
+class DistributionFreeLimits:
+    """R for the samples' own distributions, with its variance and its confidence limits."""
 
-
-def _reaches_into(other: CensoredSample | Known, low: Array, high: Array) -> Flags:
-    """Whether a sample or a known load may have a value strictly inside each range."""
-    if isinstance(other, CensoredSample):
-        return np.sort(other.low).searchsorted(high) > np.sort(other.high).searchsorted(
-            low, "right"
-        )
-    if other.value is not None:
-        return (low < other.value) & (other.value < high)
-    return other.law.sf(low) > other.law.sf(high)
-
-
-def obstacle(sources: Sequence[CensoredSample | Known]) -> str | None:
-    """Why R cannot be estimated without a family, if it cannot."""
-    for sample in (each for each in sources if isinstance(each, CensoredSample)):
-        if sample.records or sample.summary:
-            return f"{sample.name} holds {'records' if sample.records else 'only a mean and an SD'}"
-        low, high = sample.low[~sample.exact], sample.high[~sample.exact]
-        others = (each for each in sources if each is not sample)
-        if low.size and any(_reaches_into(other, low, high).any() for other in others):
-            return f"{sample.name} has censored values, whose order among the others is unknown"
-    return None
-
-
-def _masses(sources: Sequence[CensoredSample | Known]) -> list[tuple[Array, Array]]:
-    """Each source as points and their weights. A known distribution fills the gaps between them."""
-    masses = {}
-    for i, each in enumerate(sources):
-        if isinstance(each, CensoredSample):
-            masses[i] = _points(each), each.counts
-        elif each.value is not None:
-            masses[i] = np.array([each.value]), np.ones(1)
-    if spread := {
-        i: s.law for i, s in enumerate(sources) if isinstance(s, Known) and i not in masses
-    }:
-        cuts = np.append(np.unique(np.concatenate([x for x, _ in masses.values()])), np.inf)
-        for i, law in spread.items():
-            below = law.cdf(cuts[:-1])
-            masses[i] = np.nextafter(cuts, -np.inf), np.diff(below, prepend=0, append=1)
-    return [masses[i] for i in range(len(sources))]
-
-
-def _cells(sources: Sequence[CensoredSample | Known]) -> tuple[Any, bool]:
-    """Each source's weight in each cell, in rising order, and whether any cell is shared.
-
-    Only the order of the values matters, so a run of values from one source is one cell.
-    """
-    points, weights = zip(*_masses(sources), strict=True)
-    order = (values := np.concatenate(points)).argsort(kind="stable")
-    owners = np.repeat(np.arange(len(points), dtype=np.int8), list(map(len, points)))[order]
-    rises, changes = np.diff(values[order]) > 0, np.diff(owners) != 0
-    level = np.append(0, rises.cumsum())
-    shared = np.zeros(level[-1] + 1, bool)
-    shared[level[1:][changes & ~rises]] = True
-    tied = shared[level]
-    cell = np.append(0, (rises & (changes | tied[1:] | tied[:-1])).cumsum())
-    size = cell[-1] + 1
-    places = owners * size + cell
-    counts = np.bincount(places, np.concatenate(weights)[order], len(points) * size)
-    return counts.reshape(len(points), size), bool(shared.any())
-
-
-class Empirical:
-    """R for the samples' own distributions, with its variance and confidence limits.
-
-    Tied values count as if shuffled: a tied pair is a half, and a tied triple a sixth. To that
-    end each distinct value is a cell, over which every sample's share is spread evenly.
-    """
-
-    def __init__(self, samples: Sequence[CensoredSample | Known], system: System) -> None:
-        if reason := obstacle(samples):
+    def __init__(self, sources: Sequence[SampleOrStress], system: System) -> None:
+        """`sources` has a sample or a known stress for each of the system's roles."""
+        reason = why_family_needed(sources)
+        if reason:
             raise InputError(
                 f"{reason}, so the family empirical cannot be used; choose a fitted family"
             )
         self.system = system
-        self.sizes = [each.n if isinstance(each, CensoredSample) else np.inf for each in samples]
-        counts, tied = _cells(samples)
-        totals = counts.sum(axis=1, keepdims=True)
-        shares = list(counts / totals)
-        self.method, self.held = "distribution-free score", None
-        if isinstance(system, Like) and getattr(samples[1], "value", None) is not None:
+        self._sizes = [_size(source) for source in sources]
+        cells = pool_into_cells(sources)
+        self.estimate, influences = _estimate_and_influences(cells, system)
+        self.variance = 0.0
+        for shares, influence, n in zip(cells.shares, influences, self._sizes, strict=True):
+            self.variance += shares @ (influence - shares @ influence) ** 2 / (n - 1)
+
+        self.method = "distribution-free score"
+        self._survivors: float | None = None
+        if isinstance(system, Like) and _is_fixed_load(sources[1]):
             self.method = "exact binomial"
-            self.held = (totals[0] - counts[0].cumsum() + counts[0] / 2) @ counts[1]
-        degree = len(samples) + getattr(system, "k", 1) - 2
-        nodes, weights = scipy.special.roots_sh_legendre(min(degree // 2 + 1, 64) if tied else 1)
-        total, influences = np.zeros(2), np.zeros(counts.shape)
-        for node, weight in zip(nodes, weights, strict=True):
-            cdf = list(np.clip((counts.cumsum(axis=1) - (1 - node) * counts) / totals, 0, 1))
-            works, fails = integrands(system, shares, cdf)
-            total += weight * np.array([works.sum(), fails.sum()])
-            for i, influence in enumerate(influences):
-                by_share, by_cdf = self._derivatives(i, shares, cdf, works)
-                influence += weight * (by_share + node * by_cdf - by_cdf.cumsum())
-        self.chances: Chances = tuple(total / total.sum())
-        self.variance = sum(
-            share @ (influence - share @ influence) ** 2 / (n - 1)
-            for share, influence, n in zip(shares, influences, self.sizes, strict=True)
-        )
+            self._survivors = _strengths_above_load(cells)
 
-    def _derivatives(
-        self, i: int, shares: list[Array], cdf: list[Array], works: Array
-    ) -> tuple[Array, Array]:
-        """Of the integrand, by sample i's share of a cell and by its distribution function."""
+    def at(self, z: Array) -> Chances:
+        works, fails = np.transpose([self._limit(deviate) for deviate in z])
+        return Chances(works, fails)
 
-        def moved(shares: list[Array], cdf: list[Array]) -> Array:
-            return integrands(self.system, shares, cdf)[0] - works
+    def _limit(self, z: float) -> Chances:
+        tail = special.ndtr(-abs(z))
+        if self._survivors is not None:
+            return self._binomial_limit(self._survivors, tail, lower=z <= 0)
+        works, fails = np.array(self.estimate)
+        if z <= 0:
+            limit = self._lower_limit(works, fails, z, self._equivalent_trials(tail, works=True))
+            return Chances(limit, 1 - limit)
+        # An upper limit for R is a lower one for 1 - R.
+        limit = self._lower_limit(fails, works, z, self._equivalent_trials(tail, works=False))
+        return Chances(1 - limit, limit)
 
-        nudge = np.copysign(_NUDGE, 0.5 - cdf[i])  # stays inside [0, 1]
-        return (
-            moved([*shares[:i], shares[i] + 1, *shares[i + 1 :]], cdf),
-            moved(shares, [*cdf[:i], cdf[i] + nudge, *cdf[i + 1 :]]) / nudge,
-        )
+    def _lower_limit(self, chance: float, complement: float, z: float, trials: float) -> float:
+        """The lower limit for a chance: Wilson's, or less if the samples may have missed more."""
+        # If all of n trials succeed, the exact lower limit is tail^(1/n).
+        allowing_for_missed = chance * special.ndtr(-abs(z)) ** (1 / trials)
+        trial_variance = chance * complement
+        if trial_variance == 0:
+            return allowing_for_missed
+        # Wilson's limit p solves (chance - p)^2 = c p (1 - p), where c is z^2 over the number of
+        # trials. This form of the lower root has no subtraction to lose digits in.
+        c = z**2 * self.variance / trial_variance
+        wilson = chance**2 / (chance + c / 2 + np.sqrt(c * (trial_variance + c / 4)))
+        return min(allowing_for_missed, wilson)
 
-    def _trials(self, tail: float, success: bool) -> float:
-        """How many independent systems the samples are worth, if every one of them `success`."""
+    def _equivalent_trials(self, tail: float, works: bool) -> float:
+        """How many independent systems the samples are worth, if each `works`, or else fails."""
         if not isinstance(self.system, Like):
-            return min(self.sizes)
-        (n, m), system = self.sizes, self.system if success else self.system.dual
-        holds = tail ** (1 / n)
-        chance = system.given([(holds, 1 - holds)])[0]
-        return min(m, np.log(tail) / np.log(np.clip(chance, 1e-300, 1 - 1e-16)))
+            return min(self._sizes)
+        strengths, stresses = self._sizes
+        # The strengths bound the chance for one component, and so for the system. They are worth
+        # the number of whole systems that would give the same bound.
+        system = self.system if works else self.system.dual
+        component_bound = tail ** (1 / strengths)
+        system_bound, _ = system.conditional_chances(
+            [Chances(component_bound, 1 - component_bound)]
+        )
+        system_bound = np.clip(system_bound, _LEAST_CHANCE, _GREATEST_CHANCE)
+        return min(stresses, np.log(tail) / np.log(system_bound))
 
-    def _binomial(self, held: float, tail: float, side: int) -> Chances:
-        """Clopper and Pearson's limit, from the number of specimens that held a fixed load."""
+    def _binomial_limit(self, survivors: float, tail: float, lower: bool) -> Chances:
+        """The limit for like components, from the number of specimens that held a fixed load."""
         assert isinstance(self.system, Like)
-        n = self.sizes[0]
-        count = held if side == 1 else n - held
-        chance = scipy.special.betaincinv(count, n - count + 1, tail) if count else 0.0
-        holds, fails = (chance, 1 - chance)[::side]
-        return self.system.given([(holds, fails)])
+        n = self._sizes[0]
+        if lower:
+            holds = _clopper_pearson(survivors, n, tail)
+            return self.system.conditional_chances([Chances(holds, 1 - holds)])
+        fails = _clopper_pearson(n - survivors, n, tail)
+        return self.system.conditional_chances([Chances(1 - fails, fails)])
 
-    def __call__(self, scores: Array) -> Chances:
-        """The limits that lie `scores` normal deviates above the estimate."""
-        works, fails = np.transpose([self._limit(score) for score in scores])
-        return works, fails
 
-    def _limit(self, score: float) -> Chances:
-        """The limit that lies `score` normal deviates above the estimate.
+def _clopper_pearson(successes: float, trials: float, tail: float) -> float:
+    """The chance of success at which so many successes or more have the probability `tail`."""
+    if successes == 0:
+        return 0.0
+    return special.betaincinv(successes, trials - successes + 1, tail)
 
-        It is Wilson's limit for a proportion, from the number of trials that gives the estimated
-        variance. But that variance vanishes with the overlap. So the limit also allows for the
-        share of contrary values that samples of this size can miss altogether, which makes it
-        exact when they do not overlap.
-        """
-        side = 1 if score <= 0 else -1  # an upper limit for R is a lower one for 1 - R
-        chance, rest = self.chances[::side]
-        tail = scipy.special.ndtr(-abs(score))
-        if self.held is not None:
-            return self._binomial(self.held, tail, side)
-        limit = chance * tail ** (1 / self._trials(tail, success=side == 1))
-        if spread := chance * rest:
-            pull = score**2 * self.variance / spread
-            wilson = chance**2 / (chance + pull / 2 + np.sqrt(pull * (spread + pull / 4)))
-            limit = min(limit, wilson)
-        return (limit, 1 - limit)[::side]
+
+def _size(source: SampleOrStress) -> float:
+    """A known stress is as good as an endless sample."""
+    return source.n if isinstance(source, CensoredSample) else np.inf
+
+
+def _is_fixed_load(source: SampleOrStress) -> bool:
+    return isinstance(source, KnownStress) and source.fixed_value is not None
+
+
+def _strengths_above_load(cells: PooledCells) -> float:
+    """The number of strengths above a fixed load. One that equals it counts as a half."""
+    strengths, load = cells.weights
+    above_each_cell = strengths.sum() - strengths.cumsum()
+    return float((above_each_cell + strengths / 2) @ load)
+
+
+def _estimate_and_influences(cells: PooledCells, system: System) -> tuple[Chances, Array]:
+    """R and 1 - R, and for each source the influence of its share of each cell, but for a constant.
+
+    Across a cell each distribution function rises in a straight line. So the integrand of R is a
+    polynomial there, which Gauss-Legendre quadrature integrates exactly.
+    """
+    weights, shares = cells.weights, list(cells.shares)
+    totals = weights.sum(axis=1, keepdims=True)
+    chances = np.zeros(2)
+    influences = np.zeros(weights.shape)
+    nodes, node_weights = special.roots_sh_legendre(_nodes_needed(cells, system))
+    for node, node_weight in zip(nodes, node_weights, strict=True):
+        cdfs = list(np.clip((weights.cumsum(axis=1) - (1 - node) * weights) / totals, 0, 1))
+        works, fails = integrands(system, shares, cdfs)
+        chances += node_weight * np.array([np.sum(works), np.sum(fails)])
+        for source in range(len(shares)):
+            by_share, by_cdf = _derivatives(system, shares, cdfs, source, works)
+            # A cell's share also adds to the distribution function: in part in the cell itself,
+            # and in full in all later ones. The sum over those is a constant less the running sum.
+            influences[source] += node_weight * (by_share + node * by_cdf - by_cdf.cumsum())
+    reliability, failure_probability = chances / chances.sum()
+    return Chances(reliability, failure_probability), influences
+
+
+def _nodes_needed(cells: PooledCells, system: System) -> int:
+    """Gauss-Legendre quadrature with n nodes is exact up to the degree 2n - 1."""
+    if not cells.has_ties:
+        return 1
+    components = system.k if isinstance(system, Components) else 1
+    degree = len(cells.weights) + components - 2
+    return min(degree // 2 + 1, _MOST_NODES)
+
+
+def _derivatives(
+    system: System, shares: list[Array], cdfs: list[Array], source: int, works: Numbers
+) -> tuple[Array, Array]:
+    """Of the integrand `works`, by one source's share of a cell and by its F there."""
+
+    def with_share_moved(step: Numbers) -> Numbers:
+        moved = list(shares)
+        moved[source] = shares[source] + step
+        return integrands(system, moved, cdfs)[0]
+
+    def with_cdf_moved(step: Numbers) -> Numbers:
+        moved = list(cdfs)
+        moved[source] = cdfs[source] + step
+        return integrands(system, shares, moved)[0]
+
+    # The integrand is linear in a share, so any step is exact. A step in F must stay in [0, 1].
+    towards_middle = np.copysign(_CDF_STEP, 0.5 - cdfs[source])
+    return (
+        forward_difference(with_share_moved, works, step=1.0),
+        forward_difference(with_cdf_moved, works, step=towards_middle),
+    )

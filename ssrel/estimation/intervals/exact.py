@@ -1,171 +1,175 @@
-"""Where a pivot is known, the limits are exact. A known baseline also allows the UMVUE."""
+"""Exact confidence limits for R, in the few models that have a pivot.
+
+A pivot is a function of the data and the parameters whose distribution is known, so that its
+quantiles give limits with no approximation. Each class here names its own. All are for one
+component or for like ones, where R rises or falls with a single parameter.
+
+References
+----------
+Kotz, S., Lumelskii, Y. and Pensky, M. (2003). The Stress-Strength Model and its Generalizations.
+World Scientific.
+
+Meeker, W. Q., Hahn, G. J. and Escobar, L. A. (2017). Statistical Intervals, second edition. Wiley.
+"""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-import scipy
+import scipy  # It loads scipy.optimize on first use, and most estimates never need that.
 
-from ssrel.core.estimators.power_estimators import Sample
-from ssrel.core.estimators.umvue import UMVUE
-from ssrel.core.families import InverseRayleigh
-from ssrel.core.io.errors import ConvergenceError, InputError
-from ssrel.core.systems import Chances, Components, Like
+from ssrel.core.chances import Chances
+from ssrel.core.io.errors import ConvergenceError
+from ssrel.core.systems import Like
 from ssrel.core.types import Array
-from ssrel.estimation.known_stress import Question
+from ssrel.estimation.intervals.limits import ConfidenceLimits
+from ssrel.estimation.known_stress import LoadedSystem
 from ssrel.estimation.models.fitted_model import FittedModel
-from ssrel.formulas.frozen import evaluate
+from ssrel.estimation.models.known_baseline import fitted_powers
 
-_LARGEST_T = 1000  # beyond this the noncentral t is slow, and its series may not converge
+_LARGEST_T = 1000  # Beyond this the noncentral t is slow, and its series may not converge.
+
+# A noncentral t is (Z + noncentrality) / S. The noncentrality is bracketed by letting S and Z go
+# this far into their tails, which is far beyond any confidence level that is accepted.
+_BRACKET_TAIL = 1e-9
+_BRACKET_DEVIATES = 7
+
+# The secant method needs a second point near its start. Its root is accepted if the logarithm of
+# the chance of no failure is right to about six digits.
+_SECANT_STEP = 0.1
+_SECANT_TOLERANCE = 1e-6
 
 
-def _complete(candidate: FittedModel) -> bool:
-    return all(sample.complete for sample in candidate.samples)
+def exact_limits(
+    model: FittedModel, loaded: LoadedSystem, no_failures: bool = False
+) -> ConfidenceLimits | None:
+    """Exact limits, or None if this model has none.
 
-
-def _log_powers(candidate: FittedModel) -> tuple[Array, bool] | None:
-    """The fitted log powers and whether they are mirrored, if all else is known and common."""
-    objective, power = candidate.likelihood.objective, candidate.families.written[0].power
-    if (
-        not power
-        or not len(objective.profiled) == len(objective.curves) == candidate.fit.theta.size
-    ):
+    They need complete samples, or with `no_failures` complete stresses beside a test that every
+    strength survived.
+    """
+    must_be_complete = model.samples[1:] if no_failures else model.samples
+    system = loaded.system
+    if not isinstance(system, Like) or not all(sample.complete for sample in must_be_complete):
         return None
-    powers, baselines = zip(
-        *(each.splits[power.mirrored] for each in objective.curves), strict=True
-    )
-    if len({(b, each.support) for b, each in zip(baselines, objective.curves, strict=True)}) > 1:
+    powers = fitted_powers(model)
+    if powers is not None:
+        return GammaPivotLimits(model, loaded, powers.proportional_hazards)
+    if loaded.stress is None:
         return None
-    return np.hstack(
-        evaluate(powers, candidate.likelihood.point(candidate.fit.theta))
-    ), power.mirrored
+    if no_failures:
+        return AllSurviveLimits(model, loaded)
+    return _noncentral_t_limits(model, system, loaded.stress.fixed_value)
 
 
 @dataclass(frozen=True)
-class GammaLimits:
-    """A power over its MLE is a gamma variate over its mean, and a ratio of two is an F variate."""
+class GammaPivotLimits:
+    """The limits where only the powers of a known baseline are fitted.
 
-    candidate: FittedModel
-    question: Question
-    mirrored: bool
+    With n failures, a power over its MLE is a gamma(n) variate over n, that is, a chi-square over
+    its 2n degrees of freedom. Against a known stress that is the pivot. Against a sample of m
+    stresses R depends on the ratio of the two powers, and the pivot is an F(2n, 2m) variate.
+    """
+
+    model: FittedModel
+    loaded: LoadedSystem
+    proportional_hazards: bool
 
     @property
     def method(self) -> str:
-        """The name of the method."""
-        return "exact chi-square" if self.question.loads else "exact F"
+        return "exact chi-square" if self.loaded.known_stresses else "exact F"
 
-    def __call__(self, scores: Array) -> Chances:
-        """The limits that lie `scores` normal deviates above the estimate."""
-        n, *m = (sample.count(sample.exact) for sample in self.candidate.samples)
-        tails = scipy.special.ndtr(-scores if self.mirrored else scores)
-        ratios = (
-            scipy.special.fdtri(2 * n, 2 * m[0], tails)
-            if m
-            else scipy.special.gammaincinv(n, tails) / n
-        )
+    def at(self, z: Array) -> Chances:
+        # A higher power of F makes a component stronger, and a higher power of 1 - F weaker.
+        probabilities = scipy.special.ndtr(-z if self.proportional_hazards else z)
+        failures = [sample.count(sample.exact) for sample in self.model.samples]
+        if self.loaded.known_stresses:
+            (n,) = failures
+            pivots = scipy.special.gammaincinv(n, probabilities) / n
+        else:
+            n, m = failures
+            pivots = scipy.special.fdtri(2 * n, 2 * m, probabilities)
         # The first coordinate is the strength's log power, but for a constant.
-        moves = np.outer(np.log(ratios), np.eye(1 + len(m))[0])
-        return self.candidate.chances(self.question, self.candidate.fit.theta + moves)
+        theta = np.tile(self.model.fit.theta, (z.size, 1))
+        theta[:, 0] += np.log(pivots)
+        return self.model.chances(self.loaded, theta)
 
 
 @dataclass(frozen=True)
-class NormalLimits:
-    """The distance from a normal sample's mean to a load, in standard errors, is a noncentral t."""
+class NoncentralTLimits:
+    """The limits for a normal sample of n strengths against a fixed load.
+
+    t = sqrt(n) (mean - load) / SD has a noncentral t distribution with n - 1 degrees of freedom.
+    Its noncentrality is sqrt(n) d, where Phi(d) is the reliability of one component.
+    """
 
     t: float
     n: int
     system: Like
     method = "exact noncentral t"
 
-    def _score(self, tail: float) -> float:
-        def excess(centre: float) -> float:
-            chance = scipy.special.nctdtr(self.n - 1, centre, self.t)
-            return (self.t > centre if np.isnan(chance) else chance) - tail  # NaN far in a tail
+    def at(self, z: Array) -> Chances:
+        noncentralities = [self._noncentrality(tail) for tail in scipy.special.ndtr(-z)]
+        d = np.array(noncentralities) / np.sqrt(self.n)
+        component = Chances(scipy.special.ndtr(d), scipy.special.ndtr(-d))
+        return self.system.conditional_chances([component])
 
-        spreads = np.sqrt(scipy.special.chdtri(self.n - 1, [1e-9, 1 - 1e-9]) / (self.n - 1))
-        low, high = np.sort(self.t * spreads) + [-7, 7]
-        return scipy.optimize.brentq(excess, low, high) / np.sqrt(self.n)
+    def _noncentrality(self, probability: float) -> float:
+        """The noncentrality at which the distribution function at t has this value."""
+        freedom = self.n - 1
 
-    def __call__(self, scores: Array) -> Chances:
-        """The limits that lie `scores` normal deviates above the estimate."""
-        z = np.array([self._score(tail) for tail in scipy.special.ndtr(-scores)])
-        return self.system.given([(scipy.special.ndtr(z), scipy.special.ndtr(-z))])
+        def excess(noncentrality: float) -> float:
+            cdf = scipy.special.nctdtr(freedom, noncentrality, self.t)
+            if np.isnan(cdf):  # SciPy gives up far in a tail.
+                cdf = 1.0 if self.t > noncentrality else 0.0
+            return cdf - probability
+
+        chi_squares = scipy.special.chdtri(freedom, [_BRACKET_TAIL, 1 - _BRACKET_TAIL])
+        low, high = np.sort(self.t * np.sqrt(chi_squares / freedom))
+        return scipy.optimize.brentq(excess, low - _BRACKET_DEVIATES, high + _BRACKET_DEVIATES)
+
+
+def _noncentral_t_limits(
+    model: FittedModel, system: Like, load: float | None
+) -> NoncentralTLimits | None:
+    is_normal = model.families.written[0].name in ("normal", "lognormal")
+    both_parameters_fitted = model.fit.theta.size == 2
+    if load is None or not is_normal or not both_parameters_fitted:
+        return None
+    n = model.samples[0].n
+    # This is (load - mean) / sigma, also for the logarithms of a lognormal. The fitted sigma has
+    # the divisor n where the SD has n - 1, which turns the sqrt(n) of t into sqrt(n - 1).
+    standardised_load = scipy.special.ndtri_exp(model.frozen()[0].logcdf(load)).item()
+    t = -np.sqrt(n - 1) * standardised_load
+    return NoncentralTLimits(t, n, system) if abs(t) < _LARGEST_T else None
 
 
 @dataclass(frozen=True)
-class SurvivalLimits:
-    """With no failure and a known stress: the level at which all hold with the chance allowed."""
+class AllSurviveLimits:
+    """The lower limits from a test with no failures, against a known stress.
 
-    candidate: FittedModel
-    question: Question
+    The strength has one free parameter. The limit at z is R at that value of it for which every
+    specimen would survive its test with the chance Phi(z).
+    """
+
+    model: FittedModel
+    loaded: LoadedSystem
     method = "exact chance of no failure"
 
-    def _level(self, score: float) -> float:
-        sample = self.candidate.samples[0]
+    def at(self, z: Array) -> Chances:
+        theta = [[self._parameter(log_chance)] for log_chance in scipy.special.log_ndtr(z)]
+        return self.model.chances(self.loaded, np.array(theta))
+
+    def _parameter(self, log_chance: float) -> float:
+        """The coordinate at which the logarithm of the chance of no failure has this value."""
+        sample = self.model.samples[0]
 
         def excess(theta: float) -> float:
-            log_chance = self.candidate.laws(np.array([theta]))[0].logsf(sample.values)
-            return np.log(log_chance @ sample.counts / scipy.special.log_ndtr(score))
+            strength = self.model.frozen(np.array([theta]))[0]
+            log_all_survive = strength.logsf(sample.values) @ sample.counts
+            return np.log(log_all_survive / log_chance)  # The log makes it nearly a straight line.
 
-        start = self.candidate.fit.theta[0]
-        found = scipy.optimize.root_scalar(excess, x0=start, x1=start + 0.1)
-        if not abs(excess(found.root)) < 1e-6:
-            raise ConvergenceError(f"this test gives no bound under {self.candidate.families.name}")
-        return found.root
-
-    def __call__(self, scores: Array) -> Chances:
-        """The limits that lie `scores` normal deviates above the estimate."""
-        return self.candidate.chances(self.question, np.array([[self._level(s)] for s in scores]))
-
-
-def limits(candidate: FittedModel, question: Question, unbroken: bool = False) -> Any:
-    """Exact limits for like components, or None. `unbroken` is for a test with no failure."""
-    family, system = candidate.families.written[0].name, question.system
-    if not isinstance(system, Like) or not (unbroken or _complete(candidate)):
-        return None
-    if powers := _log_powers(candidate):
-        return GammaLimits(candidate, question, powers[1])
-    if unbroken and question.loads:
-        return SurvivalLimits(candidate, question)
-    load = question.loads[1].value if question.loads else None
-    if load is None or family not in ("normal", "lognormal") or candidate.fit.theta.size != 2:
-        return None
-    n, law = candidate.samples[0].n, candidate.laws()[0]
-    t = -np.sqrt(n - 1) * scipy.special.ndtri_exp(law.logcdf(load)).item()
-    return NormalLimits(t, n, system) if abs(t) < _LARGEST_T else None
-
-
-def umvue(candidate: FittedModel, question: Question) -> Chances:
-    """The unbiased estimate with the least variance."""
-    system, free = question.system, candidate.families.baseline
-    if question.loads:
-        raise InputError("the UMVUE needs a sample of every stress")
-    if not all(read.power for read in candidate.families.written):
-        raise InputError(
-            "the UMVUE needs another family: exponential, weibull or one of the book's four"
-        )
-    if free or not _complete(candidate):
-        needs = (
-            f"{' and '.join(free)} to be known" if free else "uncensored samples, and no records"
-        )
-        raise InputError(f"the UMVUE needs {needs}")
-    if not (powers := _log_powers(candidate)):
-        raise InputError("the UMVUE needs one known baseline for all samples")
-    log_totals = np.log([sample.n for sample in candidate.samples]) - powers[0]
-    totals = np.exp(np.maximum(log_totals - log_totals.max(), -700))
-    # Only the sizes and totals are read, so any source will do.
-    samples = [
-        Sample(InverseRayleigh(1), sample.n, total=np.array([total]))
-        for sample, total in zip(candidate.samples, totals, strict=True)
-    ]
-    if powers[1] and isinstance(system, Components):
-        if system.roles.count("stress") > 1:
-            raise InputError(
-                "the UMVUE against several stresses needs one of the book's four families"
-            )
-        fails = UMVUE().reliability(samples, system.dual).item()
-        return 1 - fails, fails
-    if powers[1]:
-        samples[1:] = samples[:0:-1]
-    works = UMVUE().reliability(samples, system).item()
-    return works, 1 - works
+        start = self.model.fit.theta[0]
+        root = scipy.optimize.root_scalar(excess, x0=start, x1=start + _SECANT_STEP).root
+        if not abs(excess(root)) < _SECANT_TOLERANCE:
+            raise ConvergenceError(f"this test gives no bound under {self.model.families.name}")
+        return root

@@ -1,4 +1,21 @@
-"""R and its confidence limits under fitted families, by the best method that the data allow."""
+"""R and its confidence limits under fitted families, by the best method that the data allow.
+
+The limits are exact where a pivot is known, and otherwise come from the profile likelihood. Two
+kinds of test need more care.
+
+When a test stops at a set limit with most specimens unbroken, the number of failures is a small
+count, and a smooth approximation is too bold. Such a test stops between one failure and the next,
+so a confidence limit also allows for half a failure more, at the limit. This is the continuity
+correction that gives exponential strengths a chi-square with 2r + 1 degrees of freedom for r
+failures.
+
+When no strength fails at all, the likelihood has no maximum. R is then estimated as 1, and bounded
+as if the next specimen had failed at its limit.
+
+References
+----------
+Cox, D. R. (1953). Some simple approximate tests for Poisson variates. Biometrika 40, 354-360.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -6,104 +23,122 @@ from typing import Self
 
 import numpy as np
 
-from ssrel.core.systems import Between, Chances, Like
+from ssrel.core.chances import Chances
+from ssrel.core.systems import Between, Like
 from ssrel.core.types import Array
-from ssrel.estimation.intervals import exact
-from ssrel.estimation.intervals.profile_likelihood import Profile
-from ssrel.estimation.known_stress import Question
+from ssrel.estimation.intervals.exact import exact_limits
+from ssrel.estimation.intervals.limits import ConfidenceLimits
+from ssrel.estimation.intervals.profile_likelihood import ProfileLikelihoodLimits
+from ssrel.estimation.known_stress import LoadedSystem
 from ssrel.estimation.models.fitted_model import FittedModel
-from ssrel.estimation.models.sample_families import Families
+from ssrel.estimation.models.sample_families import SampleFamilies
 from ssrel.fitting.censored_sample import CensoredSample
 
-
-def stopped_early(sample: CensoredSample, above: bool) -> bool:
-    """Whether most of a sample is censored on this side, out to a limit beyond every value."""
-    flags, end = (sample.censored, -1) if above else (sample.left_censored, 0)
-    beyond = flags[end] and sample.values[end] not in sample.values[sample.exact]
-    return bool(beyond) and 2 * sample.count(flags) > sample.n
+_CONTINUITY_CORRECTION = 0.5  # of a failure
 
 
-class Fitted:
-    """The answer from a fit.
+class ParametricLimits:
+    """The estimate of R from a fit, and its confidence limits."""
 
-    When a test stops at a set limit with most specimens unbroken, the number of failures is a
-    small count, and a smooth approximation is too bold. Such a test stops between one failure and
-    the next, so a confidence limit also allows for half a failure more, at the limit. This is the
-    continuity correction that gives exponential strengths a chi-square with 2r + 1 degrees of
-    freedom for r failures.
-    """
+    def __init__(self, model: FittedModel, loaded: LoadedSystem) -> None:
+        self.model = model
+        self.loaded = loaded
+        self._limits = self._best_method()
 
-    def __init__(self, candidate: FittedModel, question: Question) -> None:
-        self.candidate, self.question = candidate, question
-        self._rule = exact.limits(candidate, question) or Profile(candidate, question)
+    def _best_method(self) -> ConfidenceLimits:
+        exact = exact_limits(self.model, self.loaded)
+        return exact or ProfileLikelihoodLimits(self.model, self.loaded)
 
     @cached_property
-    def chances(self) -> Chances:
+    def estimate(self) -> Chances:
         """The estimate of R and of 1 - R."""
-        return self.candidate.estimate(self.question)
+        return Chances(*self.model.estimate(self.loaded))
 
     @property
     def method(self) -> str:
-        """The name of the method."""
-        return self._rule.method
+        return self._limits.method
 
-    def under(self, load: float) -> Self:
-        """The answer from the same fit, for a fixed load."""
-        return type(self)(self.candidate, self.question.under(load))
+    def with_fixed_load(self, load: float) -> Self:
+        """The answer from the same fit, for this load."""
+        return type(self)(self.model, self.loaded.with_fixed_load(load))
 
-    def _with_next_events(self, side: int) -> list[CensoredSample]:
-        """The samples with each next event that moves R to this side."""
-        system, samples = self.question.system, []
-        roles = self.question.measured(system.roles)
-        for role, sample in zip(roles, self.candidate.samples, strict=True):
-            for above in (True, False):
-                lowers = above == (role != "stress")
-                either = isinstance(system, Between) and role == "strength"
-                if (either or lowers == (side < 0)) and stopped_early(sample, above):
-                    sample = sample.with_next_event(above, share=0.5)
+    def at(self, z: Array) -> Chances:
+        """The limits, or those with the continuity correction where they lie further out."""
+        works, fails = np.array(self._limits.at(z))
+        for lower in (True, False):
+            wanted = np.flatnonzero(z < 0 if lower else z > 0)
+            samples = self._continuity_corrected(lower)
+            if wanted.size == 0 or samples == list(self.model.samples):
+                continue
+            model = FittedModel(self.model.families, samples)
+            corrected = ProfileLikelihoodLimits(model, self.loaded, ends_at_failure=True)
+            new_works, new_fails = np.array(corrected.at(z[wanted]))
+            # This has the sign of the change in the odds, and keeps its digits near 0 and 1.
+            change = new_works * fails[wanted] - new_fails * works[wanted]
+            further_out = change < 0 if lower else change > 0
+            works[wanted[further_out]] = new_works[further_out]
+            fails[wanted[further_out]] = new_fails[further_out]
+        return Chances(works, fails)
+
+    def _continuity_corrected(self, lower: bool) -> list[CensoredSample]:
+        """The samples, with half an event more wherever that makes R `lower`, or else higher."""
+        system = self.loaded.system
+        roles = self.loaded.only_measured(system.roles)
+        samples = []
+        for role, sample in zip(roles, self.model.samples, strict=True):
+            # An event among the run-outs makes a sample smaller, and one below a detection limit
+            # makes it larger. A smaller stress raises R, and a smaller strength or upper stress
+            # lowers it. Between two stresses, though, a strength may move R either way.
+            needs_smaller = not lower if role == "stress" else lower
+            either_way = isinstance(system, Between) and role == "strength"
+            if (needs_smaller or either_way) and _stopped_early(sample, on_right=True):
+                sample = sample.with_next_event(on_right=True, share=_CONTINUITY_CORRECTION)
+            if (not needs_smaller or either_way) and _stopped_early(sample, on_right=False):
+                sample = sample.with_next_event(on_right=False, share=_CONTINUITY_CORRECTION)
             samples.append(sample)
         return samples
 
-    def __call__(self, scores: Array) -> Chances:
-        """The limits that lie `scores` normal deviates above the estimate."""
-        found = np.array(self._rule(scores))
-        for side in (-1, 1):
-            samples, (places,) = self._with_next_events(side), np.nonzero(side * scores > 0)
-            if places.size and samples != list(self.candidate.samples):
-                candidate = FittedModel(self.candidate.families, samples)
-                other = np.array(
-                    Profile(candidate, self.question, ends_at_failure=True)(scores[places])
-                )
-                wider = side * (other[0] * found[1, places] - other[1] * found[0, places]) > 0
-                found[:, places[wider]] = other[:, wider]
-        return found[0], found[1]
+
+def _stopped_early(sample: CensoredSample, on_right: bool) -> bool:
+    """Whether most of a sample is censored on this side, out to a limit beyond every value."""
+    censored = sample.right_censored if on_right else sample.left_censored
+    outermost = -1 if on_right else 0
+    if not censored[outermost] or sample.values[outermost] in sample.values[sample.exact]:
+        return False
+    return sample.count(censored) > sample.n / 2
 
 
-class Unbroken(Fitted):
-    """The answer when no strength failed. R is bounded as if the next specimen had, at its limit.
+class ZeroFailureLimits(ParametricLimits):
+    """The answer when no strength failed. Its model is fitted as if the next specimen had."""
 
-    Against a fixed load, that is the R at which so many would all hold with the chance allowed.
-    """
+    def _best_method(self) -> ConfidenceLimits:
+        exact = exact_limits(self.model, self.loaded, no_failures=True)
+        if exact is not None:
+            return exact
+        stresses_complete = all(sample.complete for sample in self.model.samples[1:])
+        return ProfileLikelihoodLimits(self.model, self.loaded, ends_at_failure=stresses_complete)
 
-    chances = 1.0, 0.0
+    @cached_property
+    def estimate(self) -> Chances:
+        return Chances(works=1.0, fails=0.0)
 
-    def __init__(self, candidate: FittedModel, question: Question) -> None:
-        self.candidate, self.question = candidate, question
-        ended = all(each.complete for each in candidate.samples[1:])
-        self._rule = exact.limits(candidate, question, ended) or Profile(candidate, question, ended)
-
-    def __call__(self, scores: Array) -> Chances:
-        """The limits that lie `scores` normal deviates above the estimate."""
-        found = np.outer(self.chances, np.ones(scores.size))
-        if (lower := scores <= 0).any():
-            found[:, lower] = self._rule(scores[lower])
-        return found[0], found[1]
+    def at(self, z: Array) -> Chances:
+        """The lower limits. Every upper limit is 1."""
+        works, fails = np.ones(z.size), np.zeros(z.size)
+        lower = z <= 0
+        if lower.any():
+            works[lower], fails[lower] = self._limits.at(z[lower])
+        return Chances(works, fails)
 
 
-def fitted(families: Families, samples: Sequence[CensoredSample], question: Question) -> Fitted:
-    """The answer under these families."""
-    first, rest = samples[0], samples[1:]
-    level_only = len(families.free(0)) == 1 and not families.shared
-    if first.censored.all() and level_only and isinstance(question.system, Like):
-        return Unbroken(FittedModel(families, [first.with_next_event(above=True), *rest]), question)
-    return Fitted(FittedModel(families, samples), question)
+def fit_with_limits(
+    families: SampleFamilies, samples: Sequence[CensoredSample], loaded: LoadedSystem
+) -> ParametricLimits:
+    """Fit these families to the samples, and give the kind of limits that suits the fit."""
+    strength, *others = samples
+    # A test with no failures can bound one parameter, but cannot show a spread.
+    one_parameter = len(families.free(0)) == 1 and not families.shared
+    if strength.right_censored.all() and one_parameter and isinstance(loaded.system, Like):
+        as_if_one_failed = strength.with_next_event(on_right=True)
+        return ZeroFailureLimits(FittedModel(families, [as_if_one_failed, *others]), loaded)
+    return ParametricLimits(FittedModel(families, samples), loaded)

@@ -1,1 +1,7 @@
-"""Families fitted to measurements."""
+"""Families fitted to measurements.
+
+`sample_families` says which family each sample has and which parameters they share, and
+`fitted_model` finds the maximum of their likelihood. `ranking` does that for the usual families
+and orders them by AIC. `diagnostics` tests a fit, with the help of `goodness_of_fit`.
+`known_baseline` recognises the fits that have exact limits and a UMVUE.
+"""

@@ -1,169 +1,238 @@
-"""A family for each sample, and which of their parameters the samples share."""
+"""A family for each sample, and which of their parameters the samples share.
+
+Each sample has some parameters of its own, such as the scale of a Weibull. The rest are its
+baseline, such as the shape, and by default the samples have those in common. The likelihood takes
+two parameters to be the same if they have the same name. So a parameter that is not to be shared is
+renamed there: "scale#0" is the scale of the first sample.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, Self
+from typing import Self
 
 from ssrel.core.io.checks import check_choice, check_in_range
 from ssrel.core.io.errors import InputError, input_error
-from ssrel.formulas.distribution import Distribution, Ranges, distribution, named_parts
+from ssrel.formulas.distribution import Distribution, Ranges
 from ssrel.formulas.named_families import NAMED_FAMILIES
+from ssrel.formulas.reading import read_distribution, read_family_call
 
 FAMILIES = ("empirical", *NAMED_FAMILIES)
 ESTIMATORS = ("mle", "umvue")
 
-_renamed = lru_cache(maxsize=256)(lambda each, names: each.renamed(dict(names)))
-
 
 @dataclass(frozen=True, eq=False)
-class Families:
-    """`own` holds, for each sample, the parameters that it can never share. The rest are its
-    baseline. Samples share those by name, unless they are `separate`.
-    """
+class SampleFamilies:
+    """The families of some samples. The first three fields have an entry for each sample."""
 
-    texts: Sequence[str]
-    written: Sequence[Distribution]
-    own: Sequence[Sequence[str]]
+    texts: Sequence[str]  # for messages
+    written: Sequence[Distribution]  # with the parameters named as the user wrote them
+    own: Sequence[Sequence[str]]  # the parameters that the sample never shares
     known: Mapping[str, float]
-    separate: bool
+    separate: bool  # whether each sample has a baseline to itself
 
     @classmethod
-    def read(cls, given: Sequence[Any], known: Mapping[str, Any], separate: bool) -> Self:
+    def read(cls, families: Sequence[object], known: Mapping[str, object], separate: bool) -> Self:
         """From a name, a formula or a `Distribution` for each sample."""
-        written = [distribution(each, what="family") for each in given]
-        texts = [_text(*pair) for pair in zip(given, written, strict=True)]
-        if any(each.fixed is not None for each in written):
+        written = [read_distribution(family, label="family") for family in families]
+        texts = list(map(_display_text, families, written))
+        if any(family.is_fixed_load for family in written):
             raise input_error("the family of a sample", "a name or a formula in x", texts)
-        own = [_own(i, texts, written) for i in range(len(texts))]
-        spans = {
-            name: span
-            for each, text in zip(written, texts, strict=True)
-            for name, span in each.ranges.items()
-            if text not in NAMED_FAMILIES or name != NAMED_FAMILIES[text].own
-        }
-        found = cls(texts, written, own, {}, separate)
-        return replace(found, known=known_values(known, spans, found.name))
+        own = [_own_parameters(sample, texts, written) for sample in range(len(texts))]
+        nothing_known = cls(texts, written, own, {}, separate)
+        values = known_values(known, _knowable_ranges(texts, written), nothing_known.name)
+        return replace(nothing_known, known=values)
 
     @property
     def name(self) -> str:
         """The family, or the family of each sample."""
         return self.texts[0] if len(set(self.texts)) == 1 else ", ".join(self.texts)
 
-    def _name(self, i: int, parameter: str) -> str:
-        text, family = self.texts[i], self.written[i].name
-        own = parameter in self.own[i]
-        if parameter in self.known and not (own and text in NAMED_FAMILIES):
-            return parameter
-        if own or self.separate:
-            return f"{parameter}#{i}"
-        # The sigma of a normal and of a lognormal have only their name in common.
-        left_out = (
-            family and parameter in NAMED_FAMILIES[family].parameters - _arguments(text).keys()
-        )
-        return f"{parameter}#{family}" if left_out else parameter
-
     @cached_property
     def names(self) -> list[dict[str, str]]:
         """For each sample, the name that each of its parameters has in the likelihood."""
         return [
-            {p: self._name(i, p) for p in each.parameters} for i, each in enumerate(self.written)
+            {name: self._name_in_likelihood(sample, name) for name in family.parameters}
+            for sample, family in enumerate(self.written)
         ]
+
+    def _name_in_likelihood(self, sample: int, parameter: str) -> str:
+        text = self.texts[sample]
+        is_own = parameter in self.own[sample]
+        can_be_known = not (is_own and text in NAMED_FAMILIES)
+        if parameter in self.known and can_be_known:
+            return parameter
+        if is_own or self.separate:
+            return f"{parameter}#{sample}"
+        # The sigma of a normal and that of a lognormal have only their name in common. So a name
+        # that the user did not write is shared only within its family.
+        family = self.written[sample].name
+        if family and parameter in NAMED_FAMILIES[family].parameters - _arguments(text).keys():
+            return f"{parameter}#{family}"
+        return parameter
 
     @cached_property
     def distributions(self) -> list[Distribution]:
-        """Each sample's distribution, under those names."""
+        """Each sample's distribution, under the names that the likelihood uses."""
         return [
-            _renamed(d, tuple(n.items())) for d, n in zip(self.written, self.names, strict=True)
+            _renamed(family, tuple(names.items()))
+            for family, names in zip(self.written, self.names, strict=True)
         ]
 
-    def free(self, i: int) -> list[str]:
+    def free(self, sample: int) -> list[str]:
         """The parameters of a sample that are fitted."""
-        return [parameter for parameter, name in self.names[i].items() if name not in self.known]
+        names = self.names[sample]
+        return [parameter for parameter in names if names[parameter] not in self.known]
 
     @cached_property
     def baseline(self) -> list[str]:
         """The fitted parameters that are no sample's own."""
-        found = (p for i, own in enumerate(self.own) for p in self.free(i) if p not in own)
-        return list(dict.fromkeys(found))
+        baseline = []
+        for sample, own in enumerate(self.own):
+            for parameter in self.free(sample):
+                if parameter not in own and parameter not in baseline:
+                    baseline.append(parameter)
+        return baseline
 
     @cached_property
     def shared(self) -> list[str]:
         """The fitted parameters that have one value for two samples or more."""
-        used = [name for names in self.names for name in names.values() if name not in self.known]
-        return list(dict.fromkeys(name.partition("#")[0] for name in used if used.count(name) > 1))
+        uses = [name for names in self.names for name in names.values()]
+        shared = []
+        for name in uses:
+            parameter = name.partition("#")[0]
+            if uses.count(name) > 1 and name not in self.known and parameter not in shared:
+                shared.append(parameter)
+        return shared
 
     def widened(self) -> Self | None:
-        """These families without what they assume: a common baseline, or a wholly known one."""
+        """These families without a common or a wholly known baseline, if they assume one."""
         if self.shared:
             return replace(self, separate=True)
-        return replace(self, known={}, separate=True) if self.known and not self.baseline else None
+        if self.known and not self.baseline:
+            return replace(self, known={}, separate=True)
+        return None
+
+
+Families = SampleFamilies  # TRANSITIONAL: Families -> SampleFamilies
+
+
+@lru_cache(maxsize=256)  # Renaming builds the graphs anew, which takes longer than a small fit.
+def _renamed(family: Distribution, names: tuple[tuple[str, str], ...]) -> Distribution:
+    return family.renamed(dict(names))
 
 
 def _arguments(text: str) -> dict[str, str]:
-    return (named_parts(text) or ("", {}))[1]
+    """The arguments of a named family, as in "weibull(shape=c)". A formula has none."""
+    call = read_family_call(text)
+    return {} if call is None else call.arguments
 
 
-def _text(given: Any, read: Distribution) -> str:
-    if not isinstance(given, str):  # from a Model, where a renamed formula keeps its text
-        return read.text
-    return read.name if read.name and not _arguments(given) else given.strip()
+def _display_text(family: object, written: Distribution) -> str:
+    if not isinstance(family, str):  # It is from a Model, where a renamed formula keeps its text.
+        return written.text
+    if written.name and not _arguments(family):
+        return written.name
+    return family.strip()
 
 
-def _own(i: int, texts: Sequence[str], written: Sequence[Distribution]) -> Sequence[str]:
-    """One text for all samples leaves each its own parameters; different texts share symbols."""
-    read, alike = written[i], len(set(texts)) == 1
-    if read.name:
-        own = read.arguments[NAMED_FAMILIES[read.name].own]
-        if alike or NAMED_FAMILIES[read.name].own not in _arguments(texts[i]):
-            return (own,)
-    elif alike:
-        return read.parameters
+def _own_parameters(
+    sample: int, texts: Sequence[str], written: Sequence[Distribution]
+) -> Sequence[str]:
+    """The parameters that a sample never shares.
+
+    One formula for all samples leaves each all of its parameters, and a named family leaves each
+    its first. But different texts share whatever symbols the user has written in more than one.
+    """
+    family = written[sample]
+    one_text_for_all = len(set(texts)) == 1
+    if family.name:
+        first = NAMED_FAMILIES[family.name].own
+        candidate = family.arguments[first]
+        if one_text_for_all or first not in _arguments(texts[sample]):
+            return (candidate,)
+    elif one_text_for_all:
+        return family.parameters
+    elif family.power:
+        candidate = family.power.parameter
     else:
-        own = read.power.parameter if read.power else ""
-    return (own,) if sum(own in each.parameters for each in written) == 1 else ()
+        return ()
+    users = [other for other in written if candidate in other.parameters]
+    return (candidate,) if len(users) == 1 else ()
 
 
-def known_values(known: Mapping[str, Any], ranges: Ranges, owner: str) -> dict[str, float]:
+def _knowable_ranges(texts: Sequence[str], written: Sequence[Distribution]) -> Ranges:
+    """The range of each parameter, but for the first of a family that is given by name alone."""
+    ranges = {}
+    for text, family in zip(texts, written, strict=True):
+        for parameter, parameter_range in family.ranges.items():
+            if text not in NAMED_FAMILIES or parameter != NAMED_FAMILIES[text].own:
+                ranges[parameter] = parameter_range
+    return ranges
+
+
+def known_values(known: Mapping[str, object], ranges: Ranges, owner: str) -> dict[str, float]:
     """The values, if each is one number in the range of a parameter that `owner` may have known."""
     if known and not ranges:
         raise InputError(f"{owner} has no baseline parameter, so none can be known")
-    values = {
-        name: check_in_range(
-            name, value, *ranges[check_choice(f"a known parameter of {owner}", name, ranges)]
-        )
-        for name, value in known.items()
-    }
-    if not all(isinstance(value, float) for value in values.values()):
-        raise input_error("known", "a number for each parameter, as in {'shape': 5}", known)
+    values = {}
+    for name, value in known.items():
+        low, high = ranges[check_choice(f"a known parameter of {owner}", name, ranges)]
+        number = check_in_range(name, value, low, high)
+        if not isinstance(number, float):
+            raise input_error("known", "a number for each parameter, as in {'shape': 5}", known)
+        values[name] = number
     return values
 
 
 def families_for(
-    family: Any, count: int, known: Mapping[str, Any] | None, separate: bool, estimator: str
-) -> Families | None:
-    """The families of `count` samples, or None if the answer needs none or is to choose them."""
-    unbiased = check_choice("estimator", estimator, ESTIMATORS) == "umvue"
-    given = list(family) if isinstance(family, list | tuple) else [family]
-    if len(given) not in (1, count):
+    family: object,
+    sample_count: int,
+    known: Mapping[str, object] | None,
+    separate: bool,
+    estimator: str,
+) -> SampleFamilies | None:
+    """The families that the user asks for, or None if they are "empirical" or left open."""
+    check_choice("estimator", estimator, ESTIMATORS)
+    choices = list(family) if isinstance(family, list | tuple) else [family]
+    if len(choices) not in (1, sample_count):
         raise InputError(
-            f"give one family, or one for each of the {count} samples; got {len(given)}"
+            f"give one family, or one for each of the {sample_count} samples; got {len(choices)}"
         )
-    words = [each.strip().lower() if isinstance(each, str) else each for each in given]
-    if family is None or all(word == "empirical" for word in words):
-        asked = {"known": known, "the UMVUE": unbiased, "separate": separate and family}
-        for name in filter(asked.get, asked):
-            raise InputError(f"{name} needs a fitted family, such as weibull")
+    words = [choice.strip().lower() for choice in choices if isinstance(choice, str)]
+    if family is None or words.count("empirical") == len(choices):
+        # With no family given, `separate` applies to the families that are ranked.
+        _refuse_options_of_a_fit(known, estimator, separate and family is not None)
         return None
     if "empirical" in words:
         raise InputError("the family empirical is for all samples or for none")
     for word in words:
-        if isinstance(word, str) and re.fullmatch("[a-z_-]+", word) and "x" not in word.split("-"):
+        if _looks_like_a_name(word):
             check_choice("family, unless it is a formula in x,", word, FAMILIES)
-    families = Families.read(given * (count // len(given)), known or {}, separate)
-    if not any(map(families.free, range(count))):
+
+    if len(choices) == 1:
+        choices *= sample_count
+    families = SampleFamilies.read(choices, known or {}, separate)
+    if not any(families.free(sample) for sample in range(sample_count)):
         raise InputError(f"the family {families.name} leaves no parameter to fit")
-    if count > 1 and len(set(families.distributions)) == 1:
+    if sample_count > 1 and len(set(families.distributions)) == 1:
         raise InputError(f"the family {families.name} leaves the samples no parameter to differ in")
     return families
+
+
+def _refuse_options_of_a_fit(
+    known: Mapping[str, object] | None, estimator: str, separate: bool
+) -> None:
+    needs_a_family = "needs a fitted family, such as weibull"
+    if known:
+        raise InputError(f"known {needs_a_family}")
+    if estimator == "umvue":
+        raise InputError(f"the UMVUE {needs_a_family}")
+    if separate:
+        raise InputError(f"separate {needs_a_family}")
+
+
+def _looks_like_a_name(word: str) -> bool:
+    """Whether it has only letters and dashes, and is no formula such as "x-a"."""
+    return re.fullmatch("[a-z_-]+", word) is not None and "x" not in word.split("-")

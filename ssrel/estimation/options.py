@@ -1,0 +1,66 @@
+"""What a user may choose about an analysis, apart from the samples and the system."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ssrel.core.io.checks import check_fraction
+from ssrel.core.io.errors import input_error
+from ssrel.core.types import Seed
+
+# Below a half, a lower bound would lie above the estimate. The top is a judgement: further into
+# the tails, the approximate limits deserve little trust.
+_LOWEST_LEVEL = 0.5
+_HIGHEST_LEVEL = 0.9999
+
+# The share of specimens that must exceed an A-basis or a B-basis value, as in aerospace design.
+BASIS_RELIABILITIES = {"A": 0.99, "B": 0.9}
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalysisOptions:
+    """The options of `ssrel.estimate`, whose docstring describes them.
+
+    `load` and `upper_load` are its `stress` and `upper`, where those are known and not measured.
+    The options that depend on the samples are checked during the analysis, and the others here.
+    """
+
+    family: object = None
+    known: Mapping[str, float] | None = None
+    separate: bool = False
+    estimator: str = "mle"
+    prior: float | None = None
+    confidence_level: float = 0.95
+    rng: Seed = 0
+    load: object = None
+    upper_load: object = None
+    allowable: float | str | None = None
+    checks: bool = True
+
+    def __post_init__(self) -> None:
+        level = check_fraction("confidence_level", self.confidence_level)
+        if not _LOWEST_LEVEL <= level <= _HIGHEST_LEVEL:
+            accepted = f"from {_LOWEST_LEVEL} to {_HIGHEST_LEVEL}"
+            raise input_error("confidence_level", accepted, self.confidence_level)
+        if self.prior is not None:
+            check_fraction("prior", self.prior)
+        if self.allowable is not None:
+            _required_reliability(self.allowable)
+
+    @property
+    def allowable_reliability(self) -> float | None:
+        """The R that the allowable load must have, if that load is asked for."""
+        return None if self.allowable is None else _required_reliability(self.allowable)
+
+
+def _required_reliability(allowable: float | str) -> float:
+    """The probability of survival, from a number or the letter of a basis value."""
+    if isinstance(allowable, str):
+        letter = allowable.strip().upper()
+        if letter in BASIS_RELIABILITIES:
+            return BASIS_RELIABILITIES[letter]
+        try:
+            allowable = float(allowable)
+        except ValueError:
+            accepted = "a probability, A (0.99) or B (0.9)"
+            raise input_error("allowable", accepted, allowable) from None
+    return check_fraction("allowable", allowable)
