@@ -1,98 +1,201 @@
-"""A design: one system, with a true distribution and a sample size for each of its roles."""
+"""The design of a study of `powers`: the papers' model, and how to simulate it.
 
-import operator
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import reduce
+An estimator that gives the powers also gets an interval, of the MLE's kind but built round its
+own estimates. There are two kinds.
+
+- With two samples, of sizes n and m, the MLE of the ratio of the powers is the true ratio times
+  an F(2n, 2m) variate. R depends on that ratio alone, so this gives an exact interval.
+- With more samples, it is the delta method on logit R. The log of a power's MLE has a variance
+  of about 1 / n. So if e = d(ln R) / d(ln power), the variance of ln R is about the sum of
+  e**2 / n, and the standard error of logit R is that of ln R, divided by 1 - R.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 import scipy  # loads scipy.special on first use, so that a worker starts sooner
 
+from ssrel.core.engine import sampling
+from ssrel.core.engine.errors import ParameterEstimates, TrueChances
 from ssrel.core.engine.power_model import PowerModel
-from ssrel.core.engine.sampling import Draw
-from ssrel.core.estimators.power_estimators import MLE, Sample
+from ssrel.core.engine.protocol import Outcomes, Plan, Row, Target, columns_by_role
+from ssrel.core.estimators.base import Estimator
+from ssrel.core.estimators.classical import MLE
+from ssrel.core.estimators.sample import Sample
 from ssrel.core.io.errors import InputError
-from ssrel.core.systems import Like, System
-from ssrel.core.types import Array
+from ssrel.core.numerics.finite_differences import elasticities
+from ssrel.core.systems import Like
+from ssrel.core.types import Array, Flags
 
-NEAR_ONE = 1e-5  # where 1 - R is smaller, a study works with 1 - R, which has the digits
-
-
-def by_role(system: System, values: Sequence[Any], suffix: str, gap: str = " ") -> dict[str, Any]:
-    """A column for each role, from a value for each sample. Several values become text."""
-    columns = {}
-    for role in dict.fromkeys(system.roles):
-        own = [value for value, its in zip(values, system.roles, strict=True) if its == role]
-        columns[role + suffix] = gap.join(map(str, own)) if own[1:] else own[0]
-    return columns
+# A block is long enough to spread Python's overhead, and short enough to stay near the processor.
+# These sizes fix the random numbers that a seed gives, so a change needs a new `store.STREAM`.
+BLOCK_REPLICATIONS = 2**14
+BLOCK_VALUES = 2**19  # over all the samples of a block
+WHOLE_BLOCK_VALUES = 2**18  # the same, for `run_on_whole_samples`
+PIECE_BLOCKS = 32
 
 
 @dataclass(frozen=True)
 class PowerDesign(PowerModel):
-    """A design of a study of `powers`."""
+    """A `PowerModel` that the engine can run. `protocol.Design` says what each method is for.
+
+    The samples are drawn in the cheapest way that suits the estimators, unless a `sampler` is
+    given.
+
+    >>> from ssrel import InverseRayleigh
+    >>> design = PowerDesign(InverseRayleigh(1), Like(), powers=(3, 1), sizes=(30, 30))
+    >>> design.reliability, design.columns["strength_power"]
+    (0.75, 3.0)
+    """
+
+    sampler: sampling.Sampler | None = field(default=None, repr=False, kw_only=True)
 
     mle = MLE()
+    runs_user_code = False
+
+    @property
+    def targets(self) -> list[Target]:
+        return [Target(self.reliability, columns={})]
+
+    @property
+    def columns(self) -> Row:
+        return {
+            "family": self.family.name,
+            **self.family.known,
+            "system": self.system.name,
+            **columns_by_role(self.system, self.powers, "_power"),
+            **columns_by_role(self.system, self.sizes, "_size"),
+        }
 
     @property
     def identity(self) -> str:
-        """Text that equal designs share, and no others."""
+        """This text also seeds the random numbers, so it must never change."""
         family, system = self.family, self.system
         strengths = system.roles.count("strength")
         return repr((family.name, family.known, system.name, strengths, self.powers, self.sizes))
 
-    stream = identity  # it also decides the random numbers
+    def values_drawn(self, plan: Plan) -> int:
+        if self._sampler_for(plan) is sampling.totals:
+            return len(self.sizes)
+        return sum(self.sizes)
 
-    @property
-    def columns(self) -> dict[str, Any]:
-        """The design as the leading columns of a table."""
-        family, system = self.family, self.system
-        columns = {"family": family.name, **family.known, "system": system.name}
-        return (
-            columns | by_role(system, self.powers, "_power") | by_role(system, self.sizes, "_size")
-        )
+    def resamples_drawn(self, plan: Plan) -> int:
+        return 0
 
-    def draw(self, rng: np.random.Generator, replications: int, way: Draw) -> list[Sample]:
-        """Samples from the true distributions."""
-        roles = enumerate(zip(self.sources, self.sizes, strict=True))
-        return [way(rng, source, n, position, replications) for position, (source, n) in roles]
+    def piece_size(self, plan: Plan) -> int:
+        return PIECE_BLOCKS * self._block_size(plan)
 
-    def chance(self, powers: Any, works: bool = True) -> Array:
-        """R, or else 1 - R, from estimates of the powers."""
-        if isinstance(powers, Mapping):
+    def run(self, plan: Plan, start: int, stop: int) -> Iterator[list[Outcomes]]:
+        rng = sampling.random_generator(plan.seed, self.identity, start)
+        blocks = self._blocks(rng, self._sampler_for(plan), stop - start, self._block_size(plan))
+        # Unlike a loop, `map` lets go of one block's samples before the next are drawn.
+        return map(partial(self._outcomes, plan), blocks)
+
+    def run_on_whole_samples(self, plan: Plan) -> Iterator[list[Outcomes]]:
+        rng = sampling.random_generator(plan.seed, self.identity)
+        block_size = max(1, WHOLE_BLOCK_VALUES // sum(self.sizes))
+        blocks = self._blocks(rng, sampling.contiguous_values, plan.replications, block_size)
+        return map(partial(self._outcomes, plan), blocks)
+
+    def failure_cause(self) -> None:
+        """Nothing is fitted by a search here, so a failure is the estimator's own doing."""
+
+    def exact_columns(self, estimator: Estimator, target: Target) -> Mapping[str, float]:
+        from ssrel.core.exact_risk import exact_columns  # loads scipy.special, unlike a worker
+
+        return exact_columns(self, estimator)
+
+    # Drawing.
+
+    def _sampler_for(self, plan: Plan) -> sampling.Sampler:
+        if self.sampler is not None:
+            return self.sampler
+        needs = {need for estimator in plan.estimators for need in estimator.needs}
+        return sampling.cheapest(needs)
+
+    def _block_size(self, plan: Plan) -> int:
+        # Besides its samples, a replication holds a difference for each pair of estimators.
+        pairs = len(plan.estimators) ** 2 // 2
+        replications = BLOCK_VALUES // (self.values_drawn(plan) + pairs)
+        return max(1, min(BLOCK_REPLICATIONS, replications))
+
+    def _blocks(
+        self,
+        rng: np.random.Generator,
+        sampler: sampling.Sampler,
+        replications: int,
+        block_size: int,
+    ) -> Iterator[list[Sample]]:
+        """A sample for each role, a block of replications at a time."""
+        for first in range(0, replications, block_size):
+            count = min(block_size, replications - first)
+            yield [
+                sampler(rng, source, self.sizes[position], position, count)
+                for position, source in enumerate(self.sources)
+            ]
+
+    # Estimating.
+
+    @cached_property
+    def _truth(self) -> TrueChances:
+        return TrueChances(self.system, self.reliability, self.failure_probability)
+
+    def _outcomes(self, plan: Plan, samples: Sequence[Sample]) -> list[Outcomes]:
+        errors = np.empty((len(plan.estimators), *samples[0].shape))
+        covered = {}
+        for row, estimator in enumerate(plan.estimators):
+            chance, powers = self._truth.estimated_by(estimator, samples, self._chance)
+            self._truth.write_errors(chance, out=errors[row])
+            if plan.confidence_level and isinstance(powers, list):
+                covered[row] = self._interval_covers(powers, chance, plan.confidence_level)
+        return [Outcomes(errors, covered, intervals={})]
+
+    def _chance(self, estimates: ParameterEstimates, works: bool) -> Array:
+        if isinstance(estimates, Mapping):
             raise InputError(
                 "in a study of `powers`, a function returns them as a tuple, not a dict"
             )
-        formula = self.system.reliability if works else self.system.failure_probability
-        return np.asarray(formula(powers))
+        if works:
+            return np.asarray(self.system.reliability(estimates))
+        return np.asarray(self.system.failure_probability(estimates))
 
-    def interval_holds(self, powers: Sequence[Array], chance: Array, level: float) -> Any:
-        """Whether the MLE's kind of interval, built round these powers, holds R.
+    def _interval_covers(self, powers: Sequence[Array], chance: Array, level: float) -> Flags:
+        """Whether the interval round these powers holds the true R."""
+        upper_tail = (1 + level) / 2
+        if isinstance(self.system, Like):
+            return self._f_interval_covers(powers, upper_tail)
+        return self._logit_interval_covers(powers, chance, upper_tail)
 
-        That is the exact F interval for two samples, else the delta method on logit R.
-        `chance` is R at these powers, or 1 - R for a design whose R is near 1.
-        """
-        system, quantile = self.system, (1 + level) / 2
-        if isinstance(system, Like):
-            n, m = self.sizes
-            bounds = scipy.special.fdtri(2 * n, 2 * m, [1 - quantile, quantile])
-            low, high = bounds * self.powers[1] / self.powers[0]
-            ratio = powers[1] / powers[0]
-            return (low <= ratio) & (ratio <= high)
+    def _f_interval_covers(self, powers: Sequence[Array], upper_tail: float) -> Flags:
+        n, m = self.sizes
+        f_quantiles = scipy.special.fdtri(2 * n, 2 * m, [1 - upper_tail, upper_tail])
+        low, high = f_quantiles * self.powers[1] / self.powers[0]
+        ratio = powers[1] / powers[0]
+        return (low <= ratio) & (ratio <= high)
+
+    def _logit_interval_covers(
+        self, powers: Sequence[Array], chance: Array, upper_tail: float
+    ) -> Flags:
         # The logit of 1 - R is that of R but for its sign, so either gives the same interval.
-        if self.failure_probability < NEAR_ONE:
-            truth, step = self.failure_probability, 1e-6
-            nudged = (
-                [power * (1 + step * (i == j)) for j, power in enumerate(powers)]
-                for i in range(len(powers))
-            )
-            slopes = [(system.failure_probability(moved) / chance - 1) / step for moved in nudged]
+        if self._truth.near_one:
+            true_chance = self.failure_probability
+            slopes = elasticities(self.system.failure_probability, powers, chance)
         else:
-            truth, slopes = self.reliability, system.elasticities(powers)
-        variance = reduce(
-            operator.iadd, (e * e * (1 / n) for e, n in zip(slopes, self.sizes, strict=True))
-        )
-        other = 1 - chance
-        distance = np.log(chance / other * ((1 - truth) / truth)) * other
-        return distance * distance <= NormalDist().inv_cdf(quantile) ** 2 * variance
+            true_chance = self.reliability
+            slopes = [np.asarray(slope) for slope in self.system.elasticities(powers)]
+
+        terms = (slope * slope * (1 / n) for slope, n in zip(slopes, self.sizes, strict=True))
+        variance_of_log = next(terms)
+        for term in terms:
+            variance_of_log += term
+
+        # The test is |error in the logit| <= z * standard error. Both sides are multiplied by
+        # 1 - chance and squared, which saves a division and a root in the hot loop.
+        complement = 1 - chance
+        odds_ratio = chance / complement * ((1 - true_chance) / true_chance)
+        distance = np.log(odds_ratio) * complement
+        z = NormalDist().inv_cdf(upper_tail)
+        return distance * distance <= z**2 * variance_of_log

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from ssrel.core.estimators.power_estimators import Estimator
-from ssrel.core.families import Family
+from ssrel.core.estimators.base import Estimator
+from ssrel.core.family import Family
 from ssrel.core.io.errors import InputError
 from ssrel.core.systems import System
 

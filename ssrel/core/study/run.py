@@ -1,114 +1,102 @@
-"""Running a study: `simulate`, and for one design `measure` and `exact_mse`."""
+"""Running a study's jobs and collecting their rows; and, for one design, its MSE."""
 
 import math
-import operator
-import os
-from collections.abc import Mapping
-from functools import reduce
+import warnings
+from collections.abc import Mapping, Sequence
+from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 from tqdm import tqdm
 
 from ssrel._version import __version__
 from ssrel.core.engine import workers
-from ssrel.core.engine.design import Design
+from ssrel.core.engine.job import Job
+from ssrel.core.engine.protocol import DEFAULT_CONFIDENCE_LEVEL, Design, Row
 from ssrel.core.engine.summary import summarise
-from ssrel.core.engine.tally import Job
-from ssrel.core.estimators.power_estimators import Estimator
-from ssrel.core.exact_risk import exact_columns, exact_risk
-from ssrel.core.io.checks import check_int
-from ssrel.core.io.errors import InputError, input_error
+from ssrel.core.engine.tally import Tally, add_up
+from ssrel.core.estimators.base import Estimator
+from ssrel.core.exact_risk import exact_risk
+from ssrel.core.io.errors import InputError, Note, input_error
 from ssrel.core.io.writing import csv_text, write_atomically
 from ssrel.core.study import store
-from ssrel.core.study.declaration import Study, one_design, read_study
-from ssrel.fitting.studies.failures import note_failures
-
-MOST_JOBS = 256
+from ssrel.core.study.power_study import one_design
 
 
-def simulate(
-    study: Study,
-    *,
-    jobs: int = 1,
+def run_study(
+    jobs: Sequence[Job],
+    processes: int = 1,
     scheduler: str | None = None,
-    out: str | os.PathLike[str] | None = None,
+    folder: Path | None = None,
     exact: bool = False,
-    **keys: Any,
 ) -> pd.DataFrame:
-    """Run a simulation study of estimators of R.
+    """The table of results. With a `folder`, designs are saved there as they finish, and reused."""
+    finished: dict[Design, list[Row]] = {}
+    if folder is not None:
+        store.prepare_folder(folder)
+        for job in jobs:
+            saved = store.load(folder, job)
+            if saved is not None:
+                finished[job.design] = saved
 
-    Parameters
-    ----------
-    study
-        A study file, a mapping with the same keys, or a `Model`. An estimator may be a
-        function: see `estimator`. A plain function is given the values themselves: of one sample,
-        to return its power, or of all the samples, to return R. If it has an `axis` argument it
-        is called on many replications at once.
-    jobs
-        The number of processes. The results do not depend on it.
-    scheduler
-        The address of a Dask scheduler to run on.
-    out
-        A folder for `results.csv` and each finished design. A second run reuses those designs.
-    exact
-        Add `exact_mean` and `exact_mse`, which are found by integration and have no Monte Carlo
-        error. They are NaN unless the estimator reads only sizes and totals.
-    **keys
-        Keys of the study, which add to those of `study` or replace them.
+    waiting = [job for job in jobs if job.design not in finished]
+    finished |= _run_jobs(waiting, processes, scheduler, folder)
+    _note_failures(jobs, finished)
 
-    Returns
-    -------
-    pandas.DataFrame
-        One row for each design and estimator: every measure with its Monte Carlo standard
-        error, the number of failed replications, the seed and the version of ssrel.
-
-    Examples
-    --------
-    >>> study = {
-    ...     "family": "inverse-rayleigh", "system": "single",
-    ...     "powers": [{"strength": 3, "stress": 1}], "sizes": [20],
-    ...     "estimators": ["mle", "moments"], "replications": 10_000, "seed": 1,
-    ... }
-    >>> simulate(study)[["estimator", "R", "failed", "best"]]
-      estimator     R  failed   best
-    0       mle  0.75       0   True
-    1   moments  0.75       0  False
-    """
-    processes = check_int("jobs", jobs, 1, MOST_JOBS)
-    if scheduler is not None and processes > 1:
-        raise InputError("give jobs or a scheduler, not both: the cluster's workers do the work")
-    planned = read_study(study, **keys)
-    folder = None if out is None else Path(out)
-    if folder:
-        store.claim(folder)
-    done = {job.design: store.load(folder, job) if folder else None for job in planned}
-    waiting = [job for job in planned if done[job.design] is None]
-
-    pieces = sum(len(job.pieces) for job in waiting)
-    with (
-        workers.tallies(waiting, processes, scheduler) as tallies,
-        tqdm(tallies, total=pieces, unit="piece", disable=None, leave=False) as bar,
-    ):
-        arriving = iter(bar)
-        for job in waiting:
-            tally = reduce(operator.add, (next(arriving) for _ in job.pieces))
-            origin = {"replications": job.replications, "seed": job.seed, "version": __version__}
-            rows = [job.design.columns | row | origin for row in summarise(job, tally)]
-            done[job.design] = rows
-            if folder:
-                store.save(folder, job, rows)
-        next(arriving, None)  # lets the pool finish
-
-    note_failures(done)
-    results = pd.DataFrame([row for rows in done.values() for row in rows or []])
+    results = pd.DataFrame([row for job in jobs for row in finished[job.design]])
     if exact:
-        risks = (exact_columns(j.design, each) for j in planned for each in j.estimators.values())
-        results = results.join(pd.DataFrame(risks))
-    if folder:
-        write_atomically(store.claim(folder), csv_text(results))
+        results = results.join(_exact_risks(jobs))
+    if folder is not None:
+        # The folder is checked again, since a file may have been put there during a long run.
+        write_atomically(store.prepare_folder(folder), csv_text(results))
     return results
+
+
+def _run_jobs(
+    jobs: Sequence[Job], processes: int, scheduler: str | None, folder: Path | None
+) -> dict[Design, list[Row]]:
+    """Simulate each job, with a progress bar if there is a terminal to show it."""
+    finished = {}
+    pieces = sum(len(job.pieces) for job in jobs)
+    with (
+        workers.tallies(jobs, processes, scheduler) as of_pieces,
+        tqdm(of_pieces, total=pieces, unit="piece", disable=None, leave=False) as progress,
+    ):
+        arriving = iter(progress)
+        for job in jobs:
+            tallies = add_up(islice(arriving, len(job.pieces)))
+            finished[job.design] = _table_rows(job, tallies)
+            if folder is not None:
+                store.save(folder, job, finished[job.design])
+        next(arriving, None)  # asking for one more lets the workers finish
+    return finished
+
+
+def _table_rows(job: Job, tallies: Sequence[Tally]) -> list[Row]:
+    origin: Row = {"replications": job.replications, "seed": job.seed, "version": __version__}
+    return [job.design.columns | measures | origin for measures in summarise(job, tallies)]
+
+
+def _note_failures(jobs: Sequence[Job], finished: Mapping[Design, Sequence[Row]]) -> None:
+    """Give the cause for the first design in which an estimator fails in most replications."""
+    for job in jobs:
+        failing = [row for row in finished[job.design] if int(row["failed"]) > job.replications / 2]
+        cause = job.design.failure_cause() if failing else None
+        if cause is not None:
+            labels = ", ".join(dict.fromkeys(str(row["estimator"]) for row in failing))
+            note = f"{labels} failed in most replications of a design, because {cause}"
+            warnings.warn(note, Note, stacklevel=4)  # at the line that called `simulate`
+            return
+
+
+def _exact_risks(jobs: Sequence[Job]) -> pd.DataFrame:
+    """The exact columns for each row of the results."""
+    rows = []
+    for job in jobs:
+        for target in job.design.targets:
+            for estimator in job.estimators.values():
+                rows.append(job.design.exact_columns(estimator, target))
+    return pd.DataFrame(rows)
 
 
 def measure(
@@ -116,18 +104,16 @@ def measure(
     estimators: Mapping[str, Estimator],
     replications: int,
     seed: int,
-    **options: Any,
+    confidence_level: float | None = DEFAULT_CONFIDENCE_LEVEL,
 ) -> pd.DataFrame:
-    """Simulate one design in this process, with all estimators on the same samples.
-
-    `options` are the remaining fields of `Job`.
-    """
+    """Simulate one design in this process, and give each estimator's measures."""
     design.check(estimators)
-    job = Job(design, estimators, replications, seed, **options)
-    return pd.DataFrame(summarise(job, reduce(operator.add, map(job.run_piece, job.pieces))))
+    job = Job(design, estimators, replications, seed, confidence_level)
+    tallies = add_up(job.run_piece(start) for start in job.pieces)
+    return pd.DataFrame(summarise(job, tallies))
 
 
-def exact_mse(design: Mapping[str, Any], estimator: Any) -> float:
+def exact_mse(design: Mapping[str, object], estimator: object) -> float:
     """The mean squared error of an estimate of R, by integration, to six digits.
 
     It is the column `exact_mse` of `simulate`, without the simulation. One call takes a few
@@ -155,8 +141,8 @@ def exact_mse(design: Mapping[str, Any], estimator: Any) -> float:
     """
     if not isinstance(design, Mapping):
         raise input_error("design", "a mapping with a study's keys", design)
-    checked = one_design(design, estimator, "exact_mse")
+    checked_design, checked_estimator = one_design(design, estimator, "exact_mse")
     try:
-        return exact_risk(*checked).mse
+        return exact_risk(checked_design, checked_estimator).mse
     except InputError:
         return math.nan

@@ -1,169 +1,106 @@
-"""Estimators and intervals for any model. They see the data and `known`, and never the truth."""
+"""Estimators of R for any model. They see the data and the `Experiment`, and never the truth.
+
+The fitting itself is in `ssrel.fitting.methods` and `ssrel.fitting.bayes`.
+
+References
+----------
+Thompson, J. R. (1968). Some shrinkage techniques for estimating the mean. Journal of the American
+Statistical Association, 63, 113-122.
+"""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ssrel.core.estimators.empirical import integrands
-from ssrel.core.estimators.power_estimators import SIZE_WEIGHTS, Estimator, Sample, Thompson
+from ssrel.core.estimators.base import Estimator
+from ssrel.core.estimators.empirical import EmpiricalEstimator
+from ssrel.core.estimators.sample import Sample
+from ssrel.core.estimators.shrinkage import SIZE_WEIGHTS, Thompson
 from ssrel.core.io.errors import InputError
-from ssrel.core.systems import System
-from ssrel.core.types import Array
-from ssrel.fitting import methods
-from ssrel.fitting.bayes import Posterior, posterior
-from ssrel.fitting.likelihood import Term
+from ssrel.core.numerics.finite_differences import forward_difference
+from ssrel.core.study.saved_text import text_with_settings
+from ssrel.core.systems import Chances, System
+from ssrel.core.types import Array, Numbers
 from ssrel.fitting.newton import Fit
-
-if TYPE_CHECKING:
-    from ssrel.fitting.studies.design import ModelDesign
-
-FITS = methods.ESTIMATORS
-INTERVALS = (*methods.INTERVALS, "bootstrap", "credible")
-BOOTSTRAP_VALUES = 2**18  # drawn at once
-
-Priors = tuple[tuple[str, str], ...]
+from ssrel.fitting.studies.experiment import Experiment
+from ssrel.fitting.studies.sampling_schemes import SCHEMES
+from ssrel.fitting.studies.scheme_base import SamplingScheme
+from ssrel.fitting.studies.simulated_data import Priors, SimulatedData
 
 
-class Experiment(list[Sample]):
-    """Replications of all the samples of a model. Each fit is made once, for all who ask."""
-
-    def __init__(
-        self,
-        samples: list[Sample],
-        design: "ModelDesign",
-        data: list[list[Term]],
-        rng: np.random.Generator,
-    ) -> None:
-        super().__init__(samples)
-        self.design, self.rng = design, rng
-        self._given = design.model, data, dict(design.known)
-        self._made: dict[Any, Any] = {}
-
-    def fit(self, method: str = "mle") -> Fit:
-        if method not in self._made:
-            self._made[method] = self.fit_given(method, {})
-        return self._made[method]
-
-    def fit_given(self, method: str, values: dict[str, Array]) -> Fit:
-        model, data, known = self._given
-        return methods.point(method, model, data, known | values)
-
-    def posterior(self, priors: Priors) -> Posterior:
-        if priors not in self._made:
-            wanted = {name: text for name, text in priors if name in self.design.free}
-            self._made[priors] = posterior(*self._given, wanted)
-        return self._made[priors]
-
-    def limits(self, name: str, around: Estimator, level: float, resamples: int) -> Any:
-        """The ends of an interval for R, with NaN where it fails."""
-        if isinstance(around, Bayes):
-            return self.posterior(around.priors).interval(level)
-        if name == "bootstrap":
-            return self._bootstrap(level, resamples)
-        return methods.interval(name, self.fit(), self.design.system, level)
-
-    def _bootstrap(self, level: float, resamples: int) -> Array:
-        """Percentiles of the MLE over samples drawn from each fit, by the same schemes."""
-        design, fit = self.design, self.fit()
-        rows = np.flatnonzero(fit.converged)
-        owners, step = np.repeat(rows, resamples), max(1, BOOTSTRAP_VALUES // sum(design.sizes))
-        estimates = np.empty((rows.size, resamples))
-        for start in range(0, owners.size, step):
-            chosen = owners[start : start + step]
-            values = {name: fit.values[name][chosen, None] for name in design.free}
-            again = design.draw(self.rng, len(chosen), values={**design.known, **values})
-            estimates.flat[start : start + step] = again.fit().chances(design.system)[0]
-        # More failures than the two tails hold would leave the percentiles undecided.
-        enough = np.isnan(estimates).mean(axis=1) <= 1 - level
-        ends = np.full((2, len(fit.converged)), np.nan)
-        if enough.any():
-            tails = [(1 - level) / 2, (1 + level) / 2]
-            ends[:, rows[enough]] = np.nanquantile(estimates[enough], tails, 1, method="weibull")
-        return ends
-
-
-def _require_sampling(name: str, design: "ModelDesign", *kinds: str) -> None:
-    for scheme in design.schemes:
-        if scheme.kind not in kinds:
-            raise InputError(
-                f"the estimator {name} needs the sampling {' or '.join(kinds)}; got {scheme}"
-            )
-
-
-class OfModel(Estimator):
-    """An estimator that finds R and 1 - R together."""
+class LikelihoodEstimator(Estimator):
+    """An estimator that works from the likelihood's terms, and finds R and 1 - R together."""
 
     needs = frozenset({"drawn"})
 
-    def check_design(self, design: "ModelDesign") -> None:
-        """Raise InputError if it does not suit the parameters or the sampling."""
+    @property
+    @abstractmethod
+    def saved_text(self) -> str | None:
+        """What stands for it in a saved design. This text must never change."""
+
+    def check_experiment(self, experiment: Experiment) -> None:
+        """Raise InputError if it does not suit the unknown parameters or the sampling."""
 
     @abstractmethod
-    def chances(self, samples: Any, system: System) -> Any:
-        """R and 1 - R from an `Experiment`."""
+    def chances(self, data: SimulatedData, system: System) -> Chances:
+        """Its estimates of R and of 1 - R."""
 
     def reliability(self, samples: Sequence[Sample], system: System) -> Array:
-        return np.asarray(self.chances(samples, system)[0])
+        assert isinstance(samples, SimulatedData)
+        works, _ = self.chances(samples, system)
+        return np.asarray(works)
 
     def failure_probability(self, samples: Sequence[Sample], system: System) -> Array:
-        return np.asarray(self.chances(samples, system)[1])
+        assert isinstance(samples, SimulatedData)
+        _, fails = self.chances(samples, system)
+        return np.asarray(fails)
 
 
 @dataclass(frozen=True)
-class Fitted(OfModel):
-    """R at the parameters that one of `FITS` finds."""
+class FitEstimator(LikelihoodEstimator):
+    """R at the parameters that one of `methods.ESTIMATORS` finds."""
 
     method: str
 
-    def check_design(self, design: "ModelDesign") -> None:
-        if self.method != "mle":
-            _require_sampling(self.method, design, "complete", "failures", "progressive")
+    @property
+    def saved_text(self) -> str | None:
+        return text_with_settings("Fitted", method=self.method)
 
-    def chances(self, samples: Experiment, system: System) -> Any:
-        return samples.fit(self.method).chances(system)
+    def check_experiment(self, experiment: Experiment) -> None:
+        if self.method != "mle":
+            _require_sampling(self.method, experiment, lambda scheme: scheme.has_fixed_ranks)
+
+    def chances(self, data: SimulatedData, system: System) -> Chances:
+        return data.fit(self.method).chances(system)
 
 
 @dataclass(frozen=True)
-class Bayes(OfModel):
+class BayesEstimator(LikelihoodEstimator):
     """The posterior mean of R, under independent priors."""
 
     priors: Priors
 
-    def check_design(self, design: "ModelDesign") -> None:
-        if missing := [name for name in design.free if name not in dict(self.priors)]:
+    @property
+    def saved_text(self) -> str | None:
+        return text_with_settings("Bayes", priors=self.priors)
+
+    def check_experiment(self, experiment: Experiment) -> None:
+        missing = [name for name in experiment.free if name not in dict(self.priors)]
+        if missing:
             raise InputError(f"estimators.priors lacks a prior for {', '.join(missing)}")
 
-    def chances(self, samples: Experiment, system: System) -> Any:
-        return samples.posterior(self.priors).chances
+    def chances(self, data: SimulatedData, system: System) -> Chances:
+        return data.posterior(self.priors).chances
 
 
 @dataclass(frozen=True)
-class Empirical(OfModel):
-    """R for the samples' own distributions: the share of pairs in order, for one stress."""
+class ParameterShrinkage(LikelihoodEstimator):
+    """R at weight * base + (1 - weight) * prior, for some of the parameters.
 
-    def check_design(self, design: "ModelDesign") -> None:
-        _require_sampling("empirical", design, "complete", "ranked-sets")
-
-    def chances(self, samples: Sequence[Sample], system: System) -> Any:
-        sizes = [len(sample.x) for sample in samples]
-        order = np.concatenate([sample.x for sample in samples]).argsort(axis=0)
-        owners = np.repeat(np.arange(len(sizes)), sizes)[order]
-        shares = [(owners == i) / n for i, n in enumerate(sizes)]
-        below = [np.cumsum(owners == i, axis=0) / n for i, n in enumerate(sizes)]
-        lost = np.any([sample.lost for sample in samples], axis=0)
-        both = integrands(system, shares, below)
-        return [np.where(lost, np.nan, each.sum(axis=0)) for each in both]
-
-
-@dataclass(frozen=True)
-class ShrunkFit(OfModel):
-    """weight * base + (1 - weight) * prior for some parameters.
-
-    `prior` is a guess for each of those parameters, or a method that gives one for all. The rest
-    stay as fitted, or with `refit` are fitted again as if the shrunk ones were known.
+    `prior` is a guess for each of those parameters, or a method whose fit is the guess for all.
+    The rest stay as fitted, or with `refit` are fitted again as if the shrunk ones were known.
     """
 
     weight: float | str | Thompson
@@ -171,30 +108,72 @@ class ShrunkFit(OfModel):
     base: str = "mle"
     refit: bool = False
 
-    def chances(self, samples: Experiment, system: System) -> Any:
-        design, values = samples.design, dict(samples.fit(self.base).values)
-        guesses = samples.fit(self.prior).values if isinstance(self.prior, str) else self.prior
+    @property
+    def saved_text(self) -> str | None:
+        return text_with_settings(
+            "ShrunkFit", weight=self.weight, prior=self.prior, base=self.base, refit=self.refit
+        )
+
+    def chances(self, data: SimulatedData, system: System) -> Chances:
+        free = data.experiment.free
+        estimates = data.fit(self.base).parameters
         shrunk = {}
-        for name, guess in dict(guesses).items():
-            if name in design.free:
-                weight = self._weight(samples, name, values[name] - guess)
-                shrunk[name] = weight * values[name] + (1 - weight) * guess
-        if self.refit and len(shrunk) < len(design.free):
-            values = samples.fit_given(self.base, shrunk).values
-        return design.chances(values | shrunk)
+        for name, guess in self._guesses(data).items():
+            if name in free:
+                weight = self._weight(data, name, distance=estimates[name] - guess)
+                shrunk[name] = weight * estimates[name] + (1 - weight) * guess
+        if self.refit and len(shrunk) < len(free):
+            estimates = data.fit_holding(self.base, shrunk).parameters
+        return data.experiment.chances(estimates | shrunk)
 
-    def _weight(self, samples: Experiment, name: str, distance: Array) -> Any:
+    def _guesses(self, data: SimulatedData) -> Mapping[str, Numbers]:
+        if isinstance(self.prior, str):
+            return data.fit(self.prior).parameters
+        return dict(self.prior)
+
+    def _weight(self, data: SimulatedData, name: str, distance: Array) -> Numbers:
+        """The weight on the estimate of one parameter, which lies `distance` from its guess."""
         if isinstance(self.weight, str):
-            parts = zip(samples.design.model.distributions, samples, strict=True)
-            n = sum(sample.n for each, sample in parts if name in each.parameters)
-            return SIZE_WEIGHTS[self.weight](n)
-        if not isinstance(self.weight, Thompson):
-            return self.weight
-        fit, step = samples.fit(), 1e-6
-        moved = (fit.theta + step * way for way in np.moveaxis(fit.basis, -1, 0))
-        changes = (fit.likelihood.values(theta)[name] - fit.values[name] for theta in moved)
-        variance = sum(change**2 for change in changes) / step**2
-        return self.weight.factor * distance**2 / (distance**2 + variance)
+            return SIZE_WEIGHTS[self.weight](data.experiment.size_for(name))
+        if isinstance(self.weight, Thompson):
+            variance = _variance_of_estimate(data.fit("mle"), name)
+            return self.weight.factor * distance**2 / (distance**2 + variance)
+        return self.weight
 
 
-BayesEstimator = Bayes  # TRANSITIONAL: Bayes -> BayesEstimator
+def _variance_of_estimate(fit: Fit, name: str) -> Numbers:
+    """The variance of one parameter's MLE, by the delta method.
+
+    The columns of the fit's basis are uncorrelated moves of one standard error. So the variance
+    is the sum of the parameter's squared slopes along them.
+    """
+
+    def slope_along(move: Array) -> Array:
+        def parameter_after(step: Numbers) -> Array:
+            return fit.likelihood.parameters(fit.theta + step * move)[name]
+
+        return forward_difference(parameter_after, fit.parameters[name])
+
+    return sum(slope_along(move) ** 2 for move in np.moveaxis(fit.basis, -1, 0))
+
+
+def check_estimator_suits(estimator: Estimator, experiment: Experiment) -> None:
+    """Raise InputError if it does not suit the unknown parameters or the sampling."""
+    if isinstance(estimator, LikelihoodEstimator):
+        estimator.check_experiment(experiment)
+    elif isinstance(estimator, EmpiricalEstimator):
+        _require_sampling("empirical", experiment, lambda scheme: scheme.is_representative)
+
+
+def _require_sampling(
+    estimator_name: str, experiment: Experiment, suits: Callable[[type[SamplingScheme]], bool]
+) -> None:
+    for scheme in experiment.schemes:
+        if not suits(type(scheme)):
+            suitable = " or ".join(other.name for other in SCHEMES if suits(other))
+            raise InputError(
+                f"the estimator {estimator_name} needs the sampling {suitable}; got {scheme}"
+            )
+
+
+Bayes = BayesEstimator  # TRANSITIONAL: Bayes -> BayesEstimator

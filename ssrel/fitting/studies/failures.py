@@ -1,35 +1,30 @@
 """Why most of a design's fits fail, and what to try."""
 
-import warnings
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
-from ssrel.core.io.errors import Note
-from ssrel.fitting.studies.design import ModelDesign
+from ssrel.fitting.studies.experiment import Experiment
+from ssrel.fitting.studies.scheme_base import OFTEN
+from ssrel.fitting.studies.simulated_data import SimulatedData, draw_data
 
-_TRIALS = 20
+_TRIALS = 20  # enough to see a fault that most replications have, and quick to fit
 
 
 @np.errstate(all="ignore")
-def _cause(design: ModelDesign) -> str | None:
-    """What a few trial replications show, or None if the MLE works in most of them."""
-    samples = design.draw(np.random.default_rng(0), _TRIALS)
-    if np.any([sample.lost for sample in samples], axis=0).mean() > 0.25:
+def failure_cause(experiment: Experiment, true_values: Mapping[str, float]) -> str | None:
+    """What a few trial replications show, or None if the MLE seldom fails in them."""
+    data = draw_data(experiment, true_values, np.random.default_rng(0), _TRIALS)
+    lost = np.any([sample.lost for sample in data], axis=0)
+    if lost.mean() > OFTEN:
         return "values are too large, or too near an end of the support, for the computer to hold"
-    if samples.fit().converged.mean() > 0.75:
+    if data.fit().converged.mean() > 1 - OFTEN:
         return None
-    for each, scheme, sample in zip(
-        design.model.distributions, design.schemes, samples, strict=True
-    ):
-        if scheme.kind == "time" and (sample.x == scheme.setting).all(axis=0).mean() > 0.25:
-            return "a test often ends before any unit has failed; give it a longer time"
-        if each.fixed is None:
-            low, high = each.at({**design.values, **design.known}).support()
-            if sample.x.min() < low or sample.x.max() > high:
-                return "the values under `known` put some of the data outside the support"
-    if samples.fit().likelihood.objective.coordinates.has_threshold:
+
+    cause = _cause_in_one_sample(data, true_values)
+    if cause is not None:
+        return cause
+    if data.fit().likelihood.objective.coordinates.has_threshold:
         return (
             "the likelihood is greatest where an end of the support meets the nearest value, which "
             "is a boundary; give that end under `known`, or use spacings or bayes"
@@ -41,11 +36,17 @@ def _cause(design: ModelDesign) -> str | None:
     )
 
 
-def note_failures(results: Mapping[Any, Any]) -> None:
-    """Give the cause for the first design in which an estimator fails in most replications."""
-    for design, rows in results.items():
-        labels = [row["estimator"] for row in rows if 2 * row["failed"] > row["replications"]]
-        if labels and isinstance(design, ModelDesign) and (cause := _cause(design)):
-            note = f"{', '.join(labels)} failed in most replications of a design, because {cause}"
-            warnings.warn(note, Note, stacklevel=3)
-            return
+def _cause_in_one_sample(data: SimulatedData, true_values: Mapping[str, float]) -> str | None:
+    experiment = data.experiment
+    assumed_values = {**true_values, **experiment.known}
+    roles = zip(experiment.model.distributions, experiment.schemes, data, strict=True)
+    for distribution, scheme, sample in roles:
+        if distribution.is_fixed_load:
+            continue
+        cause = scheme.failure_cause(sample.x.T)
+        if cause is not None:
+            return cause
+        low, high = distribution.frozen(assumed_values).support()
+        if sample.x.min() < low or sample.x.max() > high:
+            return "the values under `known` put some of the data outside the support"
+    return None

@@ -1,118 +1,238 @@
 """Sampling schemes: how each draws a sample, and the terms that it gives the likelihood.
 
-Every scheme is drawn on the scale -ln S(X) or -ln F(X), which is exponential whatever the law.
+Whatever the distribution of X, its cumulative hazard -ln S(X) is a standard exponential variate,
+and so is -ln F(X). So each scheme is drawn for the exponential, where it is simple, and then
+carried over to X by the quantile function.
+
+To add a scheme, write a subclass of `SamplingScheme` and list it in `SCHEMES`, at the foot of
+this file. `TypeICensoring` is the one to copy.
+
+References
+----------
+Balakrishnan, N. and Aggarwala, R. (2000). Progressive Censoring: Theory, Methods, and
+Applications. Birkhauser.
+
+Arnold, B. C., Balakrishnan, N. and Nagaraja, H. N. (1998). Records. Wiley.
+
+McIntyre, G. A. (1952). A method for unbiased selective sampling, using ranked sets. Australian
+Journal of Agricultural Research, 3, 385-390.
 """
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Self
 
 import numpy as np
 
-from ssrel.core.io.checks import check_choice, check_finite, check_int
+from ssrel.core.io.checks import check_finite, check_int
 from ssrel.core.io.errors import InputError, input_error
-from ssrel.core.types import Array
+from ssrel.core.study.entries import Keys
+from ssrel.core.types import Array, Indices
 from ssrel.fitting.likelihood import Term
+from ssrel.fitting.studies.scheme_base import OFTEN, SamplingScheme, Variates, weighted_terms
 from ssrel.formulas.frozen import FrozenDistribution
-
-_WORDS = ("complete", "upper-records", "lower-records")
-_FORMS = {
-    "failures": "{failures: r}",
-    "time": "{time: t}",
-    "progressive": "{progressive: [...]}",
-    "ranked-sets": "{ranked-sets: m}",
-}
-SCHEMES = (*_WORDS, *_FORMS)
-
-# (n, their shapes or None for exponentials) -> n Gamma variates in a row for each replication
-Gammas = Callable[[int, Any], Array]
 
 
 @dataclass(frozen=True)
-class Scheme:
-    """A way to sample. `setting` is the failures, time, removals or set size that it takes."""
+class CompleteSample(SamplingScheme):
+    """Every value is seen."""
 
-    kind: str = "complete"
-    setting: Any = None
+    name = "complete"
+    has_fixed_ranks = True
+    is_representative = True
+
+    def draw(self, variates: Variates, distribution: FrozenDistribution, n: int) -> Array:
+        # Either -ln S(X) or -ln F(X) will do, so take the one that is quicker to invert.
+        survival = distribution.graphs.survival_is_cheaper
+        return distribution.from_log_log(np.log(variates.exponentials(n)), survival)
+
+    def terms(self, x: Array, n: int) -> list[Term]:
+        return [Term("density", x)]
+
+
+@dataclass(frozen=True)
+class TypeICensoring(SamplingScheme):
+    """The test ends at a fixed time. A unit that survives is given that time as its value."""
+
+    time: float
+
+    name = "time"
+    keys = {"time": "t"}
 
     @classmethod
-    def read(cls, name: str, entry: Any) -> "Scheme":
-        """The scheme in a study file, where `name` is its key.
+    def read(cls, key: str, entry: Keys) -> Self:
+        return cls(check_finite(f"{key}.time", entry["time"]))
 
-        >>> print(Scheme.read("sampling", {"progressive": [0, 2, 1]}))
-        progressive 0 2 1
-        """
-        if isinstance(entry, str) and check_choice(name, entry, SCHEMES) in _WORDS:
-            return cls(entry)
-        if not (isinstance(entry, Mapping) and len(entry) == 1 and set(entry) <= set(_FORMS)):
-            raise input_error(name, f"one of {', '.join([*_WORDS, *_FORMS.values()])}", entry)
-        ((kind, setting),) = entry.items()
-        key = f"{name}.{kind}"
-        if kind == "time":
-            return cls(kind, check_finite(key, setting))
-        if kind != "progressive":
-            return cls(kind, check_int(key, setting))
-        if not isinstance(setting, list | tuple | np.ndarray) or not len(setting):
-            raise input_error(key, "a list of the units removed at each failure", setting)
-        return cls(kind, tuple(check_int(f"each entry of {key}", each, 0) for each in setting))
+    def check(self, key: str, role: str, n: int, truth: FrozenDistribution) -> None:
+        if not (np.isfinite(truth.logcdf(self.time)) and np.isfinite(truth.logsf(self.time))):
+            raise input_error(key, f"inside the range of the {role}'s values", self.time)
 
-    def __str__(self) -> str:
-        settings = self.setting if isinstance(self.setting, tuple) else [self.setting]
-        return " ".join(str(each) for each in [self.kind, *settings] if each is not None)
+    def draw(self, variates: Variates, distribution: FrozenDistribution, n: int) -> Array:
+        lifetimes = CompleteSample().draw(variates, distribution, n)
+        return np.minimum(lifetimes, self.time)
 
-    def check(self, role: str, n: int, law: FrozenDistribution) -> None:
-        """Raise InputError unless the scheme suits this size and distribution."""
-        name, setting = f"sampling.{role}.{self.kind}", self.setting
-        if self.kind == "failures" and setting > n:
-            raise input_error(name, f"at most the {n} units on test", setting)
-        if self.kind == "progressive" and len(setting) + sum(setting) != n:
+    def terms(self, x: Array, n: int) -> list[Term]:
+        failed = (x < self.time).astype(float)
+        return [Term("density", x, weight=failed), Term("right-censored", x, weight=1 - failed)]
+
+    def failure_cause(self, x: Array) -> str | None:
+        all_survived = (x == self.time).all(axis=1)
+        if all_survived.mean() > OFTEN:
+            return "a test often ends before any unit has failed; give it a longer time"
+        return None
+
+
+@dataclass(frozen=True)
+class ProgressiveCensoring(SamplingScheme):
+    """Progressive type II: at each failure, a planned number of other units is withdrawn."""
+
+    removals: tuple[int, ...]
+
+    name = "progressive"
+    keys = {"progressive": "[...]"}
+    has_fixed_ranks = True
+
+    @classmethod
+    def read(cls, key: str, entry: Keys) -> Self:
+        key = f"{key}.progressive"
+        removals = entry["progressive"]
+        if not isinstance(removals, list | tuple | np.ndarray) or len(removals) == 0:
+            raise input_error(key, "a list of the units removed at each failure", removals)
+        return cls(tuple(check_int(f"each entry of {key}", count, 0) for count in removals))
+
+    def check(self, key: str, role: str, n: int, truth: FrozenDistribution) -> None:
+        failures, removed = len(self.removals), sum(self.removals)
+        if failures + removed != n:
             raise InputError(
-                f"{name} has {len(setting)} failures and {sum(setting)} removals, so the size must "
-                f"be {len(setting) + sum(setting)}; got {n}"
+                f"{key} has {failures} failures and {removed} removals, so the size must "
+                f"be {failures + removed}; got {n}"
             )
-        if self.kind == "ranked-sets" and n % setting:
+
+    def draw(self, variates: Variates, distribution: FrozenDistribution, n: int) -> Array:
+        # With k exponential units on test, the wait for the next failure is exponential of rate k.
+        leaving = np.array(self.removals) + 1
+        at_risk = np.cumsum(leaving[::-1])[::-1]
+        waits = variates.exponentials(len(at_risk)) / at_risk
+        return distribution.from_hazard(waits.cumsum(axis=1))
+
+    def terms(self, x: Array, n: int) -> list[Term]:
+        return [Term("density", x), *weighted_terms("right-censored", x, np.array(self.removals))]
+
+
+@dataclass(frozen=True)
+class TypeIICensoring(SamplingScheme):
+    """The test ends at a fixed number of failures. It is progressive, with every removal last."""
+
+    failures: int
+
+    name = "failures"
+    keys = {"failures": "r"}
+    has_fixed_ranks = True
+
+    @classmethod
+    def read(cls, key: str, entry: Keys) -> Self:
+        return cls(check_int(f"{key}.failures", entry["failures"]))
+
+    def check(self, key: str, role: str, n: int, truth: FrozenDistribution) -> None:
+        if self.failures > n:
+            raise input_error(key, f"at most the {n} units on test", self.failures)
+
+    def draw(self, variates: Variates, distribution: FrozenDistribution, n: int) -> Array:
+        return self._as_progressive(n).draw(variates, distribution, n)
+
+    def terms(self, x: Array, n: int) -> list[Term]:
+        return self._as_progressive(n).terms(x, n)
+
+    def _as_progressive(self, n: int) -> ProgressiveCensoring:
+        before_the_last = (0,) * (self.failures - 1)
+        return ProgressiveCensoring((*before_the_last, n - self.failures))
+
+
+@dataclass(frozen=True)
+class UpperRecords(SamplingScheme):
+    """Each value that is above all earlier ones.
+
+    The exponential has no memory, so each record exceeds the last by a new exponential. Given
+    one record, the next has the density f(x) / S(record).
+    """
+
+    name = "upper-records"
+
+    def draw(self, variates: Variates, distribution: FrozenDistribution, n: int) -> Array:
+        return distribution.from_hazard(variates.exponentials(n).cumsum(axis=1))
+
+    def terms(self, x: Array, n: int) -> list[Term]:
+        return [Term("density", x), *weighted_terms("right-censored", x, _record_weights(n))]
+
+
+@dataclass(frozen=True)
+class LowerRecords(SamplingScheme):
+    """Each value that is below all earlier ones. It is `UpperRecords` with F in place of S."""
+
+    name = "lower-records"
+
+    def draw(self, variates: Variates, distribution: FrozenDistribution, n: int) -> Array:
+        minus_log_cdf = variates.exponentials(n).cumsum(axis=1)
+        return distribution.from_log_log(np.log(minus_log_cdf))
+
+    def terms(self, x: Array, n: int) -> list[Term]:
+        return [Term("density", x), *weighted_terms("left-censored", x, _record_weights(n))]
+
+
+def _record_weights(n: int) -> Indices:
+    """The likelihood is divided by the chance of breaking each record but the last."""
+    return np.append(np.full(n - 1, -1), 0)
+
+
+@dataclass(frozen=True)
+class RankedSets(SamplingScheme):
+    """The smallest of one set, the second smallest of the next, and so on in cycles.
+
+    A value with i others below it and j above has a density in proportion to f F**i S**j.
+    """
+
+    set_size: int
+
+    name = "ranked-sets"
+    keys = {"ranked-sets": "m"}
+    is_representative = True
+
+    @classmethod
+    def read(cls, key: str, entry: Keys) -> Self:
+        return cls(check_int(f"{key}.ranked-sets", entry["ranked-sets"]))
+
+    def check(self, key: str, role: str, n: int, truth: FrozenDistribution) -> None:
+        if n % self.set_size != 0:
             raise InputError(
-                f"{name} measures {setting} values in each cycle, so the size must be a multiple "
-                f"of {setting}; got {n}"
+                f"{key} measures {self.set_size} values in each cycle, so the size must be a "
+                f"multiple of {self.set_size}; got {n}"
             )
-        if self.kind == "time" and not np.isfinite([law.logcdf(setting), law.logsf(setting)]).all():
-            raise input_error(name, f"inside the range of the {role}'s values", setting)
 
-    def draw(self, gammas: Gammas, law: FrozenDistribution, n: int) -> tuple[Array, list[Term]]:
-        """The values seen, with a row for each replication, and the likelihood's terms."""
-        if self.kind == "ranked-sets":
-            below = np.arange(n) % self.setting
-            above = self.setting - 1 - below
-            # The value of a given rank in its set has S(X) distributed as a Beta variate.
-            lower, upper = gammas(n, below[:, None] + 1), gammas(n, above[:, None] + 1)
-            x = law.from_hazard(np.log1p(lower / upper))
-            return x, _terms(x, below=below, above=above)
-        if self.kind in ("failures", "progressive"):
-            removed = self.setting
-            if self.kind == "failures":
-                removed = [0] * (self.setting - 1) + [n - self.setting]
-            at_risk = np.cumsum(np.add(removed[::-1], 1))[::-1]
-            x = law.from_hazard((gammas(len(removed), None) / at_risk).cumsum(axis=1))
-            return x, _terms(x, above=np.array(removed))
-        draws = gammas(n, None)
-        if self.kind.endswith("records"):
-            rising, broken = self.kind == "upper-records", np.append(np.full(n - 1, -1), 0)
-            x = law.quantile(np.log(draws.cumsum(axis=1)), mirrored=rising)
-            return x, _terms(x, above=broken) if rising else _terms(x, below=broken)
-        x = law.quantile(np.log(draws), law.curves.mirrored)
-        if self.kind == "complete":
-            return x, _terms(x)
-        seen, x = (x < self.setting).astype(float), np.minimum(x, self.setting)
-        return x, [Term("density", x, seen), Term("above", x, 1 - seen)]
+    def draw(self, variates: Variates, distribution: FrozenDistribution, n: int) -> Array:
+        # S(X) is then Beta(j + 1, i + 1), which is B / (A + B) for two Gamma variates.
+        below, above = self._others_in_set(n)
+        a = variates.gammas(below + 1)
+        b = variates.gammas(above + 1)
+        return distribution.from_hazard(np.log1p(a / b))
+
+    def terms(self, x: Array, n: int) -> list[Term]:
+        below, above = self._others_in_set(n)
+        return [
+            Term("density", x),
+            *weighted_terms("left-censored", x, below),
+            *weighted_terms("right-censored", x, above),
+        ]
+
+    def _others_in_set(self, n: int) -> tuple[Indices, Indices]:
+        below = np.arange(n) % self.set_size
+        return below, self.set_size - 1 - below
 
 
-def _terms(x: Array, **weights: Any) -> list[Term]:
-    """The density at every value, and the other kinds of term whose weights are not all zero."""
-    terms = [Term("density", x)]
-    for kind, each in weights.items():
-        used = np.flatnonzero(each)
-        if 2 * used.size > each.size:  # then sharing the work on x is quicker than picking
-            terms.append(Term(kind, x, each.astype(float)))
-        elif used.size:
-            terms.append(Term(kind, x[:, used], each[used].astype(float)))
-    return terms
+SCHEMES: list[type[SamplingScheme]] = [
+    CompleteSample,
+    UpperRecords,
+    LowerRecords,
+    TypeIICensoring,
+    TypeICensoring,
+    ProgressiveCensoring,
+    RankedSets,
+]

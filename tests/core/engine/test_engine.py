@@ -1,5 +1,5 @@
 import operator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 
 import numpy as np
@@ -11,22 +11,17 @@ from scipy import stats
 
 from ssrel import ExponentiatedWeibull, InverseChen, InverseRayleigh
 from ssrel.core.engine import sampling
-from ssrel.core.engine.design import Design
+from ssrel.core.engine.job import Job
+from ssrel.core.engine.power_design import BLOCK_VALUES, PowerDesign
 from ssrel.core.engine.running_moments import RunningMoments
-from ssrel.core.engine.tally import BLOCK_VALUES, Job
-from ssrel.core.estimators.power_estimators import (
-    ESTIMATORS,
-    MLE,
-    Estimator,
-    LeastSquares,
-    Shrinkage,
-    Unbiased,
-)
+from ssrel.core.estimators.base import Estimator
+from ssrel.core.estimators.classical import ESTIMATORS, MLE, LeastSquares, Unbiased
+from ssrel.core.estimators.shrinkage import Shrinkage
 from ssrel.core.study.run import measure
 from ssrel.core.systems import Between, Like, Unlike
 
-SINGLE = Design(InverseChen(1, beta=2.5), Like(), (2, 3), (10, 15))
-BETWEEN = Design(ExponentiatedWeibull(1, theta=3), Between(), (2, 1, 4), (30, 40, 20))
+SINGLE = PowerDesign(InverseChen(1, beta=2.5), Like(), (2, 3), (10, 15))
+BETWEEN = PowerDesign(ExponentiatedWeibull(1, theta=3), Between(), (2, 1, 4), (30, 40, 20))
 
 
 @dataclass(frozen=True)
@@ -69,14 +64,14 @@ def test_short_cut_has_the_law_of_the_inverse_cdf_procedure(short_cut, names, re
 
 def test_whole_run_agrees_with_the_inverse_cdf_procedure():
     quick = measure(BETWEEN, ESTIMATORS, 30_000, 1)
-    literal = measure(BETWEEN, ESTIMATORS, 30_000, 2, draw=sampling.inverse_cdf)
+    literal = measure(replace(BETWEEN, sampler=sampling.inverse_cdf), ESTIMATORS, 30_000, 2)
     for name in ("mean", "mse", "empirical_se", "coverage"):
         se = np.hypot(quick[f"{name}_se"], literal[f"{name}_se"])
         assert (abs(quick[name] - literal[name]) < 4 * se).all()
 
 
 def test_measures_match_numpy_and_failures_are_counted():
-    design = Design(InverseRayleigh(1), Like(), (2, 3), (4, 4))
+    design = PowerDesign(InverseRayleigh(1), Like(), (2, 3), (4, 4))
     mle, risky = Recorded(MLE()), Recorded(Shrinkage("sin(n)/n", 1.0))
     row = measure(design, {"mle": mle, "risky": risky}, 40_000, 1).iloc[1]
     plain, errors = (np.concatenate(each.seen) - 0.4 for each in (mle, risky))
@@ -104,10 +99,10 @@ def test_standard_errors_match_the_scatter_between_seeds():
 
 def test_f_interval_covers_exactly_and_the_delta_method_nearly():
     exact = measure(
-        Design(InverseRayleigh(1), Like(2, 4), (2, 3), (3, 8)), {"mle": MLE()}, 10**6, 1
+        PowerDesign(InverseRayleigh(1), Like(2, 4), (2, 3), (3, 8)), {"mle": MLE()}, 10**6, 1
     )
     assert abs(exact.coverage[0] - 0.95) < 4 * exact.coverage_se[0]
-    series = Design(InverseRayleigh(1), Unlike(2, 2, 2), (3, 4, 1, 2), (40,) * 4)
+    series = PowerDesign(InverseRayleigh(1), Unlike(2, 2, 2), (3, 4, 1, 2), (40,) * 4)
     for design in (BETWEEN, series):
         assert measure(design, {"mle": MLE()}, 10**5, 1).coverage[0] == pytest.approx(
             0.95, abs=0.01
@@ -116,7 +111,7 @@ def test_f_interval_covers_exactly_and_the_delta_method_nearly():
 
 def test_best_needs_a_decisive_paired_difference():
     assert list(measure(SINGLE, {"mle": MLE(), "ls": LeastSquares()}, 20_000, 1).best) == [1, 0]
-    equal_sizes = Design(InverseRayleigh(1), Between(), (2, 3, 4), (20, 20, 20))
+    equal_sizes = PowerDesign(InverseRayleigh(1), Between(), (2, 3, 4), (20, 20, 20))
     assert not measure(equal_sizes, {"mle": MLE(), "ub": Unbiased()}, 10**6, 1).best.any()
 
 
@@ -127,8 +122,8 @@ def test_an_estimator_that_always_fails_has_no_measures():
 
 
 def test_a_large_sample_shrinks_the_block():
-    large = Design(InverseRayleigh(1), Like(), (2, 3), (100_000, 100_000))
+    large = PowerDesign(InverseRayleigh(1), Like(), (2, 3), (100_000, 100_000))
     recorded = Recorded(LeastSquares())
-    job = Job(large, {"ls": recorded}, 5, 1, draw=sampling.ordered)
+    job = Job(replace(large, sampler=sampling.ordered), {"ls": recorded}, 5, 1)
     job.run_piece(0)
     assert max(map(len, recorded.seen)) * 200_000 <= BLOCK_VALUES

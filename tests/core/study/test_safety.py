@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 import ssrel
-from ssrel.core.engine.design import Design
+from ssrel.core.engine.power_design import PowerDesign
 from ssrel.core.estimators.umvue import UMVUE
 from ssrel.core.io.errors import InputError
 from ssrel.core.systems import Between, Like, Unlike
@@ -79,7 +79,7 @@ def test_quoted_numbers_are_numbers():
 
 def test_too_large_a_study_is_refused_before_its_designs_are_checked(monkeypatch):
     checked = []
-    monkeypatch.setattr(Design, "check", lambda design, estimators: checked.append(design))
+    monkeypatch.setattr(PowerDesign, "check", lambda design, estimators: checked.append(design))
     grid = {"grid": {"strength": range(1, 101), "stress": range(1, 101)}}
     with pytest.raises(InputError, match="would draw 2.0e.13 random numbers"):
         ssrel.simulate(STUDY | {"powers": grid, "replications": 10**9})

@@ -14,7 +14,7 @@ import pytest
 import yaml
 
 import ssrel
-from ssrel.core.engine.tally import Job
+from ssrel.core.engine.job import Job
 from ssrel.core.io.errors import InputError
 
 STUDY = {

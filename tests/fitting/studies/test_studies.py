@@ -1,7 +1,6 @@
 """Studies of any model, against exact results and against SciPy."""
 
 import io
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,8 @@ from scipy import optimize, stats
 
 import ssrel
 from ssrel._simulate import read_study
-from ssrel.core.engine.tally import Job, replicate
+from ssrel.core.engine.job import Job
+from ssrel.core.engine.replicate import replicate
 from ssrel.core.io.errors import InputError, Note
 from ssrel.formulas.named_families import NAMED_FAMILIES
 
@@ -40,7 +40,7 @@ def estimates(study):
 def seen(study):
     """The samples that a study's estimators are given, with a row for each replication."""
     (job,) = read_study(study)
-    return [sample.x.T for sample in next(job.blocks(0, job.replications))]
+    return [sample.x.T for sample in next(job.design.blocks(job.plan, 0, job.replications))]
 
 
 @pytest.mark.parametrize(
@@ -202,10 +202,12 @@ def test_a_wrong_known_value_is_used_on_the_same_samples():
 def test_no_estimator_reads_the_truth():
     shrunk = {"weight": {"thompson": 1}, "prior": {"c": 1}}
     (job,) = read_study(BURR | {"estimators": ["mle", "spacings", BAYES, shrunk]})
-    first, second = (next(job.blocks(0, 5)) for _ in range(2))
-    second.design = replace(job.design, values=dict.fromkeys(job.design.values, np.nan))
+    first, second = (next(job.design.blocks(job.plan, 0, 5)) for _ in range(2))
+    assert not hasattr(second.experiment, "values")
+    for sample in second:  # the only place where the data hold the truth
+        sample.source = None
     with np.errstate(all="ignore"):
-        errors = [job.outcomes(samples).errors for samples in (first, second)]
+        errors = [job.design.outcomes(job.plan, data)[0].errors for data in (first, second)]
     assert np.isfinite(errors).all() and np.array_equal(*errors)
 
 

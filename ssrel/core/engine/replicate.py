@@ -1,0 +1,61 @@
+"""Every replication's estimate, where a study would keep only their sums. An audit needs them."""
+
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from ssrel.core.engine.job import reuse_freed_memory
+from ssrel.core.engine.protocol import (
+    DEFAULT_CONFIDENCE_LEVEL,
+    DEFAULT_RESAMPLES,
+    Design,
+    Outcomes,
+    Plan,
+)
+from ssrel.core.estimators.base import Estimator
+from ssrel.core.types import Array
+
+Label = TypeVar("Label")
+
+
+@np.errstate(all="ignore")
+def replicate(
+    design: Design,
+    estimators: Mapping[Label, Estimator],
+    replications: int,
+    seed: int,
+    intervals: Sequence[str] = (),
+    confidence_level: float | None = None,
+    resamples: int = DEFAULT_RESAMPLES,
+) -> dict[Label, dict[str, Array]]:
+    """For each estimator, its `estimate` in every replication, with NaN where it fails.
+
+    What is estimated is the design's first target. `intervals` add arrays that are named as a
+    study's columns, and a `confidence_level` adds `coverage` for a design of powers. Whole
+    samples are always drawn, so the random numbers depend on the design and the seed alone.
+    """
+    design.check({str(label): estimator for label, estimator in estimators.items()})
+    if intervals and confidence_level is None:
+        confidence_level = DEFAULT_CONFIDENCE_LEVEL
+    prepared = [design.prepared(estimator) for estimator in estimators.values()]
+    plan = Plan(prepared, replications, seed, confidence_level, intervals, resamples)
+
+    reuse_freed_memory()
+    blocks = [of_targets[0] for of_targets in design.run_on_whole_samples(plan)]
+    true_value = design.targets[0].true_value
+    return {label: _joined(blocks, row, true_value) for row, label in enumerate(estimators)}
+
+
+def _joined(blocks: Sequence[Outcomes], row: int, true_value: float) -> dict[str, Array]:
+    """One estimator's outcomes over all the blocks."""
+    estimates = true_value + np.hstack([block.errors[row] for block in blocks])
+    arrays = {"estimate": estimates}
+    if row in blocks[0].covered:
+        covered = np.hstack([block.covered[row] for block in blocks])
+        arrays["coverage"] = np.where(np.isfinite(estimates), covered, np.nan)
+    for name in blocks[0].intervals:
+        parts = [block.intervals[name] for block in blocks]
+        arrays[f"coverage_{name}"] = np.hstack([part.covered[row] for part in parts])
+        arrays[f"width_{name}"] = np.hstack([part.width[row] for part in parts])
+    return arrays

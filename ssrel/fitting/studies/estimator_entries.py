@@ -1,0 +1,81 @@
+"""The `estimators` and `intervals` of a study of `parameters`, from their entries."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ssrel.core.estimators.base import Estimator
+from ssrel.core.estimators.empirical import EmpiricalEstimator
+from ssrel.core.io.checks import check_choice, check_finite
+from ssrel.core.io.errors import InputError, input_error
+from ssrel.core.study.entries import Keys, check_keys, read_list
+from ssrel.core.study.estimator_entries import EstimatorReader, read_weight
+from ssrel.core.study.power_study import POWER_ESTIMATORS
+from ssrel.fitting import methods
+from ssrel.fitting.bayes import read_prior
+from ssrel.fitting.studies.design import ParameterDesign
+from ssrel.fitting.studies.estimators import BayesEstimator, FitEstimator, ParameterShrinkage
+from ssrel.fitting.studies.intervals import INTERVALS
+
+PARAMETER_ESTIMATORS: dict[str, Estimator] = {
+    **{method: FitEstimator(method) for method in methods.ESTIMATORS},
+    "empirical": EmpiricalEstimator(),
+}
+
+
+@dataclass(frozen=True)
+class ParameterEstimatorReader(EstimatorReader):
+    """What each entry of `estimators` means in a study of `parameters`."""
+
+    design: ParameterDesign
+
+    def named(self, name: object) -> Estimator:
+        if isinstance(name, str) and name in POWER_ESTIMATORS and name not in PARAMETER_ESTIMATORS:
+            raise InputError(
+                f"the estimator {name} is for a study that gives a `family` with `powers`"
+            )
+        # `bayes` is read elsewhere, and is listed here for the sake of the error.
+        offered = [*PARAMETER_ESTIMATORS, "bayes"]
+        return PARAMETER_ESTIMATORS[check_choice("estimators", name, offered)]
+
+    def bayes(self, entry: Keys) -> Estimator:
+        check_keys("a Bayes estimator", entry, ["priors"], ["name"])
+        priors = check_keys("estimators.priors", entry["priors"], [], self.design.model.parameters)
+        for name, text in priors.items():
+            read_prior(name, text)  # so that a faulty one is refused before anything runs
+        return BayesEstimator(tuple(sorted(priors.items())))
+
+    def shrinkage(self, entry: Keys) -> Estimator:
+        check_keys("a shrinkage estimator", entry, ["weight", "prior"], ["base", "name", "refit"])
+        weight = read_weight(entry["weight"])
+        prior = self._read_guesses(entry["prior"])
+        refit = entry.get("refit", False)
+        if not isinstance(refit, bool):
+            raise input_error("estimators.refit", "true or false", refit)
+        base = check_choice("estimators.base", entry.get("base", "mle"), methods.ESTIMATORS)
+        return ParameterShrinkage(weight, prior, base, refit)
+
+    def _read_guesses(self, prior: object) -> str | tuple[tuple[str, float], ...]:
+        """A guess for one or more parameters, or the method whose fit is the guess."""
+        if isinstance(prior, str):
+            key = "estimators.prior, if no mapping of parameters,"
+            return check_choice(key, prior, methods.ESTIMATORS)
+        model = self.design.model
+        if not prior:
+            accepts = f"a mapping with the keys {', '.join(model.parameters)}"
+            raise input_error("estimators.prior", accepts, prior)
+        guesses = []
+        for name, guess in check_keys("estimators.prior", prior, [], model.parameters).items():
+            low, high = model.ranges[name]
+            guesses.append((name, check_finite(f"estimators.prior.{name}", guess, low, high)))
+        return tuple(guesses)
+
+
+def read_intervals(entries: object, estimators: Mapping[str, Estimator]) -> tuple[str, ...]:
+    """The names of the intervals, each once."""
+    if entries is None or (isinstance(entries, list) and not entries):
+        return ()
+    names = [check_choice("intervals", name, INTERVALS) for name in read_list("intervals", entries)]
+    has_bayes = any(isinstance(estimator, BayesEstimator) for estimator in estimators.values())
+    if "credible" in names and not has_bayes:
+        raise InputError("the interval credible needs a bayes estimator, whose priors it uses")
+    return tuple(dict.fromkeys(names))
