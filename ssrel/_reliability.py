@@ -106,11 +106,11 @@ def _read(name: str, argument: object) -> object:
     if not isinstance(argument, str):
         return argument
     # Imported here, so that a caller who gives no text needs the core alone.
-    from ssrel.formulas.distribution import distribution
+    from ssrel.formulas.reading import read_distribution
     from ssrel.formulas.validity import check_distribution
 
-    written = distribution(argument, what=name)
-    if written.fixed is not None:  # a number, which the core refuses as it does any other
+    written = read_distribution(argument, label=name)
+    if written.is_fixed_load:  # a number, which the core refuses as it does any other
         return argument
     if written.parameters:
         unknown = ", ".join(written.parameters)

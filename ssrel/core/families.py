@@ -97,7 +97,8 @@ class InverseChen(Family):
 
     @np.errstate(all="ignore")
     def from_exponential(self, t: ArrayLike) -> Array:
-        return np.log1p(t) ** (-1 / self.beta)
+        # This is ln(1 + t)**(-1 / beta), for which exp and log are quicker than a power.
+        return np.exp(np.log(np.log1p(t)) / -self.beta)
 
     def _logpdf(self, x: Array) -> Array:
         w = np.minimum(x**-self.beta, 1 / TINY)  # keeps inf - inf out of the lower tail
@@ -132,12 +133,12 @@ class _WeibullBaseline(Family):
     @abstractmethod
     def _scale(self) -> float: ...
 
-    def _z(self, x: ArrayLike) -> Array:
-        return np.divide(x, self._scale) ** self._shape
-
     def _log_ratio(self, x: ArrayLike) -> Array:
-        """ln(x / scale)."""
+        """ln(x / scale), which is finite even where the ratio is beyond the range of a float."""
         return np.log(x) - np.log(self._scale)
+
+    def _z(self, x: ArrayLike) -> Array:
+        return np.exp(self._shape * self._log_ratio(x))
 
     @np.errstate(all="ignore")
     def to_exponential(self, x: ArrayLike) -> Array:
@@ -145,17 +146,8 @@ class _WeibullBaseline(Family):
         t = -log1mexp(z)
         underflows = z < TINY  # there G = z, whose logarithm is still at hand
         if np.any(underflows):
-            t = np.where(underflows, -self._shape * self._log_ratio(x), t)
+            t = np.where(underflows, -self._shape * self._log_ratio(x), t)[()]
         return t
-
-    @np.errstate(all="ignore")
-    def from_exponential(self, t: ArrayLike) -> Array:
-        z = -log1mexp(t)
-        x = self._scale * z ** (1 / self._shape)
-        underflows = np.greater(t, LARGEST_EXPONENT)  # there z = exp(-t), but its root may not
-        if np.any(underflows):
-            x = np.where(underflows, self._scale * np.exp(np.divide(t, -self._shape)), x)
-        return x
 
     def _logpdf(self, x: Array) -> Array:
         # f = power g G**(power - 1), where g is the Weibull density.
@@ -179,9 +171,9 @@ class _WeibullBaseline(Family):
         shape, scale = self._shape, self._scale
         z = self._z(x)
         far_out = -z < LOG_NEGLIGIBLE
-        slope_of_z = shape / scale * (x / scale) ** (shape - 1)
-        decay_of_t = shape / x / scipy.special.exprel(z)
-        return np.where(far_out, slope_of_z, decay_of_t / self.to_exponential(x))
+        slope_of_z = shape / scale * np.exp((shape - 1) * self._log_ratio(x))
+        minus_slope_of_t = shape / x / scipy.special.exprel(z)
+        return np.where(far_out, slope_of_z, minus_slope_of_t / self.to_exponential(x))
 
     def moment(self, order: float) -> float:
         # As T falls X**order grows like (-ln T)**(order / shape), so the integral has to start
@@ -222,6 +214,15 @@ class ExponentiatedWeibull(_WeibullBaseline):
     def _scale(self) -> float:
         return self.scale
 
+    @np.errstate(all="ignore")
+    def from_exponential(self, t: ArrayLike) -> Array:
+        # G = exp(-t) gives z = -ln(1 - exp(-t)), and x = scale z**(1 / theta).
+        log_z = np.log(-log1mexp(t))
+        underflows = np.greater(t, LARGEST_EXPONENT)  # there z = exp(-t)
+        if np.any(underflows):
+            log_z = np.where(underflows, np.negative(t), log_z)
+        return np.exp(np.log(self.scale) + log_z / self.theta)
+
 
 @dataclass(frozen=True)
 class GeneralizedExponential(_WeibullBaseline):
@@ -253,6 +254,13 @@ class GeneralizedExponential(_WeibullBaseline):
     @property
     def _scale(self) -> float:
         return 1 / self.rate
+
+    def _z(self, x: ArrayLike) -> Array:
+        return np.multiply(self.rate, x)
+
+    @np.errstate(all="ignore")
+    def from_exponential(self, t: ArrayLike) -> Array:
+        return log1mexp(t) / -self.rate
 
 
 FAMILIES: dict[str, type[Family]] = {

@@ -7,15 +7,9 @@ from scipy import special, stats
 
 from ssrel import InverseRayleigh
 from ssrel.core.engine.design import Design
-from ssrel.core.estimators.power_estimators import (
-    MLE,
-    Estimator,
-    LeastSquares,
-    PlugIn,
-    Shrinkage,
-    Thompson,
-    Unbiased,
-)
+from ssrel.core.estimators.base import Estimator, PlugIn
+from ssrel.core.estimators.classical import MLE, LeastSquares, Unbiased
+from ssrel.core.estimators.shrinkage import Shrinkage, Thompson
 from ssrel.core.exact_risk import exact_risk
 from ssrel.core.io.errors import ConvergenceError, InputError
 from ssrel.core.study.run import measure

@@ -9,6 +9,7 @@ from scipy import stats
 
 from ssrel import ExponentiatedWeibull, GeneralizedExponential, InverseChen, InverseRayleigh
 from ssrel.core.io.errors import InputError
+from ssrel.formulas.reading import read_distribution
 
 
 def log_baseline(family, x):
@@ -59,6 +60,20 @@ def test_functions_match_mpmath_far_into_both_tails(family):
             # An absolute error in a log density is a relative one in the density.
             expected = pytest.approx(float(value), 1e-12, 1e-12 if name == "logpdf" else 1e-305)
             assert getattr(family, name)(x) == expected, (name, x)
+
+
+@every_member
+def test_functions_match_the_named_family_made_from_its_formula(family):
+    named = read_distribution(family.name).at({"power": family.power, **family.known})
+    chances = np.array([1e-200, 1e-30, 1e-6, 0.1, 0.5, 0.9])
+    for method in ("ppf", "isf"):
+        expected = getattr(named, method)(chances)
+        np.testing.assert_allclose(getattr(family, method)(chances), expected, 1e-11, 1e-300)
+    x = np.r_[family.ppf(chances), family.isf(chances)]
+    x = x[x > 1e-300]
+    for method, absolute in (("logcdf", 0), ("logsf", 0), ("logpdf", 1e-11)):
+        expected = getattr(named, method)(x)
+        np.testing.assert_allclose(getattr(family, method)(x), expected, 1e-10, absolute)
 
 
 @every_member
@@ -119,6 +134,11 @@ def test_edges_and_shapes_follow_scipy(family):
     np.testing.assert_equal(family.isf([0, 1, -0.1, 1.1]), [np.inf, 0, np.nan, np.nan])
     assert isinstance(family.pdf(1), float) and isinstance(family.rvs(), float)
     assert family.rvs((2, 3)).shape == family.hazard(np.ones((2, 3))).shape == (2, 3)
+
+
+def test_no_nan_comes_from_an_overflow_far_in_a_tail():
+    assert InverseChen(2, beta=2.5).pdf(1e-200) == InverseChen(2, beta=2.5).hazard(1e-200) == 0
+    assert ExponentiatedWeibull(2, theta=3).hazard(1e110) == pytest.approx(3e220)
 
 
 def test_density_at_zero_is_its_limit_as_in_scipy():

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from fractions import Fraction
 from itertools import product
 from math import prod
@@ -238,3 +240,14 @@ def test_what_floating_point_cannot_resolve_is_an_error(x, y):
 def test_unusable_arguments_are_refused_by_name(strength, options, message):
     with pytest.raises(InputError, match=message):
         reliability(strength, NORMAL, **options)
+
+
+def test_formulas_are_loaded_only_for_a_distribution_given_as_text():
+    program = """
+import sys, ssrel
+stress = ssrel.InverseRayleigh(3)
+ssrel.reliability(ssrel.InverseChen(2, beta=2.5), stress)
+assert "ssrel.formulas" not in sys.modules
+assert abs(ssrel.reliability("inverse-rayleigh(power=2)", stress) - 0.4) < 1e-9
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)

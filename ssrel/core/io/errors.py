@@ -1,7 +1,6 @@
-"""The package's two errors, and the checks on single values that raise the first."""
+"""The two errors and the one warning that the package gives."""
 
 import reprlib
-from typing import Any
 
 
 class InputError(ValueError):
@@ -16,6 +15,6 @@ class Note(UserWarning):
     """Something that was assumed about the input. A command prints it as a note."""
 
 
-def input_error(name: str, accepts: str, value: Any) -> InputError:
+def input_error(name: str, accepts: str, value: object) -> InputError:
     """The error for a value that `name` does not accept."""
     return InputError(f"{name} must be {accepts}; got {reprlib.repr(value)}")

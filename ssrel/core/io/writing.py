@@ -1,34 +1,46 @@
-"""Writing results so that a crash loses nothing and a spreadsheet runs nothing."""
+"""Writing results so that a crash loses nothing and a spreadsheet runs nothing.
+
+A spreadsheet takes a cell that starts with =, +, - or @ for a formula, and a label may come from
+anyone's file. An apostrophe in front marks such a cell as text.
+"""
 
 import os
 import re
 import uuid
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-_NUMBER = re.compile(r"[+-]?(\d++\.?\d*|\.\d+)([eE][+-]?\d+)?")
+from ssrel.core.io.number_text import is_number_text
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
 # Where the decimal mark is a comma, a spreadsheet starts a new cell after a semicolon or tab.
+# This matches the place between one of those and the start of a formula.
 _INNER_FORMULA = re.compile(r'(?<=[;\t])(?="*[=+@-])')
-
-
-def _as_text(value: Any) -> Any:
-    """Mark text that a spreadsheet would take for a formula."""
-    if not isinstance(value, str) or _NUMBER.fullmatch(value):
-        return value
-    risky = value.lstrip().startswith(("=", "+", "-", "@"))
-    return "'" * risky + _INNER_FORMULA.sub("'", value)
+_QUOTED_TEXT_OR_RETURN = re.compile(r'("[^"]*")|\r')
 
 
 def csv_text(frame: pd.DataFrame) -> str:
     """The table as CSV, at full precision."""
-    safe = frame.apply(
-        lambda column: column if column.dtype.kind in "biuf" else column.map(_as_text)
-    )
-    # Only the characters of the line end are sure to be quoted, so write both and drop one.
-    text = safe.rename(columns=_as_text).to_csv(index=False, lineterminator="\r\n")
-    return re.sub(r'("[^"]*")|\r', r"\1", text)
+    safe = frame.apply(_safe_column).rename(columns=_safe_cell)
+    # A cell that holds \r or \n must be quoted, but that is sure only for the characters of the
+    # line end. So end the lines with both, and then drop each \r that is outside quotes.
+    text = safe.to_csv(index=False, lineterminator="\r\n")
+    return _QUOTED_TEXT_OR_RETURN.sub(r"\1", text)
+
+
+def _safe_column(column: pd.Series) -> pd.Series:
+    numeric = column.dtype.kind in "biuf"
+    return column if numeric else column.map(_safe_cell)
+
+
+def _safe_cell(value: object) -> object:
+    if not isinstance(value, str) or is_number_text(value):
+        return value
+    text = _INNER_FORMULA.sub("'", value)
+    if value.lstrip().startswith(_FORMULA_STARTS):
+        return "'" + text
+    return text
 
 
 def write_atomically(path: Path, text: str) -> None:
@@ -38,7 +50,7 @@ def write_atomically(path: Path, text: str) -> None:
         with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
             file.write(text)
             file.flush()
-            os.fsync(file.fileno())
+            os.fsync(file.fileno())  # the text must be on the disk before it gets the name
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)

@@ -4,7 +4,8 @@ import pytest
 from scipy import integrate, stats
 
 from ssrel import InverseRayleigh
-from ssrel.core.estimators.power_estimators import MLE, Sample
+from ssrel.core.estimators.classical import MLE
+from ssrel.core.estimators.sample import Sample
 from ssrel.core.estimators.umvue import UMVUE
 from ssrel.core.io.errors import InputError
 from ssrel.core.systems import Between, Like, Unlike

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import ssrel
-from ssrel.core.estimators.power_estimators import Unbiased
+from ssrel.core.estimators.classical import Unbiased
 from ssrel.core.io.errors import InputError
 
 STUDY = {

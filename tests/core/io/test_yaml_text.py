@@ -1,7 +1,6 @@
 import pytest
 
 from ssrel.core.io.errors import InputError, Note
-from ssrel.core.io.parameter_kinds import POWER, list_of
 from ssrel.core.io.yaml_text import parse_data, read_mapping
 
 LAUGHS = "a0: &a0 [1, 1]\n" + "".join(f"a{j + 1}: &a{j + 1} [*a{j}, *a{j}]\n" for j in range(40))
@@ -49,11 +48,3 @@ def test_an_assumed_code_page_is_named(tmp_path):
     (tmp_path / "p.yml").write_text("name: Größe", encoding="cp1252")
     with pytest.warns(Note, match="read as cp1252"):
         assert read_mapping(tmp_path / "p.yml") == {"name": "Größe"}
-
-
-def test_list_arrives_as_text_from_papermill():
-    assert list_of(POWER)("a", "[1, 2.5]") == [1, 2.5]
-    with pytest.raises(
-        InputError, match="a must be a positive number from 0.01 to 1000, or a list"
-    ):
-        list_of(POWER)("a", "[1, -2]")
