@@ -6,48 +6,81 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 CASES = Path(__file__).parents[1] / "tests/symbolic/closed-forms.json"
 TARGET_SECONDS = 3
 
 
-def timed(*words: str) -> tuple[float, subprocess.CompletedProcess]:
+class TimedCommand(NamedTuple):
+    """The words after `ssrel`, and the exit status that counts as success."""
+
+    words: list[str]
+    expected_status: int
+
+
+def run_python(*words: str) -> tuple[float, subprocess.CompletedProcess]:
+    """The seconds that a new Python process takes, and the finished process."""
     start = time.perf_counter()
-    done = subprocess.run([sys.executable, *words], capture_output=True, text=True)
-    return time.perf_counter() - start, done
+    process = subprocess.run([sys.executable, *words], capture_output=True, text=True)
+    return time.perf_counter() - start, process
 
 
-def options(case: dict) -> list[str]:
+def model_options(case: dict) -> list[str]:
     words = ["--support", *case["support"]]
     for name in ("strength", "stress", "upper", "system"):
-        words += [f"--{name}", case[name]] if name in case else []
-    for name, ends in case["ranges"].items():
-        words += ["--range", name, *map(str, ends)]
+        if name in case:
+            words += [f"--{name}", case[name]]
+    for name, (low, high) in case["ranges"].items():
+        words += ["--range", name, str(low), str(high)]
     return words
+
+
+def derive(case: dict) -> TimedCommand:
+    return TimedCommand(["derive", *model_options(case)], expected_status=0)
+
+
+def check_as_printed(case: dict) -> TimedCommand:
+    words = ["check", case["formula"], *model_options(case)]
+    return TimedCommand(words, expected_status=0 if case["holds"] else 1)
+
+
+def check_slightly_wrong(case: dict) -> TimedCommand:
+    words = ["check", f"1.00001*({case['formula']})", *model_options(case)]
+    return TimedCommand(words, expected_status=1)
+
+
+def report(label: str, commands: list[TimedCommand], loading_seconds: float) -> None:
+    """Run the commands, and print how many succeed and how long they take."""
+    times = []
+    successes = 0
+    for command in commands:
+        seconds, process = run_python("-m", "ssrel", *command.words)
+        times.append(seconds)
+        if process.returncode == command.expected_status and not process.stderr:
+            successes += 1
+    median = statistics.median(times)
+    outcome = "met" if median < TARGET_SECONDS else "MISSED"
+    print(
+        f"  {label:26} {successes} of {len(commands)}; median {median:.1f} s "
+        f"({median / loading_seconds:.1f}x loading the libraries), slowest {max(times):.1f} s; "
+        f"target {TARGET_SECONDS} s: {outcome}"
+    )
 
 
 def main() -> None:
     cases = json.loads(CASES.read_text("utf-8"))
-    baseline = min(timed("-c", "import sympy, pandas, scipy.special")[0] for _ in range(3))
-    # For each run: what goes before the options, and the exit status that counts as success.
-    runs = {
-        "derived": lambda case: (["derive"], 0),
-        "right verdict": lambda case: (["check", case["formula"]], int(not case["holds"])),
-        "rejected at 1.00001 times": lambda case: (["check", f"1.00001*({case['formula']})"], 1),
-    }
-    for name, run in runs.items():
-        seconds, successes = [], 0
-        for case in cases:
-            words, status = run(case)
-            took, done = timed("-m", "ssrel", *words, *options(case))
-            seconds.append(took)
-            successes += done.returncode == status and not done.stderr
-        median = statistics.median(seconds)
-        print(
-            f"  {name:26} {successes} of {len(cases)}; median {median:.1f} s "
-            f"({median / baseline:.1f}x loading the libraries), slowest {max(seconds):.1f} s; "
-            f"target {TARGET_SECONDS} s: {'met' if median < TARGET_SECONDS else 'MISSED'}"
-        )
+    loading_times = []
+    for _ in range(3):
+        seconds, _ = run_python("-c", "import sympy, pandas, scipy.special")
+        loading_times.append(seconds)
+
+    for label, command_for in (
+        ("derived", derive),
+        ("right verdict", check_as_printed),
+        ("rejected at 1.00001 times", check_slightly_wrong),
+    ):
+        report(label, [command_for(case) for case in cases], min(loading_times))
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
-"""`ssrel check`."""
+"""`ssrel check`: the verdict on a claimed formula for R."""
 
 import argparse
 
-from ssrel.cli.derive import add_model_options, by_name, model_from, print_result
+from ssrel.cli.model_commands import add_model_options, by_parameter, model_from, print_result
 from ssrel.cli.output import add_format
 from ssrel.core.io.errors import InputError
 from ssrel.symbolic.checking import check_powers
@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     elif arguments.strength or arguments.stress or arguments.upper or arguments.support:
         raise InputError("a model needs both --strength and --stress")
     else:
-        ranges = by_name("--range", arguments.range)
+        ranges = by_parameter("--range", arguments.range)
         finding = check_powers(arguments.formula, arguments.system or "single", ranges)
     print_result(finding, arguments.format)
     return 0 if finding.holds else 1

@@ -1,43 +1,62 @@
-"""Testing a claimed formula for R against numerical integration and the derivation."""
+"""`check`: the verdict on a claimed formula for R.
+
+The formula is compared with R at trial points across the ranges of the parameters. One confirmed
+counter-example refutes it. If there is none, it holds when algebra shows it to equal the derived
+formula, or when it agrees at enough points. Otherwise there is no verdict, and an error says why.
+"""
 
 import math
-import time
+from collections import Counter
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
-from functools import partial
-from typing import Any
 
 import sympy as sp
 
 from ssrel.core.io.errors import ConvergenceError, InputError, input_error
-from ssrel.core.systems import Between, parse_system
+from ssrel.core.systems import System, resolve_system
 from ssrel.formulas.model import FormulaModel
 from ssrel.formulas.parser import parse
-from ssrel.formulas.time_limit import within
-from ssrel.symbolic.derivation import closed_form
-from ssrel.symbolic.diagnosis import Trial, diagnose
-from ssrel.symbolic.evaluation.evalf import Point, TooLarge, close, nudged, value
-from ssrel.symbolic.evaluation.series import Divergent
-from ssrel.symbolic.integration.integral_table import masked, multiplied_out
-from ssrel.symbolic.integration.search import attempt
-from ssrel.symbolic.printing import typed
-from ssrel.symbolic.reliability_integral import DIGITS, Problem, is_telling
+from ssrel.symbolic.attempts import attempt
+from ssrel.symbolic.closed_form import find_closed_form
+from ssrel.symbolic.evidence.diagnosis import diagnose
+from ssrel.symbolic.evidence.proof import prove_equal
+from ssrel.symbolic.evidence.trials import FEWEST_POINTS, FormulaTrial, run_trials
+from ssrel.symbolic.printing import as_text, points_in_words
+from ssrel.symbolic.reliability_integral import DIGITS, ReliabilityProblem, is_informative
+from ssrel.symbolic.trial_points import choose_points
 
-FEWEST_POINTS = 8
-SECONDS = {"derive": 4, "prove": 1, "point": 3, "enough": 3, "all": 10}
-EXACT_DIGITS = 100
+# Limits on processor time. They are short, because a verdict can do without either result.
+DERIVE_SECONDS = 4
+PROOF_SECONDS = 1
+# A formula that could not be tested at some points may be wrong just there. So agreement counts
+# only if there are this many trials for each such point.
+TRIALS_PER_OBSTACLE = 3
 
-_MIRROR = (
+# R depends on the powers alone, whatever the baseline G is. These baselines, the two Gumbel
+# distributions, neither overflow nor underflow.
+_POWER_OF_CDF = "exp(-{power}*exp(-x))"  # F = G^power
+_PROPORTIONAL_HAZARDS = "1 - exp(-{power}*exp(x))"  # 1 - F = (1 - G)^power
+_POWER_NAMES = {"strength": "a", "stress": "b", "upper": "c"}
+_POWER_MEANINGS = ("a for the strength", "b for the stress", "c for the upper stress")
+_PROPORTIONAL_HAZARDS_NOTE = (
     "It is right if 1 - F = (1 - G)^a, as for exponential, Weibull, Lomax and Burr XII variables. "
     "Give the paper's distribution functions with --strength and --stress."
 )
-_ELEMENTARY = sp.exp | sp.log | sp.Abs | sp.asin | sp.atan | sp.erf | sp.erfc
-_ELEMENTARY |= sp.gamma | sp.beta | sp.factorial | sp.binomial | sp.rf
 
 
 @dataclass(frozen=True, repr=False)
 class Finding:
-    """The verdict of `Model.check`. It is true if the formula holds, and it prints as text."""
+    """The verdict of `Model.check`. It is true if the formula holds, and it prints as text.
+
+    Examples
+    --------
+    >>> from ssrel import Model
+    >>> finding = Model("1 - exp(-a*x)", "1 - exp(-b*x)").check("a / (a + b)")
+    >>> finding.holds, finding.derived
+    (False, 'b/(a + b)')
+    >>> finding.notes[0]
+    'It is right for 1 - R, the chance of failure.'
+    """
 
     holds: bool
     """Whether the formula is R."""
@@ -55,175 +74,165 @@ class Finding:
     notes: list[str] = field(default_factory=list)
     """What may have gone wrong, and any limit on the verdict."""
 
-    def to_dict(self) -> dict[str, Any]:
-        """The fields, as `--format json` prints them."""
+    def to_dict(self) -> dict[str, object]:
+        """The fields, as ``--format json`` prints them.
+
+        Returns
+        -------
+        dict
+            Each field, by name.
+
+        Examples
+        --------
+        >>> from ssrel import Model
+        >>> Model("1 - exp(-a*x)", "1 - exp(-b*x)").check("b / (a + b)").to_dict()["proved"]
+        True
+        """
         return asdict(self)
 
     def __bool__(self) -> bool:
         return self.holds
 
     def __repr__(self) -> str:
-        lines = [f"The formula {'holds' if self.holds else 'does not hold'}: {self.evidence}."]
+        verdict = "holds" if self.holds else "does not hold"
+        lines = [f"The formula {verdict}: {self.evidence}."]
         for name, number in (self.counter_example or {}).items():
-            if not math.isnan(number) or name == "claimed":
-                lines.append(f"  {name:<10} = {number:.10g}".replace("= nan", "has no value"))
-        derived = [f"Derived: R = {self.derived}"] if self.derived else []
-        model = "FormulaModel: " + self.model.replace("; ", ";\n  ")
-        return "\n".join([*lines, *self.notes, *derived, model])
+            if not math.isnan(number):
+                lines.append(f"  {name:<10} = {number:.10g}")
+            elif name == "claimed":
+                lines.append(f"  {name:<10} has no value")
+        lines += self.notes
+        if self.derived:
+            lines.append(f"Derived: R = {self.derived}")
+        lines.append("Model: " + self.model.replace("; ", ";\n  "))
+        return "\n".join(lines)
 
 
-def check(model: FormulaModel, formula: Any) -> Finding:
+def check(model: FormulaModel, formula: str | sp.Expr) -> Finding:
     """The verdict on a formula in the model's parameters. If there is none, a ConvergenceError."""
-    problem, text = Problem(model), typed(formula) if isinstance(formula, sp.Expr) else formula
-    counts = problem.counts
-    spare = {name: count for name, count in counts.items() if name not in problem.symbols}
-    claim = parse(text, symbols=problem.symbols | spare, closed=True)
-    if counts.get("k", 1) > 1 and any(s.name in counts for s in claim.free_symbols):
-        # A parameter is called s or k, so there are two readings. One that holds is the one meant.
-        counted = _verdict(problem, parse(text, symbols=problem.symbols | counts, closed=True))
-        if not counted and (finding := _verdict(problem, claim)):
-            return finding
-        counted.notes.append("Its s and k were read as counts. Rename a parameter called s or k.")
-        return counted
-    return _verdict(problem, claim)
+    problem = ReliabilityProblem(model)
+    text = as_text(formula) if isinstance(formula, sp.Expr) else formula
+    # The letters s and k stand for the system's counts, unless a parameter has that name.
+    claim = parse(text, symbols=problem.counts | problem.symbols, closed=True)
+    uses_name_of_count = any(symbol.name in problem.counts for symbol in claim.free_symbols)
+    if not uses_name_of_count or problem.counts["k"] == 1:
+        return _judge(problem, claim)
+
+    # The formula has two readings. If one of them holds, that is the one that was meant.
+    claim_with_counts = parse(text, symbols=problem.symbols | problem.counts, closed=True)
+    with_counts = _judge(problem, claim_with_counts)
+    if not with_counts.holds:
+        with_parameters = _judge(problem, claim)
+        if with_parameters.holds:
+            return with_parameters
+    with_counts.notes.append("Its s and k were read as counts. Rename a parameter called s or k.")
+    return with_counts
 
 
-def check_powers(text: str, system: str, ranges: Any = None) -> Finding:
+def _judge(problem: ReliabilityProblem, claim: sp.Expr) -> Finding:
+    whole_numbers = _parameters_in_limits(problem, claim)
+    points = choose_points(problem, whole_numbers)
+    closed_form = find_closed_form(problem, points, DERIVE_SECONDS, ask_sympy=False)
+    derived = None if closed_form is None else closed_form.formula
+    trials, obstacles = run_trials(problem, claim, derived, points)
+
+    def finding(holds: bool, evidence: str, notes: list[str]) -> Finding:
+        derived_text = None if derived is None else as_text(derived)
+        return Finding(holds, evidence, derived_text, None, problem.description(), notes=notes)
+
+    caveats = [
+        f"{name} is a limit of a sum, so only whole values of it were tried."
+        for name in whole_numbers
+    ]
+    if not all(trial.agrees for trial in trials):
+        refuted = finding(False, "a counter-example", diagnose(problem, trials) + caveats)
+        return replace(refuted, counter_example=_counter_example(trials))
+
+    numerically = (
+        f"equal to numerical integration at {points_in_words(len(trials))}, to {DIGITS} digits"
+    )
+    if trials and closed_form is not None:
+        is_equal = attempt(PROOF_SECONDS, lambda: prove_equal(claim, derived), otherwise=None)
+        if is_equal is True:
+            source = "quoted result" if closed_form.quoted else "derivation"
+            evidence = f"SymPy proves it equal to the {source}; {numerically}"
+            return replace(finding(True, evidence, caveats), proved=True)
+        if is_equal is False:
+            return finding(False, "its difference from the derivation is not zero", caveats)
+
+    _require_enough_trials(problem, trials, obstacles, len(points))
+    for obstacle, count in Counter(obstacles).items():
+        caveats.append(f"At {count} of the points {obstacle}.")
+    return finding(True, f"not proved, but {numerically}", caveats)
+
+
+def _parameters_in_limits(problem: ReliabilityProblem, claim: sp.Expr) -> list[str]:
+    """The parameters in the limits of a sum or product, which must be whole numbers."""
+    limits = sp.Tuple(*(series.limits for series in claim.atoms(sp.Sum, sp.Product)))
+    return [name for name, symbol in problem.symbols.items() if limits.has(symbol)]
+
+
+def _counter_example(trials: list[FormulaTrial]) -> dict[str, float]:
+    """The first failure at which the formula has a value, or else the first of all."""
+    failures = [trial for trial in trials if not trial.agrees]
+    for trial in failures:
+        if not math.isnan(trial.claimed):
+            return trial.as_counter_example()
+    return failures[0].as_counter_example()
+
+
+def _require_enough_trials(
+    problem: ReliabilityProblem, trials: list[FormulaTrial], obstacles: list[str], points: int
+) -> None:
+    """Raise a ConvergenceError unless agreement in these trials is enough for a verdict."""
+    too_few_trials = len(trials) < min(FEWEST_POINTS, points)
+    too_many_obstacles = TRIALS_PER_OBSTACLE * len(obstacles) > len(trials)
+    if obstacles:
+        if not too_few_trials and not too_many_obstacles:
+            return
+        cause = max(obstacles, key=obstacles.count)
+    elif not any(is_informative(trial.integrated) for trial in trials):
+        cause = "R is too near 0 or 1 to test the formula, or its integral fails"
+    elif too_few_trials:
+        cause = "R or the formula is too hard to evaluate"
+    else:
+        return
+    raise ConvergenceError(
+        f"cannot decide: {cause}. The formula agrees at {len(trials)} of {points} points, "
+        f"and fails at none. Narrower ranges may help. Model: {problem.description()}."
+    )
+
+
+def check_powers(text: str, system: str, ranges: object = None) -> Finding:
     """The verdict for F = G^a, on a formula in the powers a (strength), b (stress) and c (upper).
 
     >>> check_powers("a / (a + b)", "single").proved
     True
     """
-    if system.strip().lower() in ("series", "parallel"):
+    name = system.strip().lower()
+    if name in ("series", "parallel"):
         raise input_error("system", "single, between or S-of-K, unless --strength is given", system)
-    powers = "abc" if isinstance(parse_system(system), Between) else "ab"
+    resolved = resolve_system(system, upper=name == "between")
 
-    def verdict(cdf: str) -> Finding:
-        roles = dict(zip(("strength", "stress", "upper"), map(cdf.format, powers), strict=False))
-        return check(
-            FormulaModel(**roles, system=system, support=("-inf", "inf"), ranges=ranges), text
-        )
-
-    # R is the same for every baseline, and this one neither overflows nor underflows.
     try:
-        finding = verdict("exp(-{}*exp(-x))")
+        finding = check(_model_of_powers(_POWER_OF_CDF, resolved, ranges), text)
     except InputError as error:
-        advice = ". For other symbols, give --strength and --stress" * ("variable" in str(error))
-        raise InputError(f"{error}{advice}") from None
-    with suppress(ConvergenceError):
-        if not finding and verdict("1 - exp(-{}*exp(x))"):
-            finding.notes.insert(0, _MIRROR)
-    roles = ", ".join(map("{} for the {}".format, powers, ("strength", "stress", "upper stress")))
-    model = f"system {system}; F = G^power with one baseline G, and the power is {roles}"
-    return replace(finding, model=model)
-
-
-def _verdict(problem: Problem, claim: sp.Expr) -> Finding:
-    limits = sp.Tuple(*(each.limits for each in claim.atoms(sp.Sum, sp.Product)))
-    whole = [name for name, symbol in problem.symbols.items() if limits.has(symbol)]
-    points = problem.points(whole)
-    derivation = closed_form(problem, points, SECONDS["derive"], patient=False)
-    derived = derivation.formula if derivation else None
-    trials, doubts = _trials(problem, claim, derived, points)
-    notes = [
-        f"{name} is a limit of a sum, so only whole values of it were tried." for name in whole
-    ]
-    shown = None if derived is None else typed(derived)
-    finding = partial(Finding, derived=shown, counter_example=None, model=problem.statement())
-
-    if wrong := [trial for trial in trials if not trial.agrees]:
-        first = next((trial for trial in wrong if not math.isnan(trial.claimed)), wrong[0])
-        notes = diagnose(problem, trials) + notes
-        return finding(False, "a counter-example", counter_example=first.example(), notes=notes)
-
-    provable = trials and derived is not None
-    equal = attempt(SECONDS["prove"], partial(_equal, claim, derived)) if provable else None
-    if equal is False:
-        return finding(False, "its difference from the derivation is not zero", notes=notes)
-    if not equal and not doubts and not any(is_telling(trial.integrated) for trial in trials):
-        doubts = ["R is too near 0 or 1 to test the formula, or its integral fails"] * len(points)
-    few = len(trials) < min(FEWEST_POINTS, len(points)) or len(doubts) > len(trials) / 3
-    if few and not equal:
-        cause = max(doubts, key=doubts.count, default="R or the formula is too hard to evaluate")
-        raise ConvergenceError(
-            f"cannot decide: {cause}. The formula agrees at {len(trials)} of {len(points)} points, "
-            f"and fails at none. Narrower ranges may help. FormulaModel: {problem.statement()}."
-        )
-    notes += [
-        f"At {doubts.count(d)} of the points {d}." for d in dict.fromkeys(doubts) if not equal
-    ]
-    where = f"{len(trials)} point{'s' * (len(trials) > 1)}"
-    numerically = f"equal to numerical integration at {where}, to {DIGITS} digits"
-    source = "quoted result" if derivation and derivation.quoted else "derivation"
-    proof = f"SymPy proves it equal to the {source};" if equal else "not proved, but"
-    return finding(True, f"{proof} {numerically}", proved=bool(equal), notes=notes)
-
-
-def _trials(
-    problem: Problem, claim: sp.Expr, derived: sp.Expr | None, points: list[Any]
-) -> tuple[list[Trial], list[str]]:
-    """The outcome at each point that time allows, and why there is none at the others."""
-    trials: list[Trial] = []
-    doubts, start = [], time.process_time()
-    for point in points:
-        confirmed = not all(trial.agrees for trial in trials)
-        try:
-            work = partial(_trial, problem, claim, derived, point, confirmed)
-            trials += filter(None, [within(SECONDS["point"], work)])
-        except (ConvergenceError, TimeoutError, RecursionError) as error:
-            if isinstance(error, TooLarge) and point is points[0]:
-                raise InputError(f"the formula is too large: {error}") from None
-            doubts.append(str(error))
-        enough = len(trials) >= FEWEST_POINTS or confirmed
-        if time.process_time() - start > SECONDS["enough" if enough else "all"]:
-            break
-    return trials, doubts
-
-
-def _trial(
-    problem: Problem, claim: sp.Expr, derived: sp.Expr | None, point: Point, confirmed: bool
-) -> Trial | None:
-    """The claim at one point. It is first called wrong only where two routes to R agree."""
-    near, integral = nudged(point), problem.integral(point)
-    if math.isnan(integral):
-        return None
-    exact, truth, digits = math.nan, integral, DIGITS
-    if derived is not None:
-        most = EXACT_DIGITS if _is_elementary(claim) and _is_elementary(derived) else DIGITS + 2
+        if "variable" in str(error):
+            raise InputError(f"{error}. For other symbols, give --strength and --stress") from None
+        raise
+    if not finding.holds:
         with suppress(ConvergenceError):
-            if close(found := value(derived, near, most + 2), integral, DIGITS):
-                exact, truth, digits, confirmed = found, found, most, True
-    try:
-        claimed, diverges = value(claim, near, digits, expected=truth), False
-    except Divergent:
-        claimed, diverges = math.nan, True
-    agrees = close(claimed, truth, digits)
-    if not agrees and integral == 0 and abs(claimed) < 1e-12:  # R may be no more than tiny
-        return None
-    if not (agrees or confirmed):
-        second = attempt(SECONDS["point"], partial(problem.second_integral, point), math.nan)
-        if not close(second, integral, DIGITS + 0.5):
-            raise ConvergenceError("a second numerical integral does not confirm R")
-    numbers = map(float, (claimed, exact, integral, abs(claimed - truth)))
-    return Trial(point, agrees, diverges, *numbers)
+            if check(_model_of_powers(_PROPORTIONAL_HAZARDS, resolved, ranges), text).holds:
+                finding.notes.insert(0, _PROPORTIONAL_HAZARDS_NOTE)
+
+    powers = ", ".join(_POWER_MEANINGS[: len(resolved.roles)])
+    description = f"system {system}; F = G^power with one baseline G, and the power is {powers}"
+    return replace(finding, model=description)
 
 
-def _is_elementary(formula: sp.Expr) -> bool:
-    """Whether the formula is exact, and quick to evaluate to many digits."""
-    endless = any(each.has(sp.oo) for each in formula.atoms(sp.Sum, sp.Product))
-    quick = all(isinstance(each, _ELEMENTARY) for each in formula.atoms(sp.Function))
-    return quick and not endless and not formula.has(sp.Float, sp.Integral)
-
-
-def _equal(claim: sp.Expr, derived: sp.Expr) -> bool | None:
-    """Whether algebra shows the two to be equal or unequal. None if it shows neither."""
-    if any(each.has(sp.oo) for each in claim.atoms(sp.Sum, sp.Product)) or claim.has(sp.Integral):
-        return None
-    difference = sp.expand_power_base(claim.doit() - derived).rewrite(sp.erfc, sp.erf)
-    if difference.has(sp.beta, sp.gamma, sp.factorial, sp.binomial):
-        difference = sp.expand_func(sp.expand(difference.rewrite(sp.gamma), deep=True, mul=False))
-    masks: dict[sp.Expr, sp.Expr] = {}
-    rest = multiplied_out(sp.numer(sp.together(masked(difference, masks))))
-    if rest == 0 or not masks:
-        return bool(rest == 0)
-    return sp.simplify(difference) == 0 or None
+def _model_of_powers(template: str, system: System, ranges: object) -> FormulaModel:
+    """The model in which each role has the function `template`, with a power of its own."""
+    cdfs = {role: template.format(power=_POWER_NAMES[role]) for role in system.roles}
+    return FormulaModel(
+        cdfs["strength"], cdfs["stress"], cdfs.get("upper"), system, ("-inf", "inf"), ranges
+    )

@@ -1,34 +1,58 @@
-"""R in closed form, checked by numerical integration before it is shown."""
+"""`derive`: R in closed form with its steps, or else as an integral, and its value."""
 
 import math
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
-from itertools import pairwise
-from typing import Any
 
 import sympy as sp
 
 from ssrel.core.io.checks import check_choice, check_in_range
-from ssrel.core.io.errors import ConvergenceError, InputError
-from ssrel.core.systems import Unlike
+from ssrel.core.io.errors import InputError
+from ssrel.core.systems import System, Unlike
 from ssrel.formulas.model import FormulaModel
-from ssrel.symbolic.evaluation.evalf import Point, close, nudged, value
-from ssrel.symbolic.integration.integral_table import tidied
-from ssrel.symbolic.integration.search import Solution, attempt, solutions
-from ssrel.symbolic.printing import R, Step, escaped, typed, typeset
-from ssrel.symbolic.reliability_integral import DIGITS, Problem, position
+from ssrel.symbolic.attempts import attempt
+from ssrel.symbolic.closed_form import ROUNDING_NOISE, ClosedForm, find_closed_form
+from ssrel.symbolic.evaluation.evalf import Point, evaluate
+from ssrel.symbolic.printing import (
+    Step,
+    StepEquation,
+    as_latex,
+    as_markdown,
+    as_text,
+    points_in_words,
+    step_for_r,
+)
+from ssrel.symbolic.reliability_integral import DIGITS, ReliabilityProblem
+from ssrel.symbolic.trial_points import choose_points
 
-SECONDS = 8
-CHECKS = 8
-MOST_SETS = 500
-NOISE = 1e-14  # in a tiny R, from a distribution function whose own terms cancel
+# Limits on processor time. Each weighs a result that might yet come against the user's wait.
+SEARCH_SECONDS = 8
+DENSITY_SECONDS = 1
+VALUE_SECONDS = 2
+# For unlike components, the integrand has a term for each set of s among the k.
+MOST_COMPONENT_SETS = 500
+FLOAT_DIGITS = 15
+
+_ROLES_IN_WORDS = {
+    "strength": "the strength X",
+    "stress": "the stress Y",
+    "upper": "the upper stress Z",
+}
 
 
 @dataclass(frozen=True, repr=False)
 class Derivation:
-    """What `Model.derive` finds. It prints as text, and displays in a notebook as mathematics."""
+    """What `Model.derive` finds. It prints as text, and displays in a notebook as mathematics.
+
+    Examples
+    --------
+    >>> from ssrel import Model
+    >>> derivation = Model("1 - exp(-a*x)", "1 - exp(-b*x)").derive()
+    >>> derivation.formula
+    b/(a + b)
+    >>> print(derivation.steps[-1].text)
+    Check: this equals numerical integration at 8 points, to 8 digits.
+    """
 
     model: str
     """The system and its distributions, in words."""
@@ -45,13 +69,32 @@ class Derivation:
 
     @property
     def latex(self) -> str | None:
-        """The formula in LaTeX."""
-        return None if self.formula is None else typeset(self.formula)
+        r"""The formula in LaTeX, or None if there is no formula.
 
-    def to_dict(self) -> dict[str, Any]:
-        """The fields as text and numbers, as `--format json` prints them."""
+        Examples
+        --------
+        >>> from ssrel import Model
+        >>> print(Model("1 - exp(-a*x)", "1 - exp(-b*x)").derive().latex)
+        \frac{b}{a + b}
+        """
+        return None if self.formula is None else as_latex(self.formula)
+
+    def to_dict(self) -> dict[str, object]:
+        """The fields as text and numbers, as ``--format json`` prints them.
+
+        Returns
+        -------
+        dict
+            Each field, and ``latex``. The formula is written with ``**`` for a power.
+
+        Examples
+        --------
+        >>> from ssrel import Model
+        >>> Model("1 - exp(-a*x)", "1 - exp(-b*x)").derive().to_dict()["formula"]
+        'b/(a + b)'
+        """
         return {
-            "formula": None if self.formula is None else typed(self.formula).replace("^", "**"),
+            "formula": None if self.formula is None else as_text(self.formula).replace("^", "**"),
             "latex": self.latex,
             "reliability": self.reliability,
             "quoted": self.quoted,
@@ -61,145 +104,119 @@ class Derivation:
         }
 
     def __repr__(self) -> str:
-        return "\n".join(f"{n}. {step.text}" for n, step in enumerate(self.steps, 1))
+        return "\n".join(f"{number}. {step.text}" for number, step in enumerate(self.steps, 1))
 
     def _repr_latex_(self) -> str:
-        return "\n".join(f"$${step.latex}$$" for step in self.steps if step.latex)
+        return "\n".join(f"$${step.latex}$$" for step in self.steps if step.equations)
 
     def _repr_markdown_(self) -> str:
-        return "\n\n".join(
-            f"**{n}.** {escaped(step.words)}" + f"\n\n$${step.latex}$$" * bool(step.latex)
-            for n, step in enumerate(self.steps, 1)
+        paragraphs = []
+        for number, step in enumerate(self.steps, 1):
+            paragraphs.append(f"**{number}.** {as_markdown(step.words)}")
+            if step.equations:
+                paragraphs.append(f"$${step.latex}$$")
+        return "\n\n".join(paragraphs)
+
+
+def derive(model: FormulaModel, values: Mapping[str, object]) -> Derivation:
+    """R in closed form if one is found, and as a number if `values` holds every parameter."""
+    numbers = _checked_values(model, values)
+    has_every_value = len(numbers) == len(model.parameters)
+    # Values for only some parameters go into the formula. A full set is one more trial point.
+    problem = ReliabilityProblem(model, fixed=None if has_every_value else numbers)
+    _refuse_too_many_terms(model.system)
+    if has_every_value:
+        model.checked(numbers)
+        points = choose_points(problem, first=numbers)
+    else:
+        points = choose_points(problem)
+
+    closed_form = find_closed_form(problem, points, SEARCH_SECONDS, ask_sympy=True)
+    if closed_form is None:
+        derivation = _left_as_integral(problem)
+    else:
+        derivation = _written_out(problem, closed_form)
+
+    if has_every_value:
+        return _with_value(derivation, problem, numbers)
+    return derivation
+
+
+def _checked_values(model: FormulaModel, values: Mapping[str, object]) -> dict[str, float]:
+    for name in values:
+        check_choice("a parameter of the model", name, model.parameters)
+    numbers = {}
+    for name, value in values.items():
+        number = check_in_range(name, value, *model.ranges[name])
+        if not isinstance(number, float):
+            raise InputError("derive takes one number for a parameter; reliability takes arrays")
+        numbers[name] = number
+    return numbers
+
+
+def _refuse_too_many_terms(system: System) -> None:
+    if isinstance(system, Unlike) and math.comb(system.k, system.s) > MOST_COMPONENT_SETS:
+        raise InputError(
+            f"too many terms: over {MOST_COMPONENT_SETS} sets of components keep the system up"
         )
 
 
-def derive(model: FormulaModel, values: Mapping[str, Any]) -> Derivation:
-    """R in closed form if one is found, and as a number if `values` holds every parameter."""
-    for name in values:
-        check_choice("a parameter of the model", name, model.parameters)
-    values = {
-        name: check_in_range(name, each, *model.ranges[name]) for name, each in values.items()
-    }
-    if not all(isinstance(each, float) for each in values.values()):
-        raise InputError("derive takes one number for a parameter; reliability takes arrays")
-    complete = len(values) == len(model.parameters)
-    problem = Problem(model, None if complete else values)
-    if isinstance(model.system, Unlike) and math.comb(model.system.k, model.system.s) > MOST_SETS:
-        raise InputError(f"too many terms: over {MOST_SETS} sets of components keep the system up")
-    points = problem.points(first=model.checked(values) if complete else None)
-    found = closed_form(problem, points, SECONDS, patient=True)
-    if found is None:
-        chance, weight = problem.views(problem.shown)[0]
-        density = attempt(1, partial(weight.diff, problem.x), sp.Derivative(weight, problem.x))
-        integral = sp.Integral(chance * density, (problem.x, *problem.support))
-        none = Step("No closed form was found, so R stays an integral.", ((R, integral),))
-        steps = [_functions(problem), problem.as_integral(0), none]
-        found = Derivation(problem.statement(), None, steps)
-    if not complete:
-        return found
-    number = _number(problem, found.formula, values)
-    at = ", ".join(f"{name} = {each:g}" for name, each in values.items())
-    last = Step(f"At {at}, R is {number:.10g}." if at else f"As a number, R is {number:.10g}.")
-    return replace(found, steps=[*found.steps, last], reliability=number)
+def _opening_step(problem: ReliabilityProblem) -> Step:
+    distinct_roles = dict.fromkeys(problem.system.roles)
+    *others, last = [_ROLES_IN_WORDS[role] for role in distinct_roles]
+    words = f"Start from the distribution functions of {', '.join(others)} and {last}."
+    return Step(words, problem.cdf_equations(problem.extended_cdfs))
 
 
-def _number(problem: Problem, formula: sp.Expr | None, values: Point) -> float:
-    integral = problem.integral(values)
-    if formula is not None:
-        exact = attempt(2, lambda: float(value(formula, values, 15)), math.nan)
-        if 0 <= exact <= 1 and not abs(exact - integral) > 10.0**-DIGITS * integral + NOISE:
-            return float(exact)
-    return float(problem.model.reliability(values))
-
-
-def _functions(problem: Problem) -> Step:
-    names = {"strength": "strength X", "stress": "stress Y", "upper": "upper stress Z"}
-    *first, last = (f"the {names[role]}" for role in dict.fromkeys(problem.system.roles))
-    words = f"Start from the distribution functions of {', '.join(first)} and {last}."
-    return Step(words, tuple(zip(problem.letters, problem.shown, strict=True)))
-
-
-def closed_form(
-    problem: Problem, points: list[Any], seconds: float, patient: bool
-) -> Derivation | None:
-    """The derivation, if one that agrees with numerical integration is found in time."""
-    found: Derivation | None = attempt(seconds, partial(_derived, problem, points, patient))
-    return found
-
-
-def _orders(problem: Problem, points: list[Point]) -> dict[tuple[sp.Expr, ...], list[Point]]:
-    """The points, grouped by the order in which they put the cuts. A tie belongs to none."""
-    orders: dict[tuple[sp.Expr, ...], list[Point]] = {}
-    for point in points:
-        places = {position(cut, point): cut for cut in problem.cuts}
-        if len(places) == len(problem.cuts):
-            order = tuple(places[p] for p in sorted(p for p in places if not math.isnan(p)))
-            orders.setdefault(order, []).append(point)
-    return orders
-
-
-def _derived(problem: Problem, points: list[Point], patient: bool) -> Derivation | None:
-    cases, steps, checks, quoted = [], [_functions(problem)], 0, False
-    orders = _orders(problem, points)
-    for order, group in orders.items():
-        found = _first_that_agrees(problem, order, group, patient)
-        if found is None:
-            return None
-        solution, agreements = found
-        needs = [p <= q for p, q in pairwise(order) if not _is_sure(problem, q - p)]
-        cases.append((solution.formula, sp.And(*needs)))
-        steps += solution.steps[:1] * (len(cases) == 1)
-        if len(orders) > 1:
-            steps.append(Step(f"Take the case {' and '.join(map(typed, needs))}."))
-        steps += solution.steps[1:]
-        checks, quoted = checks + agreements, quoted or solution.quoted
-    formula, condition = cases[0] if len(cases) == 1 else (sp.Piecewise(*cases), sp.true)
-    conditions = [c for c in sp.And.make_args(condition) if c != sp.true]
-    conditions += _poles(formula, points)
-    steps.append(
-        Step("This gives the result." if quoted else "Put the parts together.", ((R, formula),))
-    )
+def _written_out(problem: ReliabilityProblem, closed_form: ClosedForm) -> Derivation:
+    """The working, with the steps that go before and after it."""
+    formula, conditions = closed_form.formula, closed_form.conditions
+    steps = [_opening_step(problem), *closed_form.working]
+    words = "This gives the result." if closed_form.quoted else "Put the parts together."
+    steps.append(step_for_r(words, formula))
     if conditions:
-        steps.append(Step("The formula needs:", tuple((None, each) for each in conditions)))
-    where = f"at {checks} point{'s' * (checks > 1)}"
-    steps.append(Step(f"Check: this equals numerical integration {where}, to {DIGITS} digits."))
-    return Derivation(problem.statement(), formula, steps, conditions, quoted)
+        lines = tuple(StepEquation(None, condition) for condition in conditions)
+        steps.append(Step("The formula needs:", lines))
+    points = points_in_words(closed_form.agreements)
+    steps.append(Step(f"Check: this equals numerical integration at {points}, to {DIGITS} digits."))
+    return Derivation(problem.description(), formula, steps, conditions, closed_form.quoted)
 
 
-def _first_that_agrees(
-    problem: Problem, order: tuple[sp.Expr, ...], points: list[Point], patient: bool
-) -> tuple[Solution, int] | None:
-    """The first candidate that numerical integration confirms, and at how many points it does."""
-    for solution in solutions(problem, order, points[0], patient):
-        formula = attempt(3, partial(tidied, solution.formula), solution.formula)
-        agreements = []
-        for point in points:
-            if not math.isnan(integral := problem.integral(point)):
-                with suppress(ConvergenceError):
-                    found = value(formula, nudged(point), DIGITS + 2, integral)
-                    agrees = close(found, integral, DIGITS)
-                    if agrees or not abs(found - integral) < NOISE:
-                        agreements.append(agrees)
-            if len(agreements) == CHECKS or not all(agreements):
-                break
-        if all(agreements) and 2 * len(agreements) >= min(CHECKS, len(points)):
-            return solution._replace(formula=formula), len(agreements)
-    return None
-
-
-def _is_sure(problem: Problem, gap: sp.Expr) -> bool:
-    """Whether the ranges alone keep a gap from being negative."""
-    bounds = {problem.symbols[n]: sp.AccumBounds(*ends) for n, ends in problem.ranges.items()}
-    reach = gap.xreplace(bounds)
-    return bool(gap.is_extended_nonnegative or getattr(reach, "min", reach).is_extended_nonnegative)
-
-
-def _poles(formula: sp.Expr, points: list[Point]) -> list[sp.Basic]:
-    """That no denominator may vanish, for each one that changes sign between the points."""
-    below = {p.base for p in formula.atoms(sp.Pow) if p.exp.is_negative and not p.base.is_positive}
-    factors = {f.as_base_exp()[0] for each in below for f in sp.Mul.make_args(sp.factor(each))}
-    return [
-        sp.Ne(factor, 0)
-        for factor in sp.ordered(factors)
-        if factor.is_Add and len({value(factor, nudged(point)) > 0 for point in points}) > 1
+def _left_as_integral(problem: ReliabilityProblem) -> Derivation:
+    """As much as can be said where no closed form was found."""
+    x = problem.x
+    conditioning = problem.conditionings[0]
+    chance, cdf = problem.integrand(conditioning, problem.extended_cdfs)
+    density = attempt(DENSITY_SECONDS, lambda: cdf.diff(x), otherwise=sp.Derivative(cdf, x))
+    integral = sp.Integral(chance * density, (x, *problem.whole_support))
+    steps = [
+        _opening_step(problem),
+        problem.integral_step(conditioning),
+        step_for_r("No closed form was found, so R stays an integral.", integral),
     ]
+    return Derivation(problem.description(), None, steps)
+
+
+def _with_value(derivation: Derivation, problem: ReliabilityProblem, point: Point) -> Derivation:
+    """The derivation with a last step, which gives R at the point."""
+    reliability = _value_of_r(problem, derivation.formula, point)
+    if point:
+        assignments = ", ".join(f"{name} = {value:g}" for name, value in point.items())
+        last_step = Step(f"At {assignments}, R is {reliability:.10g}.")
+    else:
+        last_step = Step(f"As a number, R is {reliability:.10g}.")
+    return replace(derivation, steps=[*derivation.steps, last_step], reliability=reliability)
+
+
+def _value_of_r(problem: ReliabilityProblem, formula: sp.Expr | None, point: Point) -> float:
+    """R from the formula, which gives more digits, unless that fails at this point."""
+    if formula is not None:
+        value = attempt(
+            VALUE_SECONDS, lambda: float(evaluate(formula, point, FLOAT_DIGITS)), otherwise=math.nan
+        )
+        integral = problem.numerical_r(point)
+        # An integral that has failed is NaN, and so contradicts nothing.
+        is_contradicted = abs(value - integral) > 10.0**-DIGITS * integral + ROUNDING_NOISE
+        if 0 <= value <= 1 and not is_contradicted:
+            return value
+    return float(problem.model.reliability(point))

@@ -1,11 +1,16 @@
-"""`ssrel.Model`: a model that can also derive and check a formula for R."""
+"""`ssrel.Model`: a model that can also derive and check a formula for R.
+
+The algebra is imported only when it is asked for, because SymPy is slow to load.
+"""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ssrel.formulas.model import FormulaModel
 
 if TYPE_CHECKING:
+    from sympy import Expr
+
     from ssrel.symbolic.checking import Finding
     from ssrel.symbolic.derivation import Derivation
 
@@ -39,20 +44,62 @@ class Model(FormulaModel):
     0.97725
     """
 
-    def derive(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> "Derivation":
-        """R in closed form, with the steps. With a value for every parameter, its number too.
+    def derive(self, values: Mapping[str, float] | None = None, /, **named: float) -> "Derivation":
+        """Derive R in closed form, step by step.
 
-        >>> Model("1 - exp(-a*x)", "1 - exp(-b*x)").derive().formula
+        A formula is returned only if it agrees with numerical integration.
+
+        Parameters
+        ----------
+        values : dict, optional
+            A number for some or all of the parameters, by name. Values for only some of them go
+            into the formula. With a value for every one, the formula keeps its symbols and R is
+            also given as a number.
+        **named : float
+            The same, as keyword arguments.
+
+        Returns
+        -------
+        Derivation
+            The formula and the steps. Its ``formula`` is None if no closed form was found.
+
+        Examples
+        --------
+        >>> model = Model("1 - exp(-a*x)", "1 - exp(-b*x)")
+        >>> model.derive().formula
         b/(a + b)
+        >>> model.derive(a=1, b=3).reliability
+        0.75
         """
         from ssrel.symbolic.derivation import derive
 
         return derive(self, {**(values or {}), **named})
 
-    def check(self, formula: str) -> "Finding":
-        """Whether a formula in the parameters is R. A RuntimeError if that cannot be decided.
+    def check(self, formula: "str | Expr") -> "Finding":
+        """Decide whether a formula is R.
 
-        >>> Model("1 - exp(-a*x)", "1 - exp(-b*x)").check("a / (a + b)").holds
+        The formula is compared with numerical integration across the ranges of the parameters,
+        and by algebra with the derived formula, if there is one.
+
+        Parameters
+        ----------
+        formula : str or SymPy expression
+            A formula in the model's parameters. For an s-of-k system it may also use s and k.
+
+        Returns
+        -------
+        Finding
+            The verdict and its evidence. It is true if the formula holds.
+
+        Raises
+        ------
+        RuntimeError
+            If there is too little evidence either way.
+
+        Examples
+        --------
+        >>> model = Model("1 - exp(-a*x)", "1 - exp(-b*x)")
+        >>> model.check("a / (a + b)").holds
         False
         """
         from ssrel.symbolic.checking import check

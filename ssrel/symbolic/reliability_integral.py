@@ -1,234 +1,295 @@
-"""A model as `derive` and `check` see it: R as an integral, and points at which to test it."""
+"""R as an integral in SymPy, which is where both `derive` and `check` start.
 
-import itertools
+Condition on one variable W, find the chance that the system works when W = x, and average:
+
+    R = integral of P(the system works | W = x) dF_W(x).
+
+For one strength X and one stress Y, W = Y gives the integral of (1 - F_X) dF_Y, and W = X gives
+that of F_Y dF_X. One of these may be far easier than the other, so both are offered.
+
+References
+----------
+Kotz, S., Lumelskii, Y. and Pensky, M. (2003). The Stress-Strength Model and its Generalizations.
+World Scientific.
+"""
+
 import math
 from collections.abc import Mapping, Sequence
-from functools import cached_property, partial
-from typing import Any
+from enum import Enum, auto
+from functools import cached_property
+from typing import NamedTuple
 
-import mpmath
-import numpy as np
 import sympy as sp
 
-from ssrel.core.io.errors import ConvergenceError, InputError, input_error
-from ssrel.core.systems import Between, Like, System
-from ssrel.formulas import system_reliability as chances
+from ssrel.core.fixed_load import FixedLoad
+from ssrel.core.integral import integral
+from ssrel.core.io.errors import ConvergenceError, input_error
+from ssrel.core.systems import Between, Components, Like, System, role_numbers
+from ssrel.core.types import Continuous
+from ssrel.formulas.distribution import Distribution
 from ssrel.formulas.model import FormulaModel
-from ssrel.symbolic.evaluation.evalf import Point, compiled, value
-from ssrel.symbolic.evaluation.trial_points import spread
-from ssrel.symbolic.printing import R, Step, typed
+from ssrel.symbolic.evaluation.evalf import Point
+from ssrel.symbolic.printing import Step, StepEquation, as_text, step_for_r
 
+# The digits that a formula must share with numerical integration, which itself gives 9.
+DIGITS = 8
+# The integrand has a term for each number of components that hold, and the algebra slows with it.
 MOST_COMPONENTS = 50
-POINTS = 26
-DIGITS = 8  # that a formula must share with numerical integration, which gives 9
+# Nearer than this to underflow, the terms of a numerical integral have too few digits left.
+SMALLEST_INTEGRAL = 1e-250
+# If 1 - R is below this, an error of 1% in it does not reach the DIGITS of R that are compared.
+SMALLEST_INFORMATIVE_FAILURE = 1e-6
+
+_CDF_NAMES = {"strength": "F_X", "stress": "F_Y", "upper": "F_Z"}
+
+Cdfs = tuple[sp.Expr, ...]  # a distribution function for each of the system's roles
+Ends = tuple[sp.Expr, sp.Expr]  # of an interval: the lower, and then the upper
 
 
-def _exact(number: float) -> sp.Expr:
-    """A plain number as a fraction. SymPy would work out a power of any other in full."""
-    plain = abs(number) <= 100 and (8 * number).is_integer()
-    return sp.Rational(number) if plain else sp.Float(repr(number), 40)
+class Conditioning(Enum):
+    """The variable W on which the integral conditions."""
+
+    STRESS = auto()  # the largest, if there are several
+    BREAKING_LOAD = auto()  # the strength of the system as a whole
+    STRENGTH = auto()  # for P(Y < X < Z)
 
 
-class Problem:
-    """The model, with the parameters in `fixed` replaced by their values."""
+class IntegrandParts(NamedTuple):
+    """R is the integral of `chance` times the derivative of `cdf`."""
+
+    chance: sp.Expr  # that the system works, given W = x
+    cdf: sp.Expr  # of W
+
+
+class ReliabilityProblem:
+    """A model in SymPy's terms, with the parameters in `fixed` replaced by their values.
+
+    Attributes
+    ----------
+    ranges, symbols
+        The range and the symbol of each parameter that is not fixed, by name.
+    counts
+        The values of s and k, if the system has them.
+    cdfs, supports
+        For each role, its distribution function in `x` and the interval on which that applies.
+        A fixed load has the function 1, from the load upwards.
+    """
 
     def __init__(self, model: FormulaModel, fixed: Mapping[str, float] | None = None) -> None:
-        self.model, self.system, self.fixed = model, model.system, dict(fixed or {})
-        self.counts = {n: getattr(self.system, n) for n in "sk" if hasattr(self.system, n)}
-        if self.counts.get("k", 1) > MOST_COMPONENTS:
-            raise input_error(
-                "system", f"one of up to {MOST_COMPONENTS} components", self.system.name
-            )
-        self.ranges = {n: model.ranges[n] for n in sorted(model.parameters) if n not in self.fixed}
+        self.model = model
+        self.system = model.system
+        self.fixed = dict(fixed or {})
+        self.counts = _component_counts(model.system)
+
+        free_names = sorted(name for name in model.parameters if name not in self.fixed)
+        self.ranges = {name: model.ranges[name] for name in free_names}
         self.symbols = {
-            name: sp.Symbol(name, real=True, positive=low >= 0 or None)
-            for name, (low, _) in self.ranges.items()
+            name: real_symbol(name, positive=low >= 0) for name, (low, _) in self.ranges.items()
         }
-        self._integrals: dict[Any, float] = {}
         self.x = sp.Symbol("x", real=True)
-        self.cdfs, self.ends = zip(*map(self._read, model.distributions), strict=True)
-        lows, highs = zip(*self.ends, strict=True)
-        self.support = sp.Min(*lows), sp.Max(*highs)
+        self.cdfs: Cdfs = tuple(map(self._cdf_of, model.distributions))
+        self.supports = tuple(map(self._support_of, model.distributions))
+        lows, highs = zip(*self.supports, strict=True)
+        self.whole_support: Ends = (sp.Min(*lows), sp.Max(*highs))
+        self._numerical_r: dict[tuple[tuple[str, float], ...], float] = {}
 
-    def _read(self, distribution: Any) -> tuple[sp.Expr, tuple[sp.Expr, ...]]:
+    def _cdf_of(self, distribution: Distribution) -> sp.Expr:
         if distribution.fixed is not None:
-            return sp.S.One, (sp.Rational(repr(float(distribution.fixed))), sp.oo)
-        names = {"x": self.x, **self.symbols, **{n: _exact(v) for n, v in self.fixed.items()}}
-        cdf, *ends = (
-            each.xreplace({symbol: names[symbol.name] for symbol in each.free_symbols})
-            for each in (distribution.expression, *distribution.ends)
+            return sp.S.One
+        cdf = self._in_own_symbols(distribution.expression)
+        return cdf.doit() if cdf.has(sp.Sum, sp.Product) else cdf
+
+    def _support_of(self, distribution: Distribution) -> Ends:
+        if distribution.fixed is not None:
+            return sp.Rational(repr(float(distribution.fixed))), sp.oo
+        low, high = distribution.ends
+        return self._in_own_symbols(low), self._in_own_symbols(high)
+
+    def _in_own_symbols(self, expression: sp.Expr) -> sp.Expr:
+        """The expression in symbols that know their signs, and with the fixed values put in."""
+        by_name = {"x": self.x, **self.symbols}
+        for name, value in self.fixed.items():
+            by_name[name] = _as_sympy_number(value)
+        replacements = {symbol: by_name[symbol.name] for symbol in expression.free_symbols}
+        return expression.xreplace(replacements)
+
+    @cached_property
+    def cdf_names(self) -> Cdfs:
+        """F_X(x) for a strength, F_Y(x) for a stress, F_Z(x) for the upper; numbered if many."""
+        roles = self.system.roles
+        numbered = zip(roles, role_numbers(roles), strict=True)
+        return tuple(sp.Function(_CDF_NAMES[role] + number)(self.x) for role, number in numbered)
+
+    @cached_property
+    def extended_cdfs(self) -> Cdfs:
+        """The functions on the whole support: each is 0 below its own support, and 1 above it."""
+        if len(set(self.supports)) == 1:
+            return self.cdfs
+        return tuple(
+            sp.Piecewise((0, self.x <= low), (cdf, self.x < high), (1, True))
+            for cdf, (low, high) in zip(self.cdfs, self.supports, strict=True)
         )
-        return cdf.doit() if cdf.has(sp.Sum, sp.Product) else cdf, tuple(ends)
 
     @cached_property
-    def letters(self) -> tuple[sp.Expr, ...]:
-        """F_X for a strength, F_Y for a stress and F_Z for the upper one, numbered if many."""
-        roles, letter = self.system.roles, {"strength": "F_X", "stress": "F_Y", "upper": "F_Z"}
-        numbers = (roles[: i + 1].count(r) * (roles.count(r) > 1) for i, r in enumerate(roles))
-        names = (f"{letter[role]}{n or ''}" for role, n in zip(roles, numbers, strict=True))
-        return tuple(sp.Function(name)(self.x) for name in names)
+    def breakpoints(self) -> list[sp.Expr]:
+        """The ends of the supports, and each x at which a function changes its formula."""
+        breakpoints = {end for support in self.supports for end in support}
+        for cdf in self.cdfs:
+            for condition in as_piecewise(cdf).atoms(sp.Rel):
+                if condition.has(self.x):
+                    breakpoints.update(sp.solve(condition.lhs - condition.rhs, self.x))
+        return list(sp.ordered(breakpoints))
 
-    @cached_property
-    def shown(self) -> list[sp.Expr]:
-        """The functions, each with its support where that is not the same for all."""
-        x, whole = self.x, len(set(self.ends)) == 1
-        return [
-            cdf if whole else sp.Piecewise((0, x <= low), (cdf, x < high), (1, True))
-            for cdf, (low, high) in zip(self.cdfs, self.ends, strict=True)
-        ]
+    @property
+    def conditionings(self) -> list[Conditioning]:
+        """The ways to write R as an integral, the most usual first."""
+        if isinstance(self.system, Between):
+            return [Conditioning.STRENGTH]
+        if sp.S.One in self.cdfs:  # a fixed load has no density to average over
+            return [Conditioning.BREAKING_LOAD]
+        return [Conditioning.STRESS, Conditioning.BREAKING_LOAD]
 
-    def statement(self) -> str:
-        """The system and its distributions, in words."""
+    def integrand(self, conditioning: Conditioning, cdfs: Cdfs) -> IntegrandParts:
+        """The integrand of R, in terms of any form of the distribution functions."""
+        if not isinstance(self.system, Components):
+            strength, stress, upper = cdfs
+            return IntegrandParts(chance=stress * (1 - upper), cdf=strength)
+        strengths = self.system.roles.count("strength")
+        system_survival = _system_survival(self.system, cdfs[:strengths])
+        largest_stress = sp.Mul(*cdfs[strengths:])
+        if conditioning is Conditioning.STRESS:
+            return IntegrandParts(chance=system_survival, cdf=largest_stress)
+        return IntegrandParts(chance=largest_stress, cdf=1 - system_survival)
+
+    def integral_step(self, conditioning: Conditioning) -> Step:
+        """The step of a derivation that writes R as an integral."""
+        chance, cdf = self.integrand(conditioning, self.cdf_names)
+        variable, event = self._conditioning_in_words(conditioning)
+        words = (
+            f"Suppose that {variable} is x. Find the chance that {event}, and average it over x."
+        )
+        if cdf in self.cdf_names:
+            density = sp.Function(cdf.name.replace("F", "f"))(self.x)
+            words += f" Here {density.name} is the density, the derivative of {cdf.name}."
+        else:
+            density = sp.Derivative(cdf, self.x)
+        return step_for_r(words, sp.Integral(chance * density, (self.x, *self.whole_support)))
+
+    def _conditioning_in_words(self, conditioning: Conditioning) -> tuple[str, str]:
+        """The variable W, and what must happen for the system to work when W = x."""
+        if conditioning is Conditioning.STRENGTH:
+            return "the strength", "the two stresses lie on either side of x"
+        if conditioning is Conditioning.BREAKING_LOAD:
+            return "the load that breaks the system", "every stress is below x"
+        variable = "the largest stress" if self.system.roles.count("stress") > 1 else "the stress"
+        s, k = self.counts["s"], self.counts["k"]
+        if k == 1:
+            return variable, "the strength exceeds x"
+        return variable, f"at least {s} of the {k} strengths exceed x"
+
+    def cdf_equations(self, cdfs: Cdfs) -> tuple[StepEquation, ...]:
+        """F_X(x) = ..., and so on for each role."""
+        return tuple(
+            StepEquation(name, cdf) for name, cdf in zip(self.cdf_names, cdfs, strict=True)
+        )
+
+    def description(self) -> str:
+        """The system, its distributions and the ranges of the parameters, in words."""
         parts = [f"system {self.system.name}"]
         for i, role in enumerate(self.system.roles):
-            low, high = map(typed, self.ends[i])
-            function = f"{self.letters[i]} = {typed(self.cdfs[i])} for {low} < x < {high}"
-            parts.append(f"{role} {f'fixed at {low}' if self.cdfs[i] == 1 else function}")
-        limits = ", ".join(
-            f"{name} > 0" if (low, high) == (0, math.inf) else f"{low:g} < {name} < {high:g}"
-            for name, (low, high) in self.ranges.items()
-        )
-        return "; ".join(parts + [limits] * bool(limits))
+            low, high = map(as_text, self.supports[i])
+            if self.cdfs[i] == 1:
+                parts.append(f"{role} fixed at {low}")
+            else:
+                equation = f"{self.cdf_names[i]} = {as_text(self.cdfs[i])}"
+                parts.append(f"{role} {equation} for {low} < x < {high}")
+        if self.ranges:
+            ranges = [_range_in_words(name, *ends) for name, ends in self.ranges.items()]
+            parts.append(", ".join(ranges))
+        return "; ".join(parts)
 
-    def views(self, cdfs: Sequence[sp.Expr]) -> list[tuple[sp.Expr, sp.Expr]]:
-        """Each way to write R as the mean of a chance: the chance, and the function averaged over.
+    def distributions_at(self, point: Point) -> list[Continuous | FixedLoad]:
+        """The frozen distribution of each role, at these values of the parameters."""
+        values = {**self.fixed, **point}
+        return [distribution.at(values) for distribution in self.model.distributions]
 
-        One may average over the largest stress, or over the load at which the system breaks.
-        """
-        if isinstance(self.system, Between):
-            return [(cdfs[1] * (1 - cdfs[2]), cdfs[0])]
-        strengths = self.system.roles.count("strength")
-        holds, largest = _holds(self.system, cdfs[:strengths]), sp.Mul(*cdfs[strengths:])
-        return [(holds, largest)] * (1 not in self.cdfs) + [(largest, 1 - holds)]
-
-    def as_integral(self, view: int) -> Step:
-        """The step that writes R as an integral."""
-        chance, weight = self.views(self.letters)[view]
-        if isinstance(self.system, Between):
-            given, works = "the strength", "the two stresses lie on either side of x"
-        elif view == 0 and 1 not in self.cdfs:
-            s, k = self.counts.values()
-            given = "the largest stress" if weight.is_Mul else "the stress"
-            works = (
-                f"at least {s} of the {k} strengths exceed x" if k > 1 else "the strength exceeds x"
-            )
-        else:
-            given, works = "the load that breaks the system", "every stress is below x"
-        density = sp.Derivative(weight, self.x)
-        words = f"Suppose that {given} is x. Find the chance that {works}, and average it over x."
-        if weight in self.letters:
-            density = sp.Function(weight.name.replace("F", "f"))(self.x)
-            words += f" Here {density.name} is the density, the derivative of {weight.name}."
-        return Step(words, ((R, sp.Integral(chance * density, (self.x, *self.support))),))
-
-    def points(self, whole: Sequence[str] = (), first: Point | None = None) -> list[Point]:
-        """Seeded values across the ranges, at which the functions are distribution functions.
-
-        Only a third may be points that tell little. To replace the others, the parameters are also
-        tried on the scale of the model's own values.
-        """
-        found, dull, scales = [] if first is None else [first], 0, [1.0]
-        refused = InputError(f"the range of {' or '.join(whole)} holds no whole number")
-        for point in itertools.islice(spread(self.ranges, scales), 10 * POINTS):
-            point |= {name: max(1, min(round(point[name]), 20)) for name in whole}
-            inside = all(self.ranges[n][0] <= point[n] <= self.ranges[n][1] for n in whole)
-            if not inside or point in found:
-                continue
-            try:
-                self.model.checked(self.fixed | point)
-            except InputError as error:
-                refused = error
-                continue
-            if not found:
-                sizes = (abs(float(law.ppf(0.5))) for law in self.laws(point))
-                scales += [size**sign for size in sizes if 0 < size < 1e99 for sign in (1, -1)]
-            telling = is_telling(self.integral(point))
-            dull += not telling
-            if telling or dull <= POINTS // 3:
-                found.append(point)
-            if len(found) == POINTS:
-                break
-        if not found:
-            raise refused
-        return found
-
-    def laws(self, point: Point) -> list[Any]:
-        """Each role's distribution at the point."""
-        return [each.at({**self.fixed, **point}) for each in self.model.distributions]
-
-    def integral(self, point: Point) -> float:
-        """R by numerical integration, or NaN if that fails."""
+    def numerical_r(self, point: Point) -> float:
+        """R by numerical integration, or NaN if that fails. Each point is integrated only once."""
         key = tuple(sorted(point.items()))
-        if key not in self._integrals:
-            self._integrals[key] = integrated(self.system, self.laws(point))
-        return self._integrals[key]
-
-    def second_integral(self, point: Point) -> float:
-        """R by mpmath's rule from the symbolic functions, which shares no code with `integral`."""
-        chance, weight = self.views([in_cases(cdf) for cdf in self.shown])[0]
-        with np.errstate(all="ignore"):
-            marks = [law.ppf(np.array([1e-4, 0.5, 1 - 1e-4])) for law in self.laws(point)]
-        cuts = {*(position(cut, point) for cut in self.cuts), *np.ravel(marks).tolist()}
-        low, high = (position(end, point) for end in self.support)
-        edges = sorted(cut for cut in cuts if low <= cut <= high)
-        found = []
-        for integrand in (chance * weight.diff(self.x), weight.diff(self.x)):
-            height = partial(_height, compiled(integrand, point, self.x))
-            with mpmath.workdps(40):
-                found.append(float(mpmath.quad(height, edges, maxdegree=4).real))
-        return found[0] if abs(found[1] - 1) < 1e-9 else math.nan  # the mass must be all there
-
-    @cached_property
-    def cuts(self) -> list[sp.Expr]:
-        """The ends of the supports, and each x at which a function changes its formula."""
-        found = {end for ends in self.ends for end in ends}
-        for test in set().union(*(in_cases(f).atoms(sp.Rel) for f in self.cdfs)):
-            found.update(sp.solve(test.lhs - test.rhs, self.x) if test.has(self.x) else [])
-        return list(sp.ordered(found))
+        if key not in self._numerical_r:
+            distributions = self.distributions_at(point)
+            self._numerical_r[key] = integrate_numerically(self.system, distributions)
+        return self._numerical_r[key]
 
 
-def _height(function: Any, at: Any) -> Any:
-    try:
-        height = function(at)
-    except (ArithmeticError, ValueError, ConvergenceError):
-        return 0
-    return height if mpmath.isfinite(height) else 0
-
-
-def is_telling(reliability: float) -> bool:
-    """Whether a wrong formula would show at this R, which it may not at 0 or very near 1."""
-    return 0 < reliability < 1 - 1e-6
-
-
-def in_cases(function: sp.Expr) -> sp.Expr:
-    """The function with each kink written as a Piecewise."""
-    kinks = sp.Abs | sp.sign | sp.Min | sp.Max
-    return function.replace(lambda f: isinstance(f, kinks), lambda f: f.rewrite(sp.Piecewise))
-
-
-def position(place: sp.Expr, point: Point) -> float:
-    """A place on the line, which may be infinite, as a number."""
-    return float(place if place.is_infinite else value(place, point))
-
-
-def integrated(system: System, laws: Sequence[Any]) -> float:
+def integrate_numerically(system: System, distributions: Sequence[Continuous | FixedLoad]) -> float:
     """R by numerical integration, even where a closed form is known, or NaN if that fails."""
     try:
-        found = chances.integral(system, laws, works=True)
+        reliability = integral(system, distributions, works=True)
     except ConvergenceError:
         return math.nan
-    return math.nan if 0 < found < 1e-250 else found  # too few digits are left near underflow
+    return math.nan if 0 < reliability < SMALLEST_INTEGRAL else reliability
 
 
-def _holds(system: Any, cdfs: Sequence[sp.Expr]) -> sp.Expr:
+def is_informative(reliability: float) -> bool:
+    """Whether a wrong formula would show at this R, which it may not at 0 or very near 1."""
+    return 0 < reliability < 1 - SMALLEST_INFORMATIVE_FAILURE
+
+
+def real_symbol(name: str, positive: bool) -> sp.Symbol:
+    """A real symbol, which is either known to be positive or of unknown sign."""
+    if positive:
+        return sp.Symbol(name, real=True, positive=True)
+    return sp.Symbol(name, real=True, positive=None)
+
+
+def as_piecewise(function: sp.Expr) -> sp.Expr:
+    """The function with each kink or jump written as a Piecewise."""
+    return function.replace(
+        lambda part: isinstance(part, sp.Abs | sp.sign | sp.Min | sp.Max),
+        lambda part: part.rewrite(sp.Piecewise),
+    )
+
+
+def _system_survival(system: Components, cdfs: Cdfs) -> sp.Expr:
     """The chance that at least s of the k strengths exceed x."""
     s, k = system.s, system.k
     if s == 1:
-        return 1 - sp.Mul(*cdfs) ** (k // len(cdfs))
+        copies = k // len(cdfs)  # like components share one function
+        return 1 - sp.Mul(*cdfs) ** copies
     if isinstance(system, Like):
-        (f,) = cdfs
-        return sp.Add(*(math.comb(k, j) * (1 - f) ** j * f ** (k - j) for j in range(s, k + 1)))
-    exactly = [sp.S.One]  # entry j: the chance that j of the components so far hold
-    for f in cdfs:
-        exactly = [p * f + q * (1 - f) for p, q in zip([*exactly, 0], [0, *exactly], strict=True)]
+        (cdf,) = cdfs
+        binomial = [math.comb(k, j) * (1 - cdf) ** j * cdf ** (k - j) for j in range(s, k + 1)]
+        return sp.Add(*binomial)
+
+    # Take one component at a time. Entry j is the chance that exactly j of those so far hold.
+    exactly = [sp.S.One]
+    for cdf in cdfs:
+        if_it_fails = [chance * cdf for chance in exactly] + [0]
+        if_it_holds = [0] + [chance * (1 - cdf) for chance in exactly]
+        exactly = [fails + holds for fails, holds in zip(if_it_fails, if_it_holds, strict=True)]
     return sp.Add(*exactly[s:])
+
+
+def _component_counts(system: System) -> dict[str, int]:
+    if not isinstance(system, Components):
+        return {}
+    if system.k > MOST_COMPONENTS:
+        raise input_error("system", f"one of up to {MOST_COMPONENTS} components", system.name)
+    return {"s": system.s, "k": system.k}
+
+
+def _as_sympy_number(number: float) -> sp.Expr:
+    """A fraction for a small multiple of 1/8, and a decimal of 40 digits for any other number.
+
+    SymPy works out the powers of a fraction in full, which takes too long unless it is simple.
+    """
+    if abs(number) <= 100 and (8 * number).is_integer():
+        return sp.Rational(number)
+    return sp.Float(repr(number), 40)
+
+
+def _range_in_words(name: str, low: float, high: float) -> str:
+    if low == 0 and high == math.inf:
+        return f"{name} > 0"
+    return f"{low:g} < {name} < {high:g}"

@@ -34,7 +34,7 @@ def test_infinite_ends_are_read_as_values(cli):
 
 
 def test_with_no_closed_form_there_is_the_integral_and_with_values_the_number(cli, monkeypatch):
-    monkeypatch.setattr(derivation, "SECONDS", 0.2)
+    monkeypatch.setattr(derivation, "SEARCH_SECONDS", 0.2)
     weibulls = "--strength", "1-exp(-x^p)", "--stress", "1-exp(-(2*x)^q)"
     status, out, _ = cli("derive", *weibulls)
     assert status == 1 and "No closed form" in out and "R = Integral(" in out

@@ -9,7 +9,7 @@ import sympy as sp
 
 from ssrel import Model
 from ssrel.formulas.parser import parse
-from ssrel.symbolic.integration import integral_table as integrals
+from ssrel.symbolic.integration import integral_table
 
 CASES = {
     case["id"]: case
@@ -49,8 +49,10 @@ def test_derived_formula_read_back_has_the_value_from_mpmath(case):
 
 
 def test_a_wrong_table_of_integrals_is_caught_before_the_result_is_shown(monkeypatch):
-    right = integrals.looked_up
-    monkeypatch.setattr(integrals, "looked_up", lambda *given: right(*given) * (1 + sp.S(10) ** -6))
+    right = integral_table.look_up
+    monkeypatch.setattr(
+        integral_table, "look_up", lambda *given: right(*given) * (1 + sp.S(10) ** -6)
+    )
     monkeypatch.setattr(sp, "integrate", lambda *given, **options: sp.S.Half)
     assert Model("1-exp(-a*x)", "1-exp(-b*x)", system="2-of-2").derive().formula is None
 
@@ -131,3 +133,8 @@ def test_a_parameter_called_k_is_never_silently_taken_for_the_count():
     assert model.check("b/(2*k+b)").holds
     mixed = model.check("b/(k*k+b)")
     assert not mixed and "Rename a parameter" in mixed.notes[-1]
+
+
+def test_a_printed_verdict_ends_with_the_model():
+    finding = Model("1-exp(-a*x)", "1-exp(-b*x)").check("b/(a+b)")
+    assert "\nModel: system single;\n" in repr(finding)

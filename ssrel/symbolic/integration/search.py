@@ -1,185 +1,169 @@
-"""The search for a closed form, which notes each step for the reader."""
+"""The search for a closed form: candidates for R, from the cheapest method to the dearest.
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from copy import copy
-from dataclasses import dataclass
+The breakpoints cut the range of x into pieces, on each of which every distribution function has one
+formula. Three methods are tried in turn, each with one change of variable after another:
+
+1. multiply out, and look each term up in the table of integrals;
+2. quote a known result for the pair of distributions;
+3. multiply out, and give SymPy's integrator the terms that the table lacks.
+
+Candidates are made one at a time, as they are asked for, because the first is usually right.
+"""
+
+from collections.abc import Iterator
+from enum import Enum, auto
 from functools import partial
-from itertools import islice, pairwise, tee
-from operator import methodcaller
-from typing import Any, NamedTuple
+from itertools import pairwise
 
 import sympy as sp
 
-from ssrel.core.io.errors import ConvergenceError
 from ssrel.core.systems import Like
-from ssrel.formulas.time_limit import within
-from ssrel.symbolic.evaluation.evalf import Point
-from ssrel.symbolic.integration import integral_table as integrals
-from ssrel.symbolic.integration.known_results import quote
-from ssrel.symbolic.printing import R, Step, in_words
-from ssrel.symbolic.reliability_integral import Problem, in_cases, position
+from ssrel.symbolic.attempts import attempt
+from ssrel.symbolic.evaluation.evalf import Point, as_float
+from ssrel.symbolic.integration.change_of_variable import (
+    ChangeOfVariable,
+    WorkedIntegral,
+    change_variable,
+)
+from ssrel.symbolic.integration.substitutions import substitutions
+from ssrel.symbolic.printing import Step, limit_in_words
+from ssrel.symbolic.reliability_integral import (
+    Cdfs,
+    Conditioning,
+    Ends,
+    ReliabilityProblem,
+    as_piecewise,
+)
 
-MOST_TERMS_SHOWN = 4
-
-Ends = tuple[sp.Expr, sp.Expr]
-
-
-class Solution(NamedTuple):
-    """A candidate for an integral, which is not yet checked."""
-
-    formula: sp.Expr
-    steps: list[Step]
-    quoted: bool = False
-
-
-def attempt(seconds: float, work: Callable[[], Any], otherwise: Any = None) -> Any:
-    """The result of some algebra, or `otherwise` if it is slow or fails: SymPy has many ways."""
-    try:
-        return within(seconds, work)
-    except Exception:
-        return otherwise
+# The processor time for one method with one change of variable, which leaves some for the others.
+METHOD_SECONDS = 2
+# SymPy's integrator often uses all of that time, so it gets only the most promising changes.
+MOST_CHANGES_FOR_SYMPY = 2
 
 
-@dataclass
-class _Change:
-    """A change of variable on one stretch of x. The new variable `t` runs from `low` to `high`."""
-
-    problem: Problem
-    part: sp.Expr
-    t: sp.Symbol
-    cdfs: integrals.Functions
-    low: sp.Expr
-    high: sp.Expr
-    sign: int  # -1 if t falls as x rises
-    is_whole: bool  # whether the stretch is the only one
-
-    def substitution(self) -> list[Step]:
-        if self.part == self.problem.x:
-            return []
-        start, end = map(in_words, (self.low, self.high)[:: self.sign])
-        words = f"Substitute {self.t}, which runs from {start} to {end} as x rises."
-        functions = zip(self.problem.letters, self.cdfs, strict=True)
-        return [Step(words, ((self.t, self.part), *functions))]
-
-    def by_terms(self, view: int, patient: bool) -> Solution | None:
-        """Multiply out and look each term up. If `patient`, SymPy tries those not found."""
-        t, limits = self.t, (self.t, self.low, self.high)
-        chance, weight = self.problem.views(self.cdfs)[view]
-        density = integrals.flattened(self.sign * weight.diff(t), t)
-        pieces = integrals.terms(chance * density, t)
-        found = {}
-        for kernel in pieces:
-            known = integrals.looked_up(kernel, *limits)
-            if known is None and patient:
-                known = sp.integrate(kernel, limits, conds="none")
-            if known is None or known.has(sp.Integral, sp.nan, sp.zoo, sp.oo):
-                return None
-            found[kernel] = known.replace(_is_elementary, sp.hyperexpand)
-        count = len(found)
-        words = f"Multiply out, which gives {count} terms." if count > 1 else "Simplify."
-        shown = list(found.items())[:MOST_TERMS_SHOWN]
-        as_sum = sp.Add(*(pieces[kernel] * sp.Integral(kernel, limits) for kernel in found))
-        steps = [
-            *self.substitution(),
-            Step(
-                words, ((R if self.is_whole else None, as_sum),) * (count <= 2 * MOST_TERMS_SHOWN)
-            ),
-            Step(
-                f"Integrate{' each term' * (count > 1)}."
-                + f" Here are the first {len(shown)}." * (count > len(shown)),
-                tuple((sp.Integral(kernel, limits), known) for kernel, known in shown),
-            ),
-        ]
-        return Solution(sp.Add(*(pieces[kernel] * found[kernel] for kernel in found)), steps)
-
-    def by_quoting(self) -> Solution | None:
-        if not (known := quote(self.cdfs, self.t, (self.low, self.high))):
-            return None
-        pair, rising, falling = known
-        words = f"On the scale of {self.t}, {pair}. For such a pair R is known, and is quoted here."
-        steps = [*self.substitution(), Step(words)]
-        return Solution(rising if self.sign > 0 else falling, steps, quoted=True)
+class _IntegrationMethod(Enum):
+    TABLE = auto()
+    KNOWN_RESULT = auto()
+    TABLE_AND_SYMPY = auto()
 
 
-def _is_elementary(function: sp.Expr) -> bool:
-    return isinstance(function, sp.hyper) and all(a.is_Rational for a in function.ap + function.bq)
+class _RangePiece:
+    """An interval of x between two breakpoints, and the distribution functions on it."""
+
+    def __init__(self, problem: ReliabilityProblem, ends: Ends, point: Point) -> None:
+        self.problem = problem
+        self.ends = ends
+        self.point = point
+        self.cdfs = _cdfs_between(problem, ends, point)
+        self._changes_made: list[ChangeOfVariable] = []
+        self._substitutions_left = substitutions(self.cdfs, problem.x)
+
+    def changes_of_variable(self) -> Iterator[ChangeOfVariable]:
+        """The changes of variable, in order. Each is made when first needed, and then kept."""
+        yield from self._changes_made
+        for substitution in self._substitutions_left:
+            change = change_variable(self.problem, substitution, self.ends, self.point)
+            if change is not None:
+                self._changes_made.append(change)
+                yield change
+
+    def contributes(self, conditioning: Conditioning) -> bool:
+        """Whether the integrand is anything but zero here."""
+        chance, cdf = self.problem.integrand(conditioning, self.cdfs)
+        return bool(chance != 0 and cdf.has(self.problem.x))
+
+    def opening_step(self) -> Step:
+        low, high = map(limit_in_words, self.ends)
+        words = f"Take the part of the integral from x = {low} to x = {high}."
+        return Step(words, self.problem.cdf_equations(self.cdfs))
 
 
-def _changes(
-    problem: Problem, cdfs: integrals.Functions, ends: Ends, point: Point, is_whole: bool
-) -> Iterator[_Change]:
+def candidates(
+    problem: ReliabilityProblem, breakpoints: tuple[sp.Expr, ...], point: Point, ask_sympy: bool
+) -> Iterator[WorkedIntegral]:
+    """Candidates for R when the breakpoints lie in this order, as they do at `point`."""
+    pieces = []
+    for ends in pairwise(breakpoints):
+        piece = _RangePiece(problem, ends, point)
+        if any(cdf.has(problem.x) for cdf in piece.cdfs):
+            pieces.append(piece)
+
+    for conditioning in problem.conditionings:
+        yield from _by_method(_IntegrationMethod.TABLE, problem, conditioning, pieces)
+    is_single_component = problem.system == Like()
+    if is_single_component and len(pieces) == 1:
+        conditioning = problem.conditionings[0]
+        yield from _by_method(_IntegrationMethod.KNOWN_RESULT, problem, conditioning, pieces)
+    if ask_sympy:
+        for conditioning in problem.conditionings:
+            yield from _by_method(_IntegrationMethod.TABLE_AND_SYMPY, problem, conditioning, pieces)
+
+
+def _by_method(
+    method: _IntegrationMethod,
+    problem: ReliabilityProblem,
+    conditioning: Conditioning,
+    pieces: list[_RangePiece],
+) -> Iterator[WorkedIntegral]:
+    """Candidates by one method: the sum of each piece's first result, then of its second, ..."""
+    is_only_piece = len(pieces) == 1
+    contributing = [piece for piece in pieces if piece.contributes(conditioning)]
+    if not contributing:
+        yield WorkedIntegral(sp.S.Zero, [problem.integral_step(conditioning)])
+        return
+
+    results = [_results(method, piece, conditioning, is_only_piece) for piece in contributing]
+    for parts in zip(*results, strict=False):
+        steps = [problem.integral_step(conditioning)]
+        for piece, part in zip(contributing, parts, strict=True):
+            if not is_only_piece:
+                steps.append(piece.opening_step())
+            steps += part.steps
+        formula = sp.Add(*(part.formula for part in parts))
+        yield WorkedIntegral(formula, steps, quoted=any(part.quoted for part in parts))
+
+
+def _results(
+    method: _IntegrationMethod, piece: _RangePiece, conditioning: Conditioning, is_only_piece: bool
+) -> Iterator[WorkedIntegral]:
+    """The integral over one piece, from each change of variable with which the method succeeds."""
+    ask_sympy = method is _IntegrationMethod.TABLE_AND_SYMPY
+    for tried, change in enumerate(piece.changes_of_variable(), start=1):
+        if method is _IntegrationMethod.KNOWN_RESULT:
+            integrate = change.quote_known_result
+        else:
+            integrate = partial(change.integrate_by_terms, conditioning, ask_sympy, is_only_piece)
+        result = attempt(METHOD_SECONDS, integrate, otherwise=None)
+        if result is not None:
+            yield result
+        if ask_sympy and tried == MOST_CHANGES_FOR_SYMPY:
+            return
+
+
+def _cdfs_between(problem: ReliabilityProblem, ends: Ends, point: Point) -> Cdfs:
+    """The one formula that each function has between two neighbouring breakpoints.
+
+    It is the branch that applies at any one x there, with the parameters as at `point`.
+    """
     x = problem.x
-    name = next(name for name in ("u", "w", "u_") if name not in problem.symbols)
-    for part, functions in integrals.substitutions(cdfs, x):
-        find = partial(integrals.approach, part, x)
-        limits = [attempt(0.5, partial(find, *end)) for end in zip(ends, (1, -1), strict=True)]
-        with suppress(ConvergenceError, AttributeError, TypeError):  # a limit was not found
-            places = [position(limit, point) for limit in limits]
-            flip = -1 if max(places) <= 0 else 1
-            positive = min(places) >= 0 or flip < 0
-            t = sp.Symbol(
-                x.name if flip * part == x else name, real=True, positive=positive or None
-            )
-            sign = 1 if flip * places[0] < flip * places[1] else -1
-            low, high = (flip * limit for limit in limits[::sign])
-            in_t = (integrals.flattened(f.xreplace({integrals.u: flip * t}), t) for f in functions)
-            yield _Change(problem, flip * part, t, tuple(in_t), low, high, sign, is_whole)
+    left, right = ends
+    values = {problem.symbols[name]: sp.Float(value) for name, value in point.items()}
+    values[x] = _number_between(as_float(left, point), as_float(right, point))
 
+    def branch_that_applies(*branches: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
+        return next(formula for formula, condition in branches if condition.subs(values))
 
-def _stretches(
-    problem: Problem, order: tuple[sp.Expr, ...], point: Point
-) -> Iterator[tuple[integrals.Functions, Ends]]:
-    """Between each pair of neighbouring cuts, the one formula that each function has there."""
-    x, rest = problem.x, (sp.S.One, sp.true)
-    for ends in pairwise(order):
-        low, high = (position(end, point) for end in ends)
-        inside = (max(low, min(high, 0) - 1) + min(high, max(low, 0) + 1)) / 2
-        place = {problem.symbols[name]: sp.Float(v) for name, v in point.items()} | {x: inside}
-
-        def chosen(*cases: Any, place: dict = place) -> sp.Expr:
-            return next(formula for formula, test in cases if test.subs(place))
-
-        cdfs = tuple(
-            chosen((sp.S.Zero, x <= a), (in_cases(cdf).replace(sp.Piecewise, chosen), x < b), rest)
-            for cdf, (a, b) in zip(problem.cdfs, problem.ends, strict=True)
+    cdfs = []
+    for cdf, (low, high) in zip(problem.cdfs, problem.supports, strict=True):
+        on_support = as_piecewise(cdf).replace(sp.Piecewise, branch_that_applies)
+        cdfs.append(
+            branch_that_applies((sp.S.Zero, x <= low), (on_support, x < high), (sp.S.One, sp.true))
         )
-        if any(cdf.has(x) for cdf in cdfs):
-            yield cdfs, ends
+    return tuple(cdfs)
 
 
-def solutions(
-    problem: Problem, order: tuple[sp.Expr, ...], point: Point, patient: bool
-) -> Iterator[Solution]:
-    """Candidates for R, cheapest first, when the cuts lie in this order, as they do at `point`."""
-    stretches = list(_stretches(problem, order, point))
-    views = range(len(problem.views(problem.cdfs)))
-    # Each way goes through the same changes of variable, which `tee` makes only once.
-    changes = [
-        tee(_changes(problem, *each, point, len(stretches) == 1), 1)[0] for each in stretches
-    ]
-    ways: list[Any] = [(view, methodcaller("by_terms", view, False), None) for view in views]
-    if problem.system == Like() and len(stretches) == 1:
-        ways.append((0, methodcaller("by_quoting"), None))
-    ways += [(view, methodcaller("by_terms", view, True), 2) for view in views if patient]
-    for view, way, most in ways:
-        live = [i for i, (cdfs, _) in enumerate(stretches) if _counts(problem, cdfs, view)]
-        tries = (
-            filter(None, (attempt(2, partial(way, c)) for c in islice(copy(changes[i]), most)))
-            for i in live
-        )
-        for parts in zip(*tries, strict=False) if live else [()]:
-            steps = [problem.as_integral(view)]
-            for i, part in zip(live, parts, strict=True):
-                low, high = map(in_words, stretches[i][1])
-                functions = tuple(zip(problem.letters, stretches[i][0], strict=True))
-                words = f"Take the part of the integral from x = {low} to x = {high}."
-                steps += [Step(words, functions)] * (len(stretches) > 1) + part.steps
-            quoted = any(part.quoted for part in parts)
-            yield Solution(sp.Add(*(part.formula for part in parts)), steps, quoted)
-
-
-def _counts(problem: Problem, cdfs: integrals.Functions, view: int) -> bool:
-    """Whether a stretch adds anything to the integral."""
-    chance, weight = problem.views(cdfs)[view]
-    return bool(chance != 0 and weight.has(problem.x))
+def _number_between(low: float, high: float) -> float:
+    """A number inside an interval that may be infinite: the middle of a part of it near 0."""
+    finite_low = max(low, min(high, 0) - 1)
+    finite_high = min(high, max(low, 0) + 1)
+    return (finite_low + finite_high) / 2

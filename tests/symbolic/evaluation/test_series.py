@@ -5,12 +5,12 @@ import pytest
 
 from ssrel.core.io.errors import ConvergenceError
 from ssrel.formulas.parser import parse
-from ssrel.symbolic.evaluation.evalf import value
-from ssrel.symbolic.evaluation.series import Divergent
+from ssrel.symbolic.evaluation.evalf import evaluate
+from ssrel.symbolic.evaluation.series import DivergentError
 
 
 def summed(term):
-    return value(parse(f"Sum({term}, (n, 1, oo))"), {}, digits=9)
+    return evaluate(parse(f"Sum({term}, (n, 1, oo))"), {}, digits=9)
 
 
 @pytest.mark.parametrize(
@@ -35,7 +35,7 @@ def test_series_has_its_known_sum(term, total):
     ["1/n", "(-1)^n", "(-1.01)^n/n", "gamma(1.1*n)/factorial(n)", "Sum(2^i, (i, 0, n))"],
 )
 def test_divergent_series_is_not_given_a_sum(term):
-    with pytest.raises(Divergent):
+    with pytest.raises(DivergentError):
         summed(term)
 
 
@@ -50,5 +50,9 @@ def test_series_that_grows_for_long_but_converges_is_not_called_divergent(term):
 def test_two_slow_series_one_inside_the_other_agree_with_their_integral():
     inner = "Sum((-1)^(i+j)*binomial(0.3, i)*binomial(0.7, j)/(i + 1 + 2*j), (i, 0, oo))"
     integral = mpmath.quad(lambda u: (1 - u) ** 0.3 * (1 - u**2) ** 0.7, [0, 1])
-    found = value(parse(f"Sum({inner}, (j, 0, oo))"), {}, digits=8, expected=integral)
+    found = evaluate(parse(f"Sum({inner}, (j, 0, oo))"), {}, digits=8, expected=integral)
     assert float(found) == pytest.approx(float(integral), rel=1e-8)
+
+
+def test_series_whose_first_term_is_infinite_has_no_value():
+    assert mpmath.isnan(summed("log(n - 1)/2^n"))

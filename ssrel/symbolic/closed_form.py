@@ -1,0 +1,193 @@
+"""A closed form for R that numerical integration confirms.
+
+The search in `integration` takes short cuts that may be false, so it only proposes candidates. The
+first that agrees with numerical integration at several trial points is accepted.
+
+Where a support or a kink moves with the parameters, the formula depends on the order of those
+breakpoints. Uniform variables on (0, a) and (0, b) have one formula for a <= b, and another for
+b <= a. Each order that occurs among the trial points is solved as a case of its own.
+"""
+
+import math
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
+
+import sympy as sp
+
+from ssrel.core.io.errors import ConvergenceError
+from ssrel.symbolic.attempts import attempt
+from ssrel.symbolic.evaluation.evalf import Point, agree, as_float, evaluate, nudged
+from ssrel.symbolic.integration.change_of_variable import WorkedIntegral
+from ssrel.symbolic.integration.search import candidates
+from ssrel.symbolic.integration.simplification import simplified
+from ssrel.symbolic.printing import Step, as_text
+from ssrel.symbolic.reliability_integral import DIGITS, ReliabilityProblem
+
+# A candidate is tested until it has agreed at this many points. It needs half of them, since it
+# may be impossible to evaluate at some. More would be surer, and slower.
+AGREEMENTS_SOUGHT = 8
+# The absolute error in a tiny R, where the terms of a distribution function cancel in floats.
+ROUNDING_NOISE = 1e-14
+# After this much processor time, a candidate is tested and shown as it stands.
+SIMPLIFY_SECONDS = 3
+
+BreakpointOrder = tuple[sp.Expr, ...]  # the breakpoints, from left to right
+
+
+class ClosedForm(NamedTuple):
+    """A formula for R that has been confirmed."""
+
+    formula: sp.Expr
+    working: list[Step]
+    conditions: list[sp.Basic]  # on the parameters, beyond their ranges
+    quoted: bool  # whether it rests on a known result
+    agreements: int  # the number of points at which it was confirmed
+
+
+class _SolvedCase(NamedTuple):
+    """R for one order of the breakpoints."""
+
+    integral: WorkedIntegral
+    inequalities: list[sp.Basic]  # that put the breakpoints in this order
+    agreements: int
+
+
+def find_closed_form(
+    problem: ReliabilityProblem, points: list[Point], seconds: float, ask_sympy: bool
+) -> ClosedForm | None:
+    """The closed form, if one is found in time. With `ask_sympy`, its slow integrator is tried."""
+    return attempt(seconds, lambda: _solve_every_case(problem, points, ask_sympy), otherwise=None)
+
+
+def _solve_every_case(
+    problem: ReliabilityProblem, points: list[Point], ask_sympy: bool
+) -> ClosedForm | None:
+    cases = []
+    for order, case_points in _group_by_order(problem, points).items():
+        case = _solve_case(problem, order, case_points, ask_sympy)
+        if case is None:
+            return None
+        cases.append(case)
+    return _joined(cases, points) if cases else None
+
+
+def _group_by_order(
+    problem: ReliabilityProblem, points: list[Point]
+) -> dict[BreakpointOrder, list[Point]]:
+    """The points, grouped by the order in which they put the breakpoints."""
+    groups: dict[BreakpointOrder, list[Point]] = {}
+    for point in points:
+        by_position = {as_float(cut, point): cut for cut in problem.breakpoints}
+        if len(by_position) < len(problem.breakpoints):
+            continue  # two breakpoints coincide, so the point belongs to no one case
+        real_positions = [position for position in by_position if not math.isnan(position)]
+        order = tuple(by_position[position] for position in sorted(real_positions))
+        groups.setdefault(order, []).append(point)
+    return groups
+
+
+def _solve_case(
+    problem: ReliabilityProblem, order: BreakpointOrder, points: list[Point], ask_sympy: bool
+) -> _SolvedCase | None:
+    """The first candidate that numerical integration confirms at the points of this case."""
+    agreements_needed = min(AGREEMENTS_SOUGHT, len(points)) / 2
+    for candidate in candidates(problem, order, points[0], ask_sympy):
+        simplify = partial(simplified, candidate.formula)
+        formula = attempt(SIMPLIFY_SECONDS, simplify, otherwise=candidate.formula)
+        agreements = _count_agreements(problem, formula, points)
+        if agreements >= agreements_needed:
+            integral = candidate._replace(formula=formula)
+            return _SolvedCase(integral, _inequalities(problem, order), agreements)
+    return None
+
+
+def _count_agreements(problem: ReliabilityProblem, formula: sp.Expr, points: list[Point]) -> int:
+    """At how many points the formula equals numerical integration, or 0 if it fails at any."""
+    agreements = 0
+    for point in points:
+        integral = problem.numerical_r(point)
+        if math.isnan(integral):
+            continue
+        try:
+            value = evaluate(formula, nudged(point), DIGITS + 2, expected=integral)
+        except ConvergenceError:
+            continue
+        is_within_noise = abs(value - integral) < ROUNDING_NOISE
+        if agree(value, integral, DIGITS):
+            agreements += 1
+        elif not is_within_noise:
+            return 0
+        if agreements == AGREEMENTS_SOUGHT:
+            break
+    return agreements
+
+
+def _inequalities(problem: ReliabilityProblem, order: BreakpointOrder) -> list[sp.Basic]:
+    """What the parameters must satisfy, beyond their ranges, to give this order."""
+    return [
+        left <= right
+        for left, right in pairwise(order)
+        if not _is_never_negative(problem, right - left)
+    ]
+
+
+def _is_never_negative(problem: ReliabilityProblem, gap: sp.Expr) -> bool:
+    """Whether the ranges alone keep a gap from being negative, as interval arithmetic shows."""
+    intervals = {
+        problem.symbols[name]: sp.AccumBounds(low, high)
+        for name, (low, high) in problem.ranges.items()
+    }
+    bounds = gap.xreplace(intervals)
+    least = bounds.min if isinstance(bounds, sp.AccumBounds) else bounds
+    return bool(gap.is_extended_nonnegative or least.is_extended_nonnegative)
+
+
+def _joined(cases: list[_SolvedCase], points: list[Point]) -> ClosedForm:
+    """One formula, and one piece of working, for all the cases."""
+    first = cases[0]
+    if len(cases) == 1:
+        formula = first.integral.formula
+        working = first.integral.steps
+        distinct = sp.And.make_args(sp.And(*first.inequalities))
+        conditions = [inequality for inequality in distinct if inequality != sp.true]
+    else:
+        branches = [(case.integral.formula, sp.And(*case.inequalities)) for case in cases]
+        formula = sp.Piecewise(*branches)
+        working = _working_by_case(cases)
+        conditions = []
+    return ClosedForm(
+        formula,
+        working,
+        conditions + _nonzero_denominators(formula, points),
+        quoted=any(case.integral.quoted for case in cases),
+        agreements=sum(case.agreements for case in cases),
+    )
+
+
+def _working_by_case(cases: list[_SolvedCase]) -> list[Step]:
+    # Every case begins by writing R as an integral, which is shown only once.
+    steps = [cases[0].integral.steps[0]]
+    for case in cases:
+        inequalities = " and ".join(map(as_text, case.inequalities))
+        steps.append(Step(f"Take the case {inequalities}."))
+        steps += case.integral.steps[1:]
+    return steps
+
+
+def _nonzero_denominators(formula: sp.Expr, points: list[Point]) -> list[sp.Basic]:
+    """The condition "not zero", for each factor of a denominator that takes both signs."""
+    factors = set()
+    for power in formula.atoms(sp.Pow):
+        if power.exp.is_negative and not power.base.is_positive:
+            for factor in sp.Mul.make_args(sp.factor(power.base)):
+                base, _ = factor.as_base_exp()
+                factors.add(base)
+
+    conditions = []
+    for factor in sp.ordered(factors):
+        if factor.is_Add:
+            is_positive = [evaluate(factor, nudged(point)) > 0 for point in points]
+            if any(is_positive) and not all(is_positive):
+                conditions.append(sp.Ne(factor, 0))
+    return conditions

@@ -1,0 +1,249 @@
+"""One evaluation of a SymPy formula in mpmath, at the working precision.
+
+Each node of the formula's tree becomes a small function with no arguments, which calls those of its
+children. No code is generated, so nothing that a user typed is ever executed. The term of a series
+is computed thousands of times, so all that can be decided about a node is decided beforehand, and
+a part that does not depend on an index is computed only once for all values of that index.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Mapping
+from functools import partial
+
+import mpmath
+import sympy as sp
+from mpmath import mp
+
+from ssrel.core.io.errors import ConvergenceError
+from ssrel.symbolic.evaluation import series
+from ssrel.symbolic.evaluation.series import MpNumber
+
+# One operation on a huge number cannot be interrupted, so these bound the time that it can take.
+# The first leaves room for the far terms of a series, at n = 1e40.
+LARGEST_ARGUMENT = 1e60
+# This is for a term such as 9^n or n! in a finite sum, which a proof would work out in full.
+MOST_BITS = 1e6
+
+Computation = Callable[[], MpNumber]
+IndexNames = tuple[str, ...]  # the variables of the sums, products and integrals around a node
+
+_OVER_A_RANGE = {sp.Sum: series.total, sp.Product: series.product, sp.Integral: series.integral}
+
+# By SymPy's name. Any other function has the same name in mpmath.
+_FUNCTIONS: dict[str, Callable[..., MpNumber]] = {
+    "Tuple": lambda *items: list(items),
+    "TupleArg": lambda *items: list(items),
+    "And": lambda *conditions: all(conditions),
+    "Or": lambda *conditions: any(conditions),
+    "StrictLessThan": operator.lt,
+    "LessThan": operator.le,
+    "StrictGreaterThan": operator.gt,
+    "GreaterThan": operator.ge,
+    "Equality": operator.eq,
+    "Unequality": operator.ne,
+    "Abs": abs,
+    "hyper": series.hypergeometric,
+    "Min": min,
+    "Max": max,
+    "RisingFactorial": mpmath.rf,
+    "LambertW": mpmath.lambertw,
+    "lowergamma": lambda a, z: mpmath.gammainc(a, 0, z),
+    "uppergamma": mpmath.gammainc,
+    "betainc_regularized": lambda *operands: mpmath.betainc(*operands, regularized=True),
+}
+
+
+class TooLargeError(ConvergenceError):
+    """A number that would take too much time or memory to work with."""
+
+
+def as_function(
+    formula: sp.Expr, point: Mapping[str, float], variable: sp.Symbol
+) -> Callable[[MpNumber], MpNumber]:
+    """The formula as a function of one variable, at the precision in force when it is called."""
+    walk = TreeWalk(point)
+    body = walk.compile(formula, (variable.name,))
+    return partial(walk.compute_at, body, variable.name)
+
+
+class TreeWalk:
+    """Turns a formula into a computation at one point. Whole numbers stay Python's, and exact.
+
+    Attributes
+    ----------
+    values
+        The value of each parameter, and the current value of each index, by name.
+    cancelled_to_zero
+        Whether a zero has arisen that may be only rounding, as from 1 - erf(20). Two precisions
+        can then agree on a wrong value.
+    """
+
+    def __init__(self, point: Mapping[str, float]) -> None:
+        self.values: dict[str, MpNumber] = {
+            name: value if isinstance(value, int) else mp.convert(value)
+            for name, value in point.items()
+        }
+        self.cancelled_to_zero = False
+        self._finite_indices: set[sp.Symbol] = set()  # those of finite sums and products
+
+    def compile(self, node: sp.Basic, indices: IndexNames = ()) -> Computation:
+        """A function that gives the node's value, at the values that the `indices` have then."""
+        compute = self._compile_by_kind(node, indices)
+        indices_used = [symbol.name for symbol in node.free_symbols if symbol.name in indices]
+        if node.is_Symbol or len(indices_used) == len(indices):
+            return compute
+
+        values = self.values
+        cache: dict[tuple[MpNumber, ...], MpNumber] = {}
+
+        def compute_once() -> MpNumber:
+            key = tuple([values[name] for name in indices_used])
+            if key not in cache:
+                cache[key] = compute()
+            return cache[key]
+
+        return compute_once
+
+    def compute_at(self, body: Computation, index: str, value: MpNumber) -> MpNumber:
+        """The value of `body` when the index has this value."""
+        self.values[index] = value
+        return body()
+
+    def _compile_by_kind(self, node: sp.Basic, indices: IndexNames) -> Computation:
+        if node.is_Symbol:
+            return lambda: self.values[node.name]
+        if node.is_Atom:
+            return lambda: _constant(node)
+        if isinstance(node, sp.Sum | sp.Product | sp.Integral):
+            return self._compile_over_range(node, indices)
+        if isinstance(node, sp.Piecewise):
+            return self._compile_piecewise(node, indices)
+        if node.is_Pow and node.exp == -1 and isinstance(node.base, sp.gamma | sp.factorial):
+            # 1 / gamma is zero at a pole of gamma, and series rely on that.
+            argument = self.compile(node.base.rewrite(sp.gamma).args[0], indices)
+            return lambda: mpmath.rgamma(argument())
+
+        operands = [self.compile(child, indices) for child in node.args]
+        if node.is_Mul:
+            return lambda: math.prod([operand() for operand in operands])
+        if node.is_Add:
+            return self._watch_for_zero(node, sum, operands)
+        if isinstance(node, sp.log):
+            return self._watch_for_zero(node, lambda numbers: mpmath.log(*numbers), operands)
+        if isinstance(node, sp.exp):
+            (exponent,) = operands
+            return lambda: _exp(exponent())
+        return self._compile_call(node, operands)
+
+    def _compile_call(self, node: sp.Basic, operands: list[Computation]) -> Computation:
+        """A power, a function or a comparison, with the guard on size that suits it."""
+        function = _mpmath_function(node)
+        if isinstance(node, sp.Pow | sp.Function) and node.free_symbols & self._finite_indices:
+            return lambda: _check_bits(function(*[operand() for operand in operands]))
+        if isinstance(node, sp.Function):
+            return lambda: function(*[_check_argument(operand()) for operand in operands])
+        return lambda: function(*[operand() for operand in operands])
+
+    def _compile_piecewise(self, node: sp.Piecewise, indices: IndexNames) -> Computation:
+        branches = [
+            (self.compile(formula, indices), self.compile(condition, indices))
+            for formula, condition in node.args
+        ]
+
+        def compute() -> MpNumber:
+            for formula, condition in branches:
+                if condition():
+                    return formula()
+            return mpmath.nan
+
+        return compute
+
+    def _compile_over_range(self, node: sp.Expr, indices: IndexNames) -> Computation:
+        """A sum, product or integral. One with several indices is taken from the outermost in."""
+        *inner_limits, (index, first, last) = node.limits
+        name = index.name
+        if index.is_integer and last != sp.oo:
+            self._finite_indices.add(index)
+        inside = node.func(node.function, *inner_limits) if inner_limits else node.function
+        outer_indices = [other for other in indices if other != name]
+        term = partial(self.compute_at, self.compile(inside, (*outer_indices, name)), name)
+        low = self.compile(first, indices)
+        high = self.compile(last, indices)
+
+        def compute() -> MpNumber:
+            # The same name may mean something else outside this node.
+            outer_value = self.values.get(name)
+            result = _OVER_A_RANGE[node.func](term, low(), high())
+            self.values[name] = outer_value
+            return result
+
+        return compute
+
+    def _watch_for_zero(
+        self,
+        node: sp.Expr,
+        combine: Callable[[list[MpNumber]], MpNumber],
+        operands: list[Computation],
+    ) -> Computation:
+        """A sum or a logarithm: the two operations that can round a small result to zero."""
+        is_exact = node.is_polynomial() and all(symbol.is_integer for symbol in node.free_symbols)
+
+        def compute() -> MpNumber:
+            numbers = [operand() for operand in operands]
+            result = combine(numbers)
+            if not result and not is_exact and any(map(_may_be_rounded, numbers)):
+                self.cancelled_to_zero = True
+            return result
+
+        return compute
+
+
+def _may_be_rounded(number: MpNumber) -> bool:
+    return isinstance(number, mp.mpf) and number != 0
+
+
+def _mpmath_function(node: sp.Basic) -> Callable[..., MpNumber]:
+    if node.is_Pow:
+        return _power
+    name = type(node).__name__
+    if name in _FUNCTIONS:
+        return _FUNCTIONS[name]
+    if hasattr(mpmath, name):
+        return getattr(mpmath, name)
+    raise ConvergenceError(f"{name} cannot be evaluated")
+
+
+def _constant(atom: sp.Basic) -> MpNumber:
+    if atom in (sp.true, sp.false):
+        return bool(atom)
+    if atom.is_Integer:
+        return int(atom)
+    if atom in (sp.nan, sp.zoo):
+        return mpmath.nan
+    return atom._to_mpmath(mp.prec)
+
+
+def _exp(exponent: MpNumber) -> MpNumber:
+    if exponent.real < -LARGEST_ARGUMENT:
+        return mp.zero
+    return mpmath.exp(_check_argument(exponent))
+
+
+def _power(base: MpNumber, exponent: MpNumber) -> MpNumber:
+    if base == -1 and isinstance(exponent, int):  # a short cut for the signs of a series
+        return -1 if exponent % 2 else 1
+    return mpmath.mpmathify(base) ** _check_argument(exponent)
+
+
+def _check_argument(argument: MpNumber) -> MpNumber:
+    # A list holds the parameters of a hypergeometric function.
+    if not isinstance(argument, list) and LARGEST_ARGUMENT < abs(argument) < mpmath.inf:
+        raise TooLargeError(f"an exponent or an argument in it passes {LARGEST_ARGUMENT:g}")
+    return argument
+
+
+def _check_bits(number: MpNumber) -> MpNumber:
+    if MOST_BITS < abs(mpmath.mag(number)) < mpmath.inf:
+        raise TooLargeError(f"a term in it has more than {MOST_BITS:g} binary digits")
+    return number
