@@ -9,15 +9,17 @@ import math
 from collections import Counter
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
+from typing import NamedTuple
 
 import sympy as sp
 
 from ssrel.core.io.errors import ConvergenceError, InputError, input_error
 from ssrel.core.systems import System, resolve_system
 from ssrel.formulas.model import FormulaModel
-from ssrel.formulas.parser import parse
+from ssrel.formulas.parsing.parser import parse
 from ssrel.symbolic.attempts import attempt
 from ssrel.symbolic.closed_form import find_closed_form
+from ssrel.symbolic.evaluation.evalf import Point
 from ssrel.symbolic.evidence.diagnosis import diagnose
 from ssrel.symbolic.evidence.proof import prove_equal
 from ssrel.symbolic.evidence.trials import FEWEST_POINTS, FormulaTrial, run_trials
@@ -108,12 +110,46 @@ class Finding:
         return "\n".join(lines)
 
 
+class _Evidence(NamedTuple):
+    """All that has been learnt about a claim by numbers."""
+
+    problem: ReliabilityProblem
+    whole_numbers: list[str]  # the parameters that were given only whole values
+    points: list[Point]
+    derived: sp.Expr | None  # our own closed form
+    quoted: bool  # whether that is a known result
+    trials: list[FormulaTrial]
+    obstacles: list[str]  # one for each point at which a trial could not be made
+
+    def agreement_in_words(self) -> str:
+        points = points_in_words(len(self.trials))
+        return f"equal to numerical integration at {points}, to {DIGITS} digits"
+
+    def finding(self, holds: bool, reason: str) -> Finding:
+        """A verdict, with the fields and notes that every verdict has."""
+        notes = [
+            f"{name} is a limit of a sum, so only whole values of it were tried."
+            for name in self.whole_numbers
+        ]
+        return Finding(
+            holds,
+            evidence=reason,
+            derived=None if self.derived is None else as_text(self.derived),
+            counter_example=None,
+            model=self.problem.description(),
+            notes=notes,
+        )
+
+
 def check(model: FormulaModel, formula: str | sp.Expr) -> Finding:
     """The verdict on a formula in the model's parameters. If there is none, a ConvergenceError."""
     problem = ReliabilityProblem(model)
     text = as_text(formula) if isinstance(formula, sp.Expr) else formula
     # The letters s and k stand for the system's counts, unless a parameter has that name.
-    claim = parse(text, symbols=problem.counts | problem.symbols, closed=True)
+    symbols = dict(problem.symbols)
+    for name, count in problem.counts.items():
+        symbols.setdefault(name, count)
+    claim = parse(text, symbols=symbols, closed=True)
     uses_name_of_count = any(symbol.name in problem.counts for symbol in claim.free_symbols)
     if not uses_name_of_count or problem.counts["k"] == 1:
         return _judge(problem, claim)
@@ -130,40 +166,28 @@ def check(model: FormulaModel, formula: str | sp.Expr) -> Finding:
 
 
 def _judge(problem: ReliabilityProblem, claim: sp.Expr) -> Finding:
+    """The verdict on one reading of the formula."""
+    evidence = _gather_evidence(problem, claim)
+    if not all(trial.agrees for trial in evidence.trials):
+        return _refuted_by_example(evidence)
+
+    is_equal = _try_to_prove(claim, evidence)
+    if is_equal is None:
+        _require_enough_trials(evidence)
+        return _holds_numerically(evidence)
+    if is_equal:
+        return _holds_by_proof(evidence)
+    return evidence.finding(False, "its difference from the derivation is not zero")
+
+
+def _gather_evidence(problem: ReliabilityProblem, claim: sp.Expr) -> _Evidence:
     whole_numbers = _parameters_in_limits(problem, claim)
     points = choose_points(problem, whole_numbers)
     closed_form = find_closed_form(problem, points, DERIVE_SECONDS, ask_sympy=False)
     derived = None if closed_form is None else closed_form.formula
+    quoted = closed_form is not None and closed_form.quoted
     trials, obstacles = run_trials(problem, claim, derived, points)
-
-    def finding(holds: bool, evidence: str, notes: list[str]) -> Finding:
-        derived_text = None if derived is None else as_text(derived)
-        return Finding(holds, evidence, derived_text, None, problem.description(), notes=notes)
-
-    caveats = [
-        f"{name} is a limit of a sum, so only whole values of it were tried."
-        for name in whole_numbers
-    ]
-    if not all(trial.agrees for trial in trials):
-        refuted = finding(False, "a counter-example", diagnose(problem, trials) + caveats)
-        return replace(refuted, counter_example=_counter_example(trials))
-
-    numerically = (
-        f"equal to numerical integration at {points_in_words(len(trials))}, to {DIGITS} digits"
-    )
-    if trials and closed_form is not None:
-        is_equal = attempt(PROOF_SECONDS, lambda: prove_equal(claim, derived), otherwise=None)
-        if is_equal is True:
-            source = "quoted result" if closed_form.quoted else "derivation"
-            evidence = f"SymPy proves it equal to the {source}; {numerically}"
-            return replace(finding(True, evidence, caveats), proved=True)
-        if is_equal is False:
-            return finding(False, "its difference from the derivation is not zero", caveats)
-
-    _require_enough_trials(problem, trials, obstacles, len(points))
-    for obstacle, count in Counter(obstacles).items():
-        caveats.append(f"At {count} of the points {obstacle}.")
-    return finding(True, f"not proved, but {numerically}", caveats)
+    return _Evidence(problem, whole_numbers, points, derived, quoted, trials, obstacles)
 
 
 def _parameters_in_limits(problem: ReliabilityProblem, claim: sp.Expr) -> list[str]:
@@ -172,35 +196,55 @@ def _parameters_in_limits(problem: ReliabilityProblem, claim: sp.Expr) -> list[s
     return [name for name, symbol in problem.symbols.items() if limits.has(symbol)]
 
 
-def _counter_example(trials: list[FormulaTrial]) -> dict[str, float]:
-    """The first failure at which the formula has a value, or else the first of all."""
-    failures = [trial for trial in trials if not trial.agrees]
-    for trial in failures:
-        if not math.isnan(trial.claimed):
-            return trial.as_counter_example()
-    return failures[0].as_counter_example()
+def _try_to_prove(claim: sp.Expr, evidence: _Evidence) -> bool | None:
+    """Whether the claim equals the derived formula, or None if algebra does not settle it."""
+    if evidence.derived is None or not evidence.trials:
+        return None
+    return attempt(PROOF_SECONDS, lambda: prove_equal(claim, evidence.derived), otherwise=None)
 
 
-def _require_enough_trials(
-    problem: ReliabilityProblem, trials: list[FormulaTrial], obstacles: list[str], points: int
-) -> None:
+def _require_enough_trials(evidence: _Evidence) -> None:
     """Raise a ConvergenceError unless agreement in these trials is enough for a verdict."""
-    too_few_trials = len(trials) < min(FEWEST_POINTS, points)
+    trials, obstacles = evidence.trials, evidence.obstacles
+    too_few_trials = len(trials) < min(FEWEST_POINTS, len(evidence.points))
     too_many_obstacles = TRIALS_PER_OBSTACLE * len(obstacles) > len(trials)
-    if obstacles:
-        if not too_few_trials and not too_many_obstacles:
-            return
+    any_informative = any(is_informative(trial.integrated) for trial in trials)
+
+    if obstacles and (too_few_trials or too_many_obstacles):
         cause = max(obstacles, key=obstacles.count)
-    elif not any(is_informative(trial.integrated) for trial in trials):
+    elif not obstacles and not any_informative:
         cause = "R is too near 0 or 1 to test the formula, or its integral fails"
     elif too_few_trials:
         cause = "R or the formula is too hard to evaluate"
     else:
         return
     raise ConvergenceError(
-        f"cannot decide: {cause}. The formula agrees at {len(trials)} of {points} points, "
-        f"and fails at none. Narrower ranges may help. Model: {problem.description()}."
+        f"cannot decide: {cause}. "
+        f"The formula agrees at {len(trials)} of {len(evidence.points)} points, and fails at none. "
+        f"Narrower ranges may help. Model: {evidence.problem.description()}."
     )
+
+
+def _refuted_by_example(evidence: _Evidence) -> Finding:
+    failures = [trial for trial in evidence.trials if not trial.agrees]
+    with_a_value = [trial for trial in failures if not math.isnan(trial.claimed)]
+    example = with_a_value[0] if with_a_value else failures[0]
+    finding = evidence.finding(False, "a counter-example")
+    notes = diagnose(evidence.problem, evidence.trials) + finding.notes
+    return replace(finding, counter_example=example.as_counter_example(), notes=notes)
+
+
+def _holds_by_proof(evidence: _Evidence) -> Finding:
+    source = "quoted result" if evidence.quoted else "derivation"
+    reason = f"SymPy proves it equal to the {source}; {evidence.agreement_in_words()}"
+    return replace(evidence.finding(True, reason), proved=True)
+
+
+def _holds_numerically(evidence: _Evidence) -> Finding:
+    finding = evidence.finding(True, f"not proved, but {evidence.agreement_in_words()}")
+    for obstacle, count in Counter(evidence.obstacles).items():
+        finding.notes.append(f"At {count} of the points {obstacle}.")
+    return finding
 
 
 def check_powers(text: str, system: str, ranges: object = None) -> Finding:

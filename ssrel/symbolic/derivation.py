@@ -126,7 +126,7 @@ def derive(model: FormulaModel, values: Mapping[str, object]) -> Derivation:
     problem = ReliabilityProblem(model, fixed=None if has_every_value else numbers)
     _refuse_too_many_terms(model.system)
     if has_every_value:
-        model.checked(numbers)
+        model.checked_values(numbers)
         points = choose_points(problem, first=numbers)
     else:
         points = choose_points(problem)

@@ -21,11 +21,10 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ssrel.core.fixed_load import FixedLoad
 from ssrel.core.integral import integral
+from ssrel.core.fixed_load import ContinuousOrFixed
 from ssrel.core.io.errors import ConvergenceError, input_error
 from ssrel.core.systems import Between, Components, Like, System, role_numbers
-from ssrel.core.types import Continuous
 from ssrel.formulas.distribution import Distribution
 from ssrel.formulas.model import FormulaModel
 from ssrel.symbolic.evaluation.evalf import Point
@@ -37,7 +36,7 @@ DIGITS = 8
 MOST_COMPONENTS = 50
 # Nearer than this to underflow, the terms of a numerical integral have too few digits left.
 SMALLEST_INTEGRAL = 1e-250
-# If 1 - R is below this, an error of 1% in it does not reach the DIGITS of R that are compared.
+# If 1 - R is below this, an error of 1% in it does not reach the digits of R that are compared.
 SMALLEST_INFORMATIVE_FAILURE = 1e-6
 
 _CDF_NAMES = {"strength": "F_X", "stress": "F_Y", "upper": "F_Z"}
@@ -94,14 +93,14 @@ class ReliabilityProblem:
         self._numerical_r: dict[tuple[tuple[str, float], ...], float] = {}
 
     def _cdf_of(self, distribution: Distribution) -> sp.Expr:
-        if distribution.fixed is not None:
+        if distribution.is_fixed_load:
             return sp.S.One
         cdf = self._in_own_symbols(distribution.expression)
         return cdf.doit() if cdf.has(sp.Sum, sp.Product) else cdf
 
     def _support_of(self, distribution: Distribution) -> Ends:
-        if distribution.fixed is not None:
-            return sp.Rational(repr(float(distribution.fixed))), sp.oo
+        if distribution.fixed_load is not None:
+            return sp.Rational(repr(float(distribution.fixed_load))), sp.oo
         low, high = distribution.ends
         return self._in_own_symbols(low), self._in_own_symbols(high)
 
@@ -208,7 +207,7 @@ class ReliabilityProblem:
             parts.append(", ".join(ranges))
         return "; ".join(parts)
 
-    def distributions_at(self, point: Point) -> list[Continuous | FixedLoad]:
+    def distributions_at(self, point: Point) -> list[ContinuousOrFixed]:
         """The frozen distribution of each role, at these values of the parameters."""
         values = {**self.fixed, **point}
         return [distribution.at(values) for distribution in self.model.distributions]
@@ -222,7 +221,7 @@ class ReliabilityProblem:
         return self._numerical_r[key]
 
 
-def integrate_numerically(system: System, distributions: Sequence[Continuous | FixedLoad]) -> float:
+def integrate_numerically(system: System, distributions: Sequence[ContinuousOrFixed]) -> float:
     """R by numerical integration, even where a closed form is known, or NaN if that fails."""
     try:
         reliability = integral(system, distributions, works=True)
@@ -238,9 +237,7 @@ def is_informative(reliability: float) -> bool:
 
 def real_symbol(name: str, positive: bool) -> sp.Symbol:
     """A real symbol, which is either known to be positive or of unknown sign."""
-    if positive:
-        return sp.Symbol(name, real=True, positive=True)
-    return sp.Symbol(name, real=True, positive=None)
+    return sp.Symbol(name, real=True, positive=True if positive else None)
 
 
 def as_piecewise(function: sp.Expr) -> sp.Expr:

@@ -53,7 +53,7 @@ def choose_points(
         if point in points or not _is_in_range(point, whole_numbers, problem.ranges):
             continue
         try:
-            problem.model.checked(problem.fixed | point)
+            problem.model.checked_values(problem.fixed | point)
         except InputError as error:
             refusal = error
             continue
@@ -116,7 +116,7 @@ def _candidates(
         reach = _USUAL_REACH
         pair_scales = np.ones(size)
         if not is_early:
-            pair_scales = rng.choice(scales, size)
+            pair_scales = rng.choice(np.array(scales, dtype=float), size)
         elif pair > 0 and pair % 3 == 0:
             # These fractions are within 2% of the corner, but never on it.
             fractions = rng.uniform(0.002, 0.018, size) + 0.98 * corners[pair // 3 - 1]

@@ -8,7 +8,7 @@ import pytest
 import sympy as sp
 
 from ssrel import Model
-from ssrel.formulas.parser import parse
+from ssrel.formulas.parsing.parser import parse
 from ssrel.symbolic.integration import integral_table
 
 CASES = {

@@ -37,7 +37,7 @@ def second_integral(problem: ReliabilityProblem, point: Point) -> float:
 
 def _edges(problem: ReliabilityProblem, point: Point) -> list[float]:
     """The values of x at which the range of integration is cut, in order."""
-    cuts = {as_float(breakpoint, point) for breakpoint in problem.breakpoints}
+    cuts = {as_float(cut, point) for cut in problem.breakpoints}
     with np.errstate(all="ignore"):
         for distribution in problem.distributions_at(point):
             quantiles = distribution.ppf(np.array(_QUANTILE_LEVELS))

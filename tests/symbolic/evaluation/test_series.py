@@ -4,7 +4,7 @@ import mpmath
 import pytest
 
 from ssrel.core.io.errors import ConvergenceError
-from ssrel.formulas.parser import parse
+from ssrel.formulas.parsing.parser import parse
 from ssrel.symbolic.evaluation.evalf import evaluate
 from ssrel.symbolic.evaluation.series import DivergentError
 
