@@ -111,7 +111,7 @@ class Finding:
 
 
 class _Evidence(NamedTuple):
-    """All that has been learnt about a claim by numbers."""
+    """What is known about a claim before any proof is tried."""
 
     problem: ReliabilityProblem
     whole_numbers: list[str]  # the parameters that were given only whole values

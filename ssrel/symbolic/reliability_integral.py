@@ -21,8 +21,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ssrel.core.integral import integral
 from ssrel.core.fixed_load import ContinuousOrFixed
+from ssrel.core.integral import integral
 from ssrel.core.io.errors import ConvergenceError, input_error
 from ssrel.core.systems import Between, Components, Like, System, role_numbers
 from ssrel.formulas.distribution import Distribution

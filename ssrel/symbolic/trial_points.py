@@ -3,7 +3,7 @@
 A point gives each parameter a value. Points come in mirrored pairs, one at the fraction f of each
 range and one at 1 - f, so that two parameters with the same range come in either order of size.
 The first pair has simple numbers, every third of the early pairs lies near opposite corners of the
-ranges, and the rest are random. The seed is fixed, so a verdict never changes between runs.
+ranges, and the rest are random. The seed is fixed, so every run tries the same points.
 """
 
 import itertools
@@ -116,7 +116,7 @@ def _candidates(
         reach = _USUAL_REACH
         pair_scales = np.ones(size)
         if not is_early:
-            pair_scales = rng.choice(np.array(scales, dtype=float), size)
+            pair_scales[:] = rng.choice(scales, size)
         elif pair > 0 and pair % 3 == 0:
             # These fractions are within 2% of the corner, but never on it.
             fractions = rng.uniform(0.002, 0.018, size) + 0.98 * corners[pair // 3 - 1]
