@@ -144,7 +144,7 @@ class _WeibullBaseline(Family):
     def to_exponential(self, x: ArrayLike) -> Array:
         z = self._z(x)
         t = -log1mexp(z)
-        underflows = z < TINY  # there G = z, whose logarithm is still at hand
+        underflows = z < TINY  # there G = z, so T = -ln z, which can be found without z
         if np.any(underflows):
             t = np.where(underflows, -self._shape * self._log_ratio(x), t)[()]
         return t
@@ -172,6 +172,7 @@ class _WeibullBaseline(Family):
         z = self._z(x)
         far_out = -z < LOG_NEGLIGIBLE
         slope_of_z = shape / scale * np.exp((shape - 1) * self._log_ratio(x))
+        # Far out -ln T is z, so the decay is dz/dx. Elsewhere it is -(dT/dx) / T.
         minus_slope_of_t = shape / x / scipy.special.exprel(z)
         return np.where(far_out, slope_of_z, minus_slope_of_t / self.to_exponential(x))
 

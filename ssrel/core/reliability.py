@@ -119,6 +119,3 @@ def check_continuous(name: str, value: object) -> Continuous:
 
 def _has_every_method(value: object) -> TypeGuard[Continuous]:
     return all(hasattr(value, method) for method in _NEWER_NAMES)
-
-
-continuous = check_continuous  # TRANSITIONAL: continuous -> check_continuous

@@ -96,8 +96,6 @@ class Components(System):
             fails=scipy.special.betainc(fatal, self.s, fails),
         )
 
-    given = conditional_chances  # TRANSITIONAL: given -> conditional_chances
-
 
 @dataclass(frozen=True)
 class Like(Components):
@@ -153,8 +151,6 @@ class Between(System):
         y_above, y_below = stresses[0]
         z_above, z_below = stresses[1]
         return Chances(works=y_below * z_above, fails=y_above + y_below * z_below)
-
-    given = conditional_chances  # TRANSITIONAL: given -> conditional_chances
 
     def reliability(self, powers: Powers) -> Numbers:
         a, b, c = rescaled(powers)
@@ -269,9 +265,6 @@ def _s_out_of_k(s: int | None, k: int | None, strengths: int) -> Like:
     if s is None and k != 1:
         raise InputError(f"give s, how many of the {k} must hold: 1 in parallel, {k} in series")
     return Like(1 if s is None else s, k)
-
-
-components = _s_out_of_k  # TRANSITIONAL: components -> resolve_system
 
 
 def parse_system(name: object, strengths: int = 1, stresses: int = 1) -> System:

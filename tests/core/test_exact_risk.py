@@ -6,7 +6,7 @@ import pytest
 from scipy import special, stats
 
 from ssrel import InverseRayleigh
-from ssrel.core.engine.design import Design
+from ssrel.core.engine.power_design import PowerDesign
 from ssrel.core.estimators.base import Estimator, PlugIn
 from ssrel.core.estimators.classical import MLE, LeastSquares, Unbiased
 from ssrel.core.estimators.shrinkage import Shrinkage, Thompson
@@ -17,7 +17,7 @@ from ssrel.core.systems import Between, Like, Unlike
 
 
 def design(system, powers, sizes):
-    return Design(InverseRayleigh(1), system, powers, sizes)
+    return PowerDesign(InverseRayleigh(1), system, powers, sizes)
 
 
 @dataclass(frozen=True)

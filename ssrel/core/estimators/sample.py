@@ -25,7 +25,8 @@ class Sample:
 
     The arrays `t`, `ordered` and `x` have a row for each observation and a column for each
     replication. `total` and `mean` have one entry for each replication. In a study of
-    `parameters` the baseline is unknown, so a sample has `x` and `mean` alone.
+    `parameters` the baseline is unknown, so a sample has `x` and `mean` alone. The
+    arguments `source`, `n` and `position` are attributes too.
 
     Parameters
     ----------
