@@ -108,7 +108,9 @@ def _candidates(
     size = len(ranges)
     simple_values = _simple_values(size)
     # A corner has 0 for each parameter at the bottom of its range, and 1 for each at the top.
-    corners = [np.arange(size) % 2, np.ones(size), *rng.integers(2, size=(2, size))]
+    alternating = np.arange(size) % 2
+    two_at_random = rng.integers(2, size=(2, size))
+    corners = np.vstack([alternating, np.ones(size), two_at_random])
 
     for pair in itertools.count():
         is_early = pair < EARLY_PAIRS
@@ -116,7 +118,7 @@ def _candidates(
         reach = _USUAL_REACH
         pair_scales = np.ones(size)
         if not is_early:
-            pair_scales[:] = rng.choice(scales, size)
+            pair_scales = rng.choice(scales, size)
         elif pair > 0 and pair % 3 == 0:
             # These fractions are within 2% of the corner, but never on it.
             fractions = rng.uniform(0.002, 0.018, size) + 0.98 * corners[pair // 3 - 1]
