@@ -33,7 +33,6 @@ _NAME = re.compile(r"[A-Za-z]\w{0,40}", re.ASCII)
 _RESERVED_NAMES = ("x", "E", "e", "pi", "oo", "inf", "EulerGamma", "True", "False")
 
 _INFINITIES = ("inf", "+inf", "-inf")
-_LARGEST_INTEGER = 1e308  # Python's integers go on beyond the floats
 
 
 class FamilyCall(NamedTuple):
@@ -41,6 +40,11 @@ class FamilyCall(NamedTuple):
 
     family: str
     arguments: dict[str, str]
+
+    @property
+    def left_out(self) -> list[str]:
+        """The family's parameters for which no argument was given."""
+        return [key for key in NAMED_FAMILIES[self.family].parameters if key not in self.arguments]
 
     @property
     def text(self) -> str:
@@ -126,9 +130,10 @@ def _as_number(value: object) -> float | None:
         return float(text) if is_number_text(text) or text in _INFINITIES else None
     if isinstance(value, bool) or not isinstance(value, Real):
         return None
-    if isinstance(value, float) or abs(value) < _LARGEST_INTEGER:
+    try:
         return float(value)
-    return None
+    except OverflowError:  # Python's integers go on beyond the floats
+        return None
 
 
 def _support_as_text(support: object) -> tuple[str, str]:

@@ -1,83 +1,161 @@
-"""R and 1 - R for any system: from the powers where they settle it, and else by an integral."""
+"""R and 1 - R for any system, at many values of the parameters at once.
+
+If every role has F = G^a with one baseline G, then G cancels, and R is the function of the powers
+that core/systems.py gives. Proportional hazards, S = (1 - G)^a, come down to the same case: -X
+has a distribution function of the first form, and the change of sign reverses every comparison.
+
+Any other model needs the integral of core/integral.py. Fixed Gauss rules are tried first, since
+they take whole arrays. What one rule cannot vouch for goes to a finer one, and what is left
+after that to the adaptive integral, one set of values at a time.
+"""
 
 from collections.abc import Mapping, Sequence
 from math import prod
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ssrel.core.fixed_load import FixedLoad
 from ssrel.core.integral import _FINE, _FINEST, _by_rule, _Rule, integral
 from ssrel.core.io.errors import ConvergenceError
 from ssrel.core.systems import Between, Chances, Components, System
-from ssrel.core.types import Array
-from ssrel.formulas.frozen import Curves, FrozenDistribution, evaluate
+from ssrel.core.types import Array, Indices
+from ssrel.formulas.autodiff.evaluator import all_finite, evaluate
+from ssrel.formulas.autodiff.graph import Node
+from ssrel.formulas.distribution_graphs import DistributionGraphs
+from ssrel.formulas.frozen import FrozenDistribution
 
-_ROUGH_RULES = _Rule(3, 5.8, 6, 1e-6, least=1e-3), _FINE._replace(astray=1e-6, least=0)
+# What is known of each role's distribution, in the order of the system's roles.
+RoleGraphs = Sequence[DistributionGraphs | FixedLoad]
 
+_ACCURATE_RULES = (_FINE, _FINEST)
+_ROUGH_RULES = (_Rule(3, 5.8, 6, 1e-6, least=1e-3), _FINE._replace(astray=1e-6, least=0))
 
-def from_log_powers(system: System, log_powers: Any, mirrored: bool = False) -> Chances:
-    """The closed form for F = G^a, or if `mirrored` for 1 - F = (1 - G)^a and one stress."""
-    if mirrored and isinstance(system, Components):
-        return from_log_powers(system.dual, log_powers)[::-1]
-    logs = np.array(np.broadcast_arrays(*log_powers))[[0, 2, 1] if mirrored else slice(None)]
-    # R is settled by ratios to one power, and beyond exp(690) a ratio might as well be infinite.
-    unit = logs[0] if isinstance(system, Between) else logs[system.roles.index("stress") :].max(0)
-    powers = list(np.exp(np.clip(logs - unit, -690, 690)))
-    return system.reliability(powers), system.failure_probability(powers)
+# A rule works on about this many points at once, so that its arrays stay in the cache.
+_POINTS_IN_BLOCK = 2**16
 
-
-def common_baseline(system: System, each: Sequence[Any]) -> tuple[list[Any], bool] | None:
-    """The graphs of the log powers, and whether they are mirrored, if they alone settle R."""
-    if all(isinstance(one, Curves) and one.support == each[0].support for one in each):
-        for mirrored in (False, True)[: 1 + (system.roles.count("stress") == 1)]:
-            powers, baselines = zip(*(one.splits[mirrored] for one in each), strict=True)
-            if len(set(baselines)) == 1:
-                return list(powers), mirrored
-    return None
+# Beyond exp(690), about 1e300, a ratio of powers might as well be infinite.
+_LARGEST_LOG_RATIO = 690
 
 
-def _laws(each: Sequence[Any], values: Mapping[str, Array], rows: Any) -> list[Any]:
-    chosen = {name: value[rows, None] if value.ndim else value for name, value in values.items()}
-    return [FrozenDistribution(one, chosen) if isinstance(one, Curves) else one for one in each]
+class CommonBaseline(NamedTuple):
+    """Roles with F = G^a for one G, or with `proportional_hazards` S = (1 - G)^a."""
 
-
-def _last_resort(system: System, laws: Sequence[Any]) -> Chances:
-    try:
-        return integral(system, laws, True), integral(system, laws, False)
-    except ConvergenceError:
-        return np.nan, np.nan
+    log_powers: list[Node]
+    proportional_hazards: bool
 
 
 @np.errstate(all="ignore")
 def reliability_and_failure(
-    system: System,
-    each: Sequence[Curves | FixedLoad],
-    values: Mapping[str, Any],
-    rough: bool = False,
+    system: System, roles: RoleGraphs, values: Mapping[str, ArrayLike], rough: bool = False
 ) -> Chances:
     """R and 1 - R for arrays of parameters, and NaN where they cannot be found.
 
-    An integral is good to about 9 digits, or if `rough` to about 5 in less time.
+    An integral is good to about 9 digits, or if `rough` to about 5 in less time. Values that are
+    not finite, as those of a failed fit are, give NaN.
     """
-    shape = np.broadcast_shapes(*map(np.shape, values.values()))
-    given = {name: np.asarray(value, float) for name, value in values.items()}
-    if closed := common_baseline(system, each):
-        lost = sum(0 * value for value in given.values())  # a failed fit gives no number
-        logs = [power + lost for power in evaluate(closed[0], given)]
-        return from_log_powers(system, logs, closed[1])
-    given = {name: np.broadcast_to(v, shape).ravel() if v.ndim else v for name, v in given.items()}
-    found = np.full((2, prod(shape)), np.nan)
-    rows = np.flatnonzero(np.isfinite(sum(given.values(), np.zeros(prod(shape)))))
-    for rule in _ROUGH_RULES if rough else (_FINE, _FINEST):
-        width = max(1, 2**16 // (2 * rule.panels * rule.points * len(each)))
-        for part in np.split(rows, range(width, rows.size, width)) if rows.size else []:
-            found[:, part] = _by_rule(system, _laws(each, given, part), rule).reshape(2, -1)
-        rows = rows[~(found[:, rows].min(axis=0) >= rule.least)]
-    for row in rows:
-        one = {name: value[row] if value.ndim else value for name, value in given.items()}
-        found[:, row] = _last_resort(system, _laws(each, one, None))
-    return found[0].reshape(shape)[()], found[1].reshape(shape)[()]
+    arrays = {name: np.asarray(value, float) for name, value in values.items()}
+    common = common_baseline(system, roles)
+    if common is None:
+        return _by_integration(system, roles, arrays, rough)
+    usable = all_finite(arrays)
+    log_powers = [np.where(usable, power, np.nan) for power in evaluate(common.log_powers, arrays)]
+    if common.proportional_hazards:
+        return _from_log_powers_of_survival(system, log_powers)
+    return _from_log_powers(system, log_powers)
+
+
+def common_baseline(system: System, roles: RoleGraphs) -> CommonBaseline | None:
+    """The roles as powers of one baseline, if those powers alone settle R."""
+    graphs = [role for role in roles if isinstance(role, DistributionGraphs)]
+    has_fixed_load = len(graphs) < len(roles)
+    if has_fixed_load or any(role.support != graphs[0].support for role in graphs):
+        return None
+    common = _as_powers(graphs, proportional_hazards=False)
+    # The largest of several stresses keeps the form G^a, but not that of proportional hazards.
+    if common is None and system.roles.count("stress") == 1:
+        common = _as_powers(graphs, proportional_hazards=True)
+    return common
+
+
+def _as_powers(
+    graphs: Sequence[DistributionGraphs], proportional_hazards: bool
+) -> CommonBaseline | None:
+    forms = [role.side(survival=proportional_hazards).power_form for role in graphs]
+    if any(form.baseline is not forms[0].baseline for form in forms):
+        return None
+    return CommonBaseline([form.log_power for form in forms], proportional_hazards)
+
+
+def _from_log_powers(system: System, log_powers: Sequence[Array]) -> Chances:
+    """The closed form for F = G^a."""
+    logs = np.array(np.broadcast_arrays(*log_powers))
+    # Only ratios of powers matter, and the powers themselves may be beyond the floats. The unit
+    # is the power of the variable with which all others are compared.
+    if isinstance(system, Between):
+        log_unit = logs[system.roles.index("strength")]
+    else:
+        log_unit = logs[system.roles.index("stress") :].max(axis=0)
+    powers = list(np.exp(np.clip(logs - log_unit, -_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO)))
+    return system.reliability(powers), system.failure_probability(powers)
+
+
+def _from_log_powers_of_survival(system: System, log_powers: Sequence[Array]) -> Chances:
+    """The closed form for S = (1 - G)^a and one stress, from the system in -X, -Y and -Z."""
+    if isinstance(system, Components):
+        # Fewer than s of k strengths exceed Y just when k - s + 1 of their negatives exceed -Y.
+        dual_works, dual_fails = _from_log_powers(system.dual, log_powers)
+        return dual_fails, dual_works
+    # Y < X < Z just when -Z < -X < -Y.
+    strength, stress, upper = log_powers
+    return _from_log_powers(system, [strength, upper, stress])
+
+
+def _by_integration(
+    system: System, roles: RoleGraphs, values: Mapping[str, Array], rough: bool
+) -> Chances:
+    """Each set of values is one row. A parameter that is the same in all stays a number."""
+    shape = np.broadcast_shapes(*(value.shape for value in values.values()))
+    columns = {
+        name: np.broadcast_to(value, shape).ravel() if value.ndim else value
+        for name, value in values.items()
+    }
+    results = np.full((2, prod(shape)), np.nan)  # R above 1 - R
+    pending = np.flatnonzero(all_finite(columns))
+
+    for rule in _ROUGH_RULES if rough else _ACCURATE_RULES:
+        points_per_row = 2 * rule.panels * rule.points * len(roles)
+        block_size = max(1, _POINTS_IN_BLOCK // points_per_row)
+        for start in range(0, pending.size, block_size):
+            rows = pending[start : start + block_size]
+            frozen = _frozen(roles, _in_rows(columns, rows[:, None]))
+            results[:, rows] = _by_rule(system, frozen, rule).reshape(2, -1)
+        settled = results[:, pending].min(axis=0) >= rule.least  # never true of NaN
+        pending = pending[~settled]
+
+    for row in pending.tolist():
+        results[:, row] = _last_resort(system, _frozen(roles, _in_rows(columns, row)))
+    works, fails = results
+    return works.reshape(shape)[()], fails.reshape(shape)[()]
+
+
+def _in_rows(columns: Mapping[str, Array], rows: Indices | int) -> dict[str, Array]:
+    return {name: column[rows] if column.ndim else column for name, column in columns.items()}
+
+
+def _frozen(roles: RoleGraphs, values: Mapping[str, Array]) -> list[FrozenDistribution | FixedLoad]:
+    return [
+        role if isinstance(role, FixedLoad) else FrozenDistribution(role, values) for role in roles
+    ]
+
+
+def _last_resort(system: System, frozen: Sequence[FrozenDistribution | FixedLoad]) -> Chances:
+    """The adaptive integral, which is slow but copes with kinks and far tails."""
+    try:
+        return integral(system, frozen, works=True), integral(system, frozen, works=False)
+    except ConvergenceError:
+        return np.nan, np.nan
 
 
 chances = reliability_and_failure  # TRANSITIONAL: chances -> reliability_and_failure

@@ -1,27 +1,30 @@
-"""A limit on the time that algebra may take. It uses no signals, so it works on Windows too."""
+"""A limit on the time that algebra may take. It uses no signals, so it works on Windows too.
+
+The work runs in the caller's own thread. A second thread watches the clock, and when the time is
+up it has the interpreter raise an exception in the first.
+"""
 
 import ctypes
 import threading
 import time
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import NamedTuple, TypeVar
 
 import mpmath
 
 Result = TypeVar("Result")
-Limits = list[tuple[float, Any]]  # outermost first: when each ends, and the exception to raise then
 
-_own = threading.local()
+_SECONDS_BETWEEN_LOOKS = 0.05  # often enough for limits of a second or so, at no noticeable cost
+
+# Its attribute `deadlines` lists the limits that the current thread is under, outermost first.
+_this_thread = threading.local()
 
 
-def _watch(thread: int, limits: Limits, done: threading.Event) -> None:
-    interrupt, target = ctypes.pythonapi.PyThreadState_SetAsyncExc, ctypes.c_ulong(thread)
-    while not done.wait(0.05):
-        for limit in list(limits):
-            # The list is read again last: nothing may be raised in a thread that has moved on.
-            if time.process_time() > limit[0] and limit in limits:
-                interrupt(target, limit[1])
-                break
+class _Deadline(NamedTuple):
+    """The processor time at which a limit ends, and the exception to raise then."""
+
+    ends_at: float
+    exception: "ctypes.py_object[type[BaseException]]"
 
 
 def within(seconds: float, work: Callable[[], Result]) -> Result:
@@ -37,21 +40,36 @@ def within(seconds: float, work: Callable[[], Result]) -> Result:
     class Expired(BaseException):
         """Not an Exception, which SymPy might catch, and new each time, so that limits nest."""
 
-    done = threading.Event()
+    finished = threading.Event()
     # Nested limits share one watcher: an interrupt can deadlock a thread that is starting another.
-    if not getattr(_own, "limits", None):
-        _own.limits = []
-        watched = threading.get_ident(), _own.limits, done
-        threading.Thread(target=_watch, args=watched, daemon=True).start()
-    limits, depth, precision = _own.limits, len(_own.limits), mpmath.mp.prec
+    if not getattr(_this_thread, "deadlines", None):
+        _this_thread.deadlines = []
+        arguments = (threading.get_ident(), _this_thread.deadlines, finished)
+        threading.Thread(target=_watch, args=arguments, daemon=True).start()
+    deadlines: list[_Deadline] = _this_thread.deadlines
+    outer_count = len(deadlines)
+    precision = mpmath.mp.prec
+    # There are two `try` blocks, since the interrupt may also come while the inner one cleans up.
     try:
         try:
-            limits.append((time.process_time() + seconds, ctypes.py_object(Expired)))
+            deadlines.append(_Deadline(time.process_time() + seconds, ctypes.py_object(Expired)))
             return work()
         finally:
-            del limits[depth:]
+            del deadlines[outer_count:]
     except Expired:
-        mpmath.mp.prec = precision
+        mpmath.mp.prec = precision  # the work may have been stopped with this raised
         raise TimeoutError(f"it takes more than {seconds:g} s") from None
     finally:
-        done.set()
+        finished.set()
+
+
+def _watch(thread_id: int, deadlines: list[_Deadline], finished: threading.Event) -> None:
+    """Until `finished`, interrupt a thread for the outermost of its deadlines that has passed."""
+    raise_in_thread = ctypes.pythonapi.PyThreadState_SetAsyncExc
+    thread = ctypes.c_ulong(thread_id)
+    while not finished.wait(_SECONDS_BETWEEN_LOOKS):
+        for deadline in list(deadlines):
+            # The list is read again last: nothing may be raised in a thread that has moved on.
+            if time.process_time() > deadline.ends_at and deadline in deadlines:
+                raise_in_thread(thread, deadline.exception)
+                break

@@ -1,95 +1,261 @@
-"""Whether a formula is a distribution function on its support, and a point that shows it if not."""
+"""Whether a formula is a distribution function on its support, and a point that shows it if not.
 
+A continuous distribution function stays between 0 and 1, never falls, tends to 0 and 1 at the
+ends of its support, and has no jump. The formula is traced on a grid that reaches far into both
+tails and is refined wherever F rises steeply, and each of the four conditions is tested there.
+That is no proof: a fault between two points of the grid can be missed.
+"""
+
+import math
 import re
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from ssrel.core.io.errors import InputError
+from ssrel.core.io.number_text import is_number_text
 from ssrel.core.numerics.real_line import from_line
-from ssrel.core.types import Array
+from ssrel.core.types import Array, Flags
+from ssrel.formulas.autodiff.evaluator import evaluate
 from ssrel.formulas.distribution import Distribution
-from ssrel.formulas.frozen import evaluate
 
-_SLACK = 1e-9
-_LARGEST_RISE = 0.002  # between neighbouring points
+_ROUNDING = 1e-9  # a fault in F that is smaller than this is put down to rounding
+_LARGEST_EXPONENT = 700  # exp(700) is near the largest float
+
+# The first grid, and how it is refined: a step over which F changes by more than `_STEEP` is cut
+# into pieces. Eleven rounds of 32 pieces go down to neighbouring floats, since 32^11 > 1e16.
+_GRID_POINTS = 2001
+_STEEP = 0.002
+_PIECES = 32
+_REFINEMENTS = 11
+_MOST_STEPS_REFINED = 200  # in one round, which limits the work on a formula that oscillates
+
+# A formula that has no value beyond this |y| is not just overflowing. With one finite end to the
+# support, that is at a distance from the end of about 1e-11 or 1e11.
+_FAR_OUT = 25
+
+# Within this relative distance of an end of the support, a steep rise looks like a jump from one
+# float to the next.
+_BESIDE_AN_END = 1e-12
+
+# A message quotes values that show the fault at a glance: F this far outside 0 to 1 if it gets
+# so far, and a fall from a point at least this share of the way up to the highest.
+_PLAINLY_OUTSIDE = 0.01
+_NEAR_THE_TOP = 0.9
+
+# Before any values are given, a formula gets this many trials, with sizes from exp(-3) to exp(3).
+# They balance the risk of refusing a formula that holds for few values against a quick refusal.
+_TRIALS = 24
+_LARGEST_LOG_SIZE = 3
 
 
-def _traced(of: Distribution, values: Mapping[str, float]) -> tuple[Array, Array, Array]:
-    """Points of the support, on the line and as x, and F there. They crowd where F changes."""
-    low, high = of.at(values).support()
-    reach = 700 if np.isinf([low, high]).all() else np.arcsinh(700)
-    y = np.sinh(np.linspace(-1, 1, 2001) ** 3 * reach)
-    for _ in range(12):
-        x = from_line(y, low, high)[0]
-        (cdf,) = evaluate([of.cdf], {**values, "x": x})
-        steep = np.flatnonzero(abs(np.diff(cdf)) > _LARGEST_RISE)[:200]
-        if not steep.size:
-            break
-        traced, y = y, np.union1d(y, np.linspace(y[steep], y[steep + 1], 33))
-    else:
-        y = traced
-    inside = (low < x) & (x < high)
-    return y[inside], x[inside], cdf[inside]
+class _Trace(NamedTuple):
+    """F at increasing points x, which are y once the support is stretched over the whole line."""
+
+    y: Array
+    x: Array
+    cdf: Array
+
+    def where(self, kept: Flags) -> "_Trace":
+        return _Trace(self.y[kept], self.x[kept], self.cdf[kept])
+
+    def reversed(self) -> "_Trace":
+        return _Trace(self.y[::-1], self.x[::-1], self.cdf[::-1])
+
+
+class _Fault(NamedTuple):
+    """A point at which the formula fails, and how."""
+
+    x: float
+    description: str
+
+
+def check_distribution(distribution: Distribution, values: Mapping[str, float], label: str) -> None:
+    """Raise InputError unless it is a continuous distribution function at these values."""
+    if distribution.is_fixed_load or _is_plain_named_family(distribution):
+        return
+    own_values: dict[str, float] = {
+        name: np.float64(values[name]) for name in distribution.parameters
+    }
+    fault = _first_fault(distribution, own_values)
+    if fault is None:
+        return
+    description = fault.description
+    if _is_complex_at(distribution, own_values, fault.x):
+        description = f"it is not a real number at x = {fault.x:.6g}"
+    if own_values:
+        setting = ", ".join(f"{name} = {value:g}" for name, value in own_values.items())
+        description = f"with {setting}, {description}"
+    support = " to ".join(distribution.support)
+    raise InputError(
+        f"{label} is not a distribution function on its support, {support}: {description}"
+    )
+
+
+def check_valid_somewhere(distribution: Distribution, label: str) -> None:
+    """Raise InputError if it is a distribution function at none of some trial values.
+
+    Many formulas hold for only some values, so one sound trial is enough until values are given.
+    """
+    rng = np.random.default_rng(0)
+    errors = []
+    for trial in range(_TRIALS):
+        values = {}
+        for position, (name, (low, high)) in enumerate(distribution.ranges.items()):
+            if trial == 0:
+                # The error quotes the first trial, so its values are round ones: 1.5, 2, 2.5 ...
+                size = 1.5 + position / 2
+                signed = size
+            else:
+                size = math.exp(rng.uniform(-_LARGEST_LOG_SIZE, _LARGEST_LOG_SIZE))
+                signed = math.log(size)
+            values[name] = _value_in_range(low, high, size, signed)
+        try:
+            check_distribution(distribution, values, label)
+        except InputError as error:
+            errors.append(error)
+        else:
+            return
+    raise errors[0]
+
+
+def _value_in_range(low: float, high: float, size: float, signed: float) -> float:
+    """A value set by a positive `size`, or the `signed` one if the range is the whole line."""
+    if math.isfinite(low) and math.isfinite(high):
+        return low + (high - low) * size / (1 + size)
+    if math.isfinite(low):
+        return low + size
+    if math.isfinite(high):
+        return high - size
+    return signed
+
+
+def _is_plain_named_family(distribution: Distribution) -> bool:
+    """Whether it is a named family of numbers and names, whose ranges already make it sound."""
+    if distribution.name is None:
+        return False
+    arguments = distribution.arguments.values()
+    return all(is_number_text(text) or re.fullmatch(r"\w+", text) for text in arguments)
+
+
+def _is_complex_at(distribution: Distribution, values: Mapping[str, float], x: float) -> bool:
+    """Ask the formula as it was written, since the graph takes a power's base to be positive."""
+    if not np.isfinite(x):
+        return False
+    point = {**values, "x": x}
+    formula = distribution.expression
+    numbers = {symbol: float(point[symbol.name]) for symbol in formula.free_symbols}
+    try:
+        value = formula.subs(numbers).evalf()
+    except TypeError:  # a condition in the formula has no value there, so SymPy cannot compare
+        return False
+    return bool(value.is_number and value.is_finite and not value.is_real)
 
 
 @np.errstate(all="ignore")
-def _fault(of: Distribution, values: Mapping[str, float]) -> tuple[float, str] | None:
-    """A point at which the formula fails, and how."""
-    ends = of.at(values).support()
-    if not ends[0] < ends[1]:
-        return ends[0], f"its support would run from {ends[0]:g} to {ends[1]:g}"
-    y, x, cdf = _traced(of, values)
-    # Far out, a sound formula may overflow.
-    finite = np.flatnonzero(np.isfinite(cdf))
-    if finite.size < 2:
-        return x[x.size // 2], f"it has no value at x = {x[x.size // 2]:g}"
-    y, x, cdf = y[finite], x[finite], cdf[finite]
-    if (beyond := np.flatnonzero(abs(cdf - 0.5) > 0.5 + _SLACK)).size:
-        clear = np.minimum(abs(cdf[beyond] - 0.5) - 0.5, 0.01)
-        i = beyond[np.lexsort((abs(y[beyond]), -clear))[0]]
-        return x[i], f"it is {cdf[i]:.10g} at x = {x[i]:.6g}, which is not between 0 and 1"
-    fall = np.maximum.accumulate(cdf) - cdf
-    if fall.max() > _SLACK:
-        i = int(np.argmax(fall >= fall.max() / 2))
-        top = np.flatnonzero(cdf[:i] >= cdf[i] + fall[i] * 0.9)[-1]
-        points = [f"{cdf[j]:.10g} at x = {x[j]:.6g}" for j in (top, i)]
-        return x[i], f"it falls from {points[0]} to {points[1]}"
-    for end, goal, side in zip(ends, (0, 1), (slice(None), slice(None, None, -1)), strict=True):
-        (limit,) = evaluate([of.cdf], {**values, "x": np.float64(end)})
-        last, near = cdf[side][:2]
-        if np.isnan(limit) and (abs(last - near) < _SLACK or abs(y[side][0]) < 25):
-            limit = last  # it has levelled off, or stops having a value early
-        if abs(last - goal) > _SLACK and abs(limit - goal) > _SLACK:
-            return end, f"it tends to {limit:.10g}, not {goal}, as x goes to {end:g}"
-    flat = np.diff(cdf, prepend=0, append=1) < _SLACK
-    # Beside an end of the support, a steep rise looks like a jump from one float to the next.
-    clear = ~np.isclose(x[:-1, None], np.hstack(ends), rtol=1e-12, atol=0).any(axis=1)
-    steps = (np.diff(cdf) > _LARGEST_RISE) & flat[:-2] & flat[2:] & clear
-    if (jumps := np.flatnonzero(steps)).size:
-        i = jumps[0]
-        return x[i], f"it jumps from {cdf[i]:.6g} to {cdf[i + 1]:.6g} at x = {x[i]:.6g}"
+def _first_fault(distribution: Distribution, values: Mapping[str, float]) -> _Fault | None:
+    low, high = map(float, distribution.at(values).support())
+    if not low < high:
+        return _Fault(low, f"its support would run from {low:g} to {high:g}")
+
+    trace = _trace(distribution, values, low, high)
+    has_value = np.isfinite(trace.cdf)
+    if np.count_nonzero(has_value) < 2:
+        middle = trace.x[trace.x.size // 2]
+        return _Fault(middle, f"it has no value at x = {middle:g}")
+    trace = trace.where(has_value)  # far out, a sound formula may overflow
+
+    at_low, at_high = (_cdf_at(distribution, values, np.asarray(end)) for end in (low, high))
+    faults = [
+        _outside_zero_to_one(trace),
+        _fall(trace),
+        _wrong_limit(trace, end=low, at_end=float(at_low), expected=0),
+        _wrong_limit(trace.reversed(), end=high, at_end=float(at_high), expected=1),
+        _jump(trace, low, high),
+    ]
+    return next((fault for fault in faults if fault is not None), None)
+
+
+def _cdf_at(distribution: Distribution, values: Mapping[str, float], x: Array) -> Array:
+    """The formula as it was written, with nothing to keep it between 0 and 1."""
+    (cdf,) = evaluate([distribution.cdf], {**values, "x": x})
+    return cdf
+
+
+def _trace(
+    distribution: Distribution, values: Mapping[str, float], low: float, high: float
+) -> _Trace:
+    """F at points inside the support, which crowd where it changes."""
+    # On the whole line x is y, and beside a finite end it is exp(y) away. Either way x covers the
+    # floats. The cube and sinh put most of the points at moderate values.
+    whole_line = np.isinf(low) and np.isinf(high)
+    reach = _LARGEST_EXPONENT if whole_line else np.arcsinh(_LARGEST_EXPONENT)
+    y = np.sinh(np.linspace(-1, 1, _GRID_POINTS) ** 3 * reach)
+
+    def traced_at(y: Array) -> _Trace:
+        x, _ = from_line(y, low, high)
+        return _Trace(y, x, _cdf_at(distribution, values, x))
+
+    trace = traced_at(y)
+    for _ in range(_REFINEMENTS):
+        steep = np.flatnonzero(abs(np.diff(trace.cdf)) > _STEEP)[:_MOST_STEPS_REFINED]
+        if steep.size == 0:
+            break
+        pieces = np.linspace(trace.y[steep], trace.y[steep + 1], _PIECES + 1)
+        trace = traced_at(np.union1d(trace.y, pieces))
+    return trace.where((low < trace.x) & (trace.x < high))
+
+
+def _outside_zero_to_one(trace: _Trace) -> _Fault | None:
+    outside = trace.where(abs(trace.cdf - 0.5) > 0.5 + _ROUNDING)
+    if outside.x.size == 0:
+        return None
+    # Of the points at which the fault is plainest, the most moderate is quoted.
+    excess = np.minimum(abs(outside.cdf - 0.5) - 0.5, _PLAINLY_OUTSIDE)
+    plainest = outside.where(excess == excess.max())
+    i = np.argmin(abs(plainest.y))
+    x, cdf = plainest.x[i], plainest.cdf[i]
+    return _Fault(x, f"it is {cdf:.10g} at x = {x:.6g}, which is not between 0 and 1")
+
+
+def _fall(trace: _Trace) -> _Fault | None:
+    _, x, cdf = trace
+    below_highest = np.maximum.accumulate(cdf) - cdf
+    if below_highest.max() <= _ROUNDING:
+        return None
+    # The quoted fall ends half way down the deepest, and so away from the end of the support.
+    end = np.flatnonzero(below_highest >= below_highest.max() / 2)[0]
+    start = np.flatnonzero(cdf[:end] >= cdf[end] + below_highest[end] * _NEAR_THE_TOP)[-1]
+    return _Fault(
+        x[end],
+        f"it falls from {cdf[start]:.10g} at x = {x[start]:.6g} "
+        f"to {cdf[end]:.10g} at x = {x[end]:.6g}",
+    )
+
+
+def _wrong_limit(trace: _Trace, end: float, at_end: float, expected: int) -> _Fault | None:
+    """The trace starts beside `end`, where the formula itself gives `at_end`, or NaN."""
+    outermost, neighbour = trace.cdf[:2]
+    has_levelled_off = abs(outermost - neighbour) < _ROUNDING
+    stops_early = abs(trace.y[0]) < _FAR_OUT
+    limit = at_end
+    if np.isnan(at_end) and (has_levelled_off or stops_early):
+        limit = outermost
+    # A limit that is still NaN passes: F is on its way, in a tail too heavy for the floats.
+    if abs(outermost - expected) > _ROUNDING and abs(limit - expected) > _ROUNDING:
+        return _Fault(end, f"it tends to {limit:.10g}, not {expected}, as x goes to {end:g}")
     return None
 
 
-def check_distribution(of: Distribution, values: Mapping[str, float], what: str) -> None:
-    """Raise InputError unless `of` is a continuous distribution function at these values."""
-    own = {name: np.float64(values[name]) for name in of.parameters}
-    plain = all(
-        re.fullmatch(r"\w+|[-+]?[.\d]+([eE][-+]?\d+)?", text) for text in of.arguments.values()
-    )
-    if of.curves is None or (of.name and plain) or not (fault := _fault(of, own)):
-        return
-    point, how = fault
-    # The graph takes the base of a power to be positive, so ask the formula as it was written.
-    if np.isfinite(point):
-        given = own | {"x": point}
-        formula = of.expression
-        written = formula.subs({s: float(given[s.name]) for s in formula.free_symbols}).evalf()
-        if written.is_number and written.is_finite and not written.is_real:
-            how = f"it is not a real number at x = {point:.6g}"
-    setting = ", ".join(f"{name} = {value:g}" for name, value in own.items())
-    raise InputError(
-        f"{what} is not a distribution function on its support, {' to '.join(of.support)}: "
-        f"{f'with {setting}, ' if setting else ''}{how}"
-    )
+def _jump(trace: _Trace, low: float, high: float) -> _Fault | None:
+    """A jump is a step that is still steep after refining, between two that are flat."""
+    _, x, cdf = trace
+    rises = np.diff(cdf, prepend=0, append=1)
+    before, rise, after = rises[:-2], rises[1:-1], rises[2:]
+    beside_an_end = np.isclose(x[:-1, None], [low, high], rtol=_BESIDE_AN_END, atol=0).any(axis=1)
+    is_jump = (rise > _STEEP) & (before < _ROUNDING) & (after < _ROUNDING) & ~beside_an_end
+    if not is_jump.any():
+        return None
+    i = np.flatnonzero(is_jump)[0]
+    return _Fault(x[i], f"it jumps from {cdf[i]:.6g} to {cdf[i + 1]:.6g} at x = {x[i]:.6g}")

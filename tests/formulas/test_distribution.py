@@ -39,7 +39,7 @@ def example(text):
 @every
 def test_tails_density_and_quantiles_match_mpmath(text):
     written, values = example(text)
-    law, formula = written.at(values), written.expression
+    frozen, formula = written.at(values), written.expression
     formula = formula.subs(
         {s: sp.Rational(values[s.name]) for s in formula.free_symbols if s.name != "x"}
     )
@@ -47,16 +47,16 @@ def test_tails_density_and_quantiles_match_mpmath(text):
         [*formula.free_symbols], formula, [{"betainc_regularized": regularized}, "mpmath"]
     )
     compared = 0
-    for side, quantile in enumerate((law.ppf, law.isf)):
+    for side, quantile in enumerate((frozen.ppf, frozen.isf)):
         for chance in (1e-100, 1e-20, 1e-6, 0.3):
             x = quantile(chance)
-            if any(end and abs(x - end) < 1e-4 for end in law.support()):
+            if any(end and abs(x - end) < 1e-4 for end in frozen.support()):
                 continue  # floats are too coarse beside an end that is not 0
             with mp.workdps(180):
                 below, step = cdf(mp.mpf(x)), mp.mpf(x) / 10**25
                 density = (cdf(x + step) - cdf(x - step)) / (2 * step)
                 exact = [float(mp.log(each)) for each in (below, 1 - below, density)]
-            assert [law.logcdf(x), law.logsf(x), law.logpdf(x)] == pytest.approx(
+            assert [frozen.logcdf(x), frozen.logsf(x), frozen.logpdf(x)] == pytest.approx(
                 exact, rel=1e-10, abs=0
             )
             assert exact[side] == pytest.approx(np.log(chance), rel=1e-10)
@@ -71,23 +71,23 @@ def regularized(*args):
 @every
 def test_random_values_follow_the_distribution_and_match_single_quantiles(text):
     written, values = example(text)
-    law = written.at(values)
-    assert stats.kstest(law.rvs(5000, 1), law.cdf).pvalue > 1e-4
+    frozen = written.at(values)
+    assert stats.kstest(frozen.rvs(5000, 1), frozen.cdf).pvalue > 1e-4
     hazards = np.random.default_rng(0).standard_exponential(5000)
-    singly = [law.from_hazard(each) for each in hazards[:5]]
-    assert law.from_hazard(hazards)[:5] == pytest.approx(singly, rel=1e-11)
+    singly = [frozen.from_hazard(each) for each in hazards[:5]]
+    assert frozen.from_hazard(hazards)[:5] == pytest.approx(singly, rel=1e-11)
 
 
 @every
 def test_arrays_of_parameters_broadcast_and_edges_follow_scipy(text):
     written, values = example(text)
     many = written.at({name: value * np.array([[1], [1.5]]) for name, value in values.items()})
-    law, chances = written.at(values), np.array([0.1, 0.5, 0.9])
-    np.testing.assert_allclose(many.ppf(chances)[0], law.ppf(chances), rtol=1e-12)
+    frozen, chances = written.at(values), np.array([0.1, 0.5, 0.9])
+    np.testing.assert_allclose(many.ppf(chances)[0], frozen.ppf(chances), rtol=1e-12)
     np.testing.assert_allclose(many.cdf(many.ppf(chances)), [chances] * 2, rtol=1e-12)
-    low, high = law.support()
-    np.testing.assert_equal(law.cdf([low - 1, low, high, np.nan]), [0, 0, 1, np.nan])
-    np.testing.assert_equal(law.ppf([0, 1, -0.1, 1.1]), [low, high, np.nan, np.nan])
+    low, high = frozen.support()
+    np.testing.assert_equal(frozen.cdf([low - 1, low, high, np.nan]), [0, 0, 1, np.nan])
+    np.testing.assert_equal(frozen.ppf([0, 1, -0.1, 1.1]), [low, high, np.nan, np.nan])
 
 
 @pytest.mark.parametrize(
@@ -122,9 +122,9 @@ def test_a_power_is_recognised_from_the_formula(text, power):
 )
 def test_numbers_whose_powers_overflow_match_scipy(text, expected):
     check_distribution(written := read_distribution(text), {}, "it")
-    law, x = written.at({}), expected.ppf([0.01, 0.5, 0.99])
-    assert law.logpdf(x) == pytest.approx(expected.logpdf(x), rel=1e-9)
-    assert law.ppf([0.01, 0.5, 0.99]) == pytest.approx(x, rel=1e-9, abs=0)
+    frozen, x = written.at({}), expected.ppf([0.01, 0.5, 0.99])
+    assert frozen.logpdf(x) == pytest.approx(expected.logpdf(x), rel=1e-9)
+    assert frozen.ppf([0.01, 0.5, 0.99]) == pytest.approx(x, rel=1e-9, abs=0)
 
 
 def test_renaming_changes_the_numbers_and_the_formula_alike():
@@ -154,6 +154,7 @@ def test_a_named_family_or_a_pickled_formula_needs_no_sympy():
         ("1-(1-x^2)^1.5", "not a real number at x = 1"),
         ("Piecewise((x/4, x<1), (1-exp(-x), True))", "jumps from 0.25 to 0.632121 at x = 1"),
         ("1-exp(-x)*(1+sin(9*x)/2)", "not between 0 and 1"),
+        ("1/(1+Piecewise((1, log(x)/(1/x+1) < a), (2, True)))", "tends to 0.5"),
         ("weibull(shape=a-2, scale=1)", "with a = 1, it falls"),
     ],
 )

@@ -32,8 +32,8 @@ def model_of(family, system):
 @pytest.mark.parametrize("family", NAMED_FAMILIES)
 def test_every_route_to_r_agrees_with_the_adaptive_integral(family, system):
     model, values = model_of(family, system)
-    laws = [each.at(values) for each in model.distributions]
-    expected = [integral(model.system, laws, works) for works in (True, False)]
+    frozen = [each.at(values) for each in model.distributions]
+    expected = [integral(model.system, frozen, works) for works in (True, False)]
     assert [model.reliability(values), model.failure_probability(values)] == pytest.approx(
         expected, rel=1e-9
     )
@@ -55,7 +55,8 @@ def test_r_agrees_with_simulating_the_system(family):
 def test_only_a_common_baseline_takes_the_closed_form():
     def closed(*texts):
         model = Model(*texts)
-        return common_baseline(model.system, [d.curves for d in model.distributions]) is not None
+        roles = [distribution.graphs for distribution in model.distributions]
+        return common_baseline(model.system, roles) is not None
 
     assert closed("weibull", "weibull") and closed("1-exp(-a*x)", "exponential(mean=3)")
     assert not closed("1-(1+x^c)^(-a)", "1-(1+x^d)^(-b)")
@@ -72,9 +73,8 @@ def test_lindley_matches_mpmath():
 
 def test_heavy_tails_on_the_whole_line():
     texts = "1/2+atan((x-a)/2)/pi", "1/2+atan(x)/pi"
-    found = Model(*texts, support=["-inf", "inf"]).reliability_and_failure(
-        {"a": np.array([1.0, 9])}, rough=True
-    )
+    model = Model(*texts, support=["-inf", "inf"])
+    found = model.reliability_and_failure({"a": np.array([1.0, 9])}, rough=True)
     assert found[0] == pytest.approx(stats.cauchy(0, 3).cdf([1, 9]), abs=1e-5)
 
 

@@ -18,6 +18,7 @@ True
 import math
 import zlib
 from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -30,6 +31,10 @@ _REDUCTIONS = ("total", "peak")
 # A float ends at about exp(709). A number beyond exp(300) stays a power of e, so that its
 # logarithm survives. The product of two numbers below that limit is still a float.
 _LARGEST_LOG = 300
+
+# A node may be reached along many paths, so a recursive function of nodes must keep its results.
+# The limit holds the graphs of many models, and lets old ones be freed in the end.
+memoized = lru_cache(maxsize=2**14)
 
 
 class Node:
@@ -248,6 +253,18 @@ def per_observation_terms(node: Node) -> Node:
 def per_sample_terms(node: Node) -> Node:
     """The sum of the other terms, which have one value for a whole sample."""
     return add((term, coefficient) for term, coefficient in terms(node) if not term.per_observation)
+
+
+def per_observation_factors(node: Node) -> Node:
+    """The product of those factors that have a value for each observation."""
+    return multiply((factor, power) for factor, power in factors(node) if factor.per_observation)
+
+
+def per_sample_factors(node: Node) -> Node:
+    """The product of the other factors, which have one value for a whole sample."""
+    return multiply(
+        (factor, power) for factor, power in factors(node) if not factor.per_observation
+    )
 
 
 def walk(*roots: Node) -> list[Node]:

@@ -1,162 +1,238 @@
-"""Logarithms, powers and sums of graphs, rewritten so that they keep their digits in the tails."""
+"""Exponentials, logarithms, powers and totals of graphs, in forms that keep their digits.
+
+A float loses digits in two ways. It may overflow or underflow: exp(-800) is 0, so its logarithm
+is not -800. And a sum may cancel: 1 + 1e-20 is 1, so its logarithm is not 1e-20. The functions
+here apply an identity that avoids the loss while the graph is being built. Above all `log` is
+pushed inwards, until it meets an exponential and both vanish.
+
+>>> from ssrel.formulas.autodiff.graph import variable
+>>> a, x = variable("a", 0), variable("x", 0)
+>>> log(a * exp(-a * x)) is log(a) - a * x
+True
+
+References
+----------
+Higham, N. J. (2002). Accuracy and Stability of Numerical Algorithms, 2nd edition, chapter 1. SIAM.
+"""
 
 import math
 from collections.abc import Mapping
-from functools import lru_cache
 
-import numpy as np
-
-from ssrel.formulas.autodiff.graph import ONE, Node, add, call, factors, multiply, terms, transform
-from ssrel.formulas.autodiff.special import numerical_function
-
-remembered = lru_cache(maxsize=2**14)
-
-_RISING = ("exp", "expm1", "log", "log1p", "softplus")
-_LOG_CHANCES = ("log_complement", "log_ndtr", "log_gammainc", "log_gammaincc", "log_betainc")
-
-
-@remembered
-@np.errstate(all="ignore")
-def bounds(of: Node) -> tuple[float, float]:
-    """Limits that the value lies between, by interval arithmetic."""
-    if of.op == "leaf":
-        return of.numbers[0], of.numbers[1]
-    if of.op == "add":
-        spans = [sorted(times * end for end in bounds(t)) for t, times in terms(of) if t is not ONE]
-        return sum((s[0] for s in spans), of.numbers[0]), sum((s[1] for s in spans), of.numbers[0])
-    if of.op == "multiply" and all(sign(arg) for arg in of.args):
-        sizes = [np.sort(np.abs(bounds(factor)) ** times) for factor, times in factors(of)]
-        low, high = np.nan_to_num(np.prod(sizes, axis=0), nan=0, posinf=math.inf).tolist()
-        positive = math.prod(sign(factor) ** int(times) for factor, times in factors(of)) > 0
-        return (low, high or math.inf) if positive else (-(high or math.inf), -low)
-    if of.op in _RISING:
-        low, high = numerical_function(of.op)(np.array(bounds(of.args[0]))).tolist()
-        return -math.inf if math.isnan(low) else low, high
-    if of.op == "odds":
-        return 0, math.inf
-    return -math.inf, 0 if of.op in _LOG_CHANCES else math.inf
-
-
-def sign(of: Node) -> int:
-    """1 or -1 if the value cannot change its sign, and else 0."""
-    low, high = bounds(of)
-    return 1 if low >= 0 else -1 if high <= 0 else 0
-
-
-def near_one(of: Node) -> Node | None:
-    """The term exp(z) of a sum that holds a multiple of exp(z) - 1, which `expm1` finds best."""
-    return next((t for t, times in terms(of) if t.op == "exp" and times == -of.numbers[0]), None)
+from ssrel.formulas.autodiff.bounds import sign
+from ssrel.formulas.autodiff.graph import (
+    ONE,
+    Node,
+    add,
+    call,
+    factors,
+    memoized,
+    multiply,
+    per_observation_factors,
+    per_sample_factors,
+    terms,
+    transform,
+)
 
 
 def exp(z: Node) -> Node:
-    """e to the power z."""
+    """e to the power z, where exp(ln u) = u."""
     return z.args[0] if z.op == "log" else call("exp", z)
 
 
-def where(test: Node, one: Node, other: Node) -> Node:
-    """`one` where `test` is positive, and `other` elsewhere."""
+def power(base: Node, exponent: Node) -> Node:
+    """b^c. Unless c is a whole number this is exp(c ln b), and b is taken to be positive."""
+    if exponent.constant is not None and exponent.constant.is_integer():
+        return multiply([(base, exponent.constant)])
+    return exp(exponent * log(base, positive=True))
+
+
+def where(test: Node, if_positive: Node, otherwise: Node) -> Node:
+    """One value where `test` is positive, and another elsewhere."""
     if test.constant is not None:
-        return one if test.constant > 0 else other
-    return one if one is other else call("where", test, one, other)
+        return if_positive if test.constant > 0 else otherwise
+    if if_positive is otherwise:
+        return otherwise
+    return call("where", test, if_positive, otherwise)
 
 
-def log_complement(z: Node) -> Node:
-    """ln(1 - p), where z = ln(-ln p)."""
-    if z.op == "reflect":
-        return -exp(z.args[0])
-    return call("log_complement", z, exp(z))
+def expm1_term(node: Node) -> Node | None:
+    """The term exp(z) of a sum that holds c exp(z) - c, which cancels where z is near 0.
+
+    The evaluator computes those two terms as c expm1(z).
+    """
+    constant = node.numbers[0]
+    for term, coefficient in terms(node):
+        if term.op == "exp" and coefficient == -constant:
+            return term
+    return None
+
+
+@memoized
+def log(node: Node, positive: bool = False) -> Node:
+    """The logarithm of the absolute value.
+
+    `positive` vouches for a sign that `bounds` cannot find, such as that of a density.
+    """
+    if node.constant is not None:
+        return call("log_abs", node)
+    if node.op == "exp":
+        return node.args[0]  # ln exp(z) = z, even where exp(z) is beyond the floats
+    if node.op == "log_complement":
+        return call("reflect", *node.args, node)  # ln(-ln(1 - p)), even where p underflows
+    for part in (node, *node.args):
+        if part.op == "where":
+            return _log_by_branch(node, part, positive)
+    if node.op == "multiply":
+        return _log_of_product(node, positive)
+    if node.op == "add":
+        return _log_of_sum(node, positive)
+    return _plain_log(node, positive)
+
+
+def _plain_log(node: Node, positive: bool) -> Node:
+    return call("log" if positive or sign(node) > 0 else "log_abs", node)
+
+
+def _log_by_branch(node: Node, choice: Node, positive: bool) -> Node:
+    """ln g(a or b) = ln g(a) or ln g(b), so that each branch gets the form that suits it."""
+    test, if_positive, otherwise = choice.args
+    return where(
+        test,
+        log(substitute(node, {choice: if_positive}), positive),
+        log(substitute(node, {choice: otherwise}), positive),
+    )
+
+
+def _log_of_product(node: Node, positive: bool) -> Node:
+    """ln|a^m b^n| = m ln|a| + n ln|b|, which has a value where the product over- or underflows."""
+    # If the product and all factors but one are positive, so is that one, if its power is odd.
+    signs = [sign(factor) for factor in node.args]
+    sign_follows = positive and signs.count(0) == 1 and -1 not in signs
+    return add(
+        (log(factor, sign_follows and exponent % 2 == 1), exponent)
+        for factor, exponent in factors(node)
+    )
+
+
+def _log_of_sum(node: Node, positive: bool) -> Node:
+    """A sum is made into a product where it can be, and else into c (1 + u)."""
+    parts = terms(node)
+    if len(parts) == 1:
+        # ln|c t| = ln|t| + ln|c|
+        term, coefficient = parts[0]
+        return log(term, positive and coefficient > 0) + math.log(abs(coefficient))
+
+    common = _common_factor(node)
+    if common is not ONE:
+        # g a + g b = g (a + b). In a density g is often an exponential, which would underflow.
+        rest = add((term / common, coefficient) for term, coefficient in parts)
+        return log(common * rest, positive)
+
+    constant = node.numbers[0]
+    if constant != 0:
+        # ln|c + t| = ln|c| + ln|1 + t/c|. If c + t is positive, 1 + t/c has the sign of c.
+        u = add((term, coefficient / constant) for term, coefficient in parts if term is not ONE)
+        sign_of_constant = 1 if constant > 0 else -1
+        stable = _log_one_plus(u, sign_of_constant if positive else sign(1 + u))
+        if stable is not None:
+            return stable + math.log(abs(constant))
+    return _plain_log(node, positive)
+
+
+def _common_factor(node: Node) -> Node:
+    """The greatest product that divides every term of a sum."""
+    terms_factors = [dict(factors(term)) for term, _ in terms(node)]
+    common = []
+    for factor in terms_factors[0]:
+        exponents = [term_factors.get(factor, 0) for term_factors in terms_factors]
+        if min(exponents) > 0:
+            common.append((factor, min(exponents)))
+        elif max(exponents) < 0:
+            common.append((factor, max(exponents)))
+    return multiply(common)
+
+
+def _log_one_plus(u: Node, sign_of_sum: int) -> Node | None:
+    """ln|1 + u| in a form that keeps the digits of a small u, or None if signs are not known."""
+    if sign(u) > 0 and _is_multiple_of_exp(u):
+        return call("softplus", log(u))  # ln(1 + exp(ln u)), even where u overflows
+    if sign(u) < 0 and sign_of_sum > 0:
+        return log_one_minus_exp(log(u))  # |u| is a probability, and may be near 0 or near 1
+    if sign(u) < 0 and sign_of_sum < 0:
+        return log(u) + log_one_minus_exp(-log(u))  # |u| - 1 = |u| (1 - 1/|u|)
+    if sign(u) > 0 or sign_of_sum > 0:
+        return call("log1p", u)
+    return None
+
+
+def _is_multiple_of_exp(node: Node) -> bool:
+    match terms(node):
+        case [(term, _)]:
+            return any(factor.op == "exp" for factor, _ in factors(term))
+    return False
 
 
 def log_one_minus_exp(log_p: Node) -> Node:
-    """ln(1 - p) from ln p."""
+    """ln(1 - p) from ln p, with digits both where p is near 0 and where it is near 1."""
     match log_p.op, log_p.args:
         case "log_ndtr", (z,):
-            return call("log_ndtr", -z)
-        case "log_gammainc" | "log_gammaincc", args:
-            return call("log_gammaincc" if log_p.op == "log_gammainc" else "log_gammainc", *args)
-        case "log_betainc", (a, b, z, rest):
-            return call("log_betainc", b, a, rest, z)
-    return log_complement(log(log_p))
+            return call("log_ndtr", -z)  # 1 - Phi(z) = Phi(-z)
+        case "log_gammainc", args:
+            return call("log_gammaincc", *args)  # the lower and the upper integral add up to 1
+        case "log_gammaincc", args:
+            return call("log_gammainc", *args)
+        case "log_betainc", (a, b, z, one_minus_z):
+            return call("log_betainc", b, a, one_minus_z, z)  # 1 - I_z(a, b) = I_1-z(b, a)
+    log_log = log(log_p)
+    if log_log.op == "reflect":
+        return -exp(log_log.args[0])  # p is itself 1 - q, so ln(1 - p) is just ln q
+    # The exponential is an argument of its own so that other parts of the graph can share it.
+    return call("log_complement", log_log, exp(log_log))
 
 
-@remembered
-def log(of: Node, positive: bool = False) -> Node:
-    """The logarithm of the absolute value. `positive` vouches for a sign that `bounds` misses."""
-    if of.constant is not None:
-        return call("log_abs", of)
-    if of.op == "exp":
-        return of.args[0]
-    if of.op == "log_complement":
-        return call("reflect", *of.args, of)
-    if split := next((each for each in (of, *of.args) if each.op == "where"), None):
-        branches = (log(substitute(of, {split: arg}), positive) for arg in split.args[1:])
-        return where(split.args[0], *branches)
-    if of.op == "multiply":
-        doubtful = sum(not sign(factor) for factor in of.args)
-        vouched = positive and doubtful == 1 and all(sign(factor) >= 0 for factor in of.args)
-        return add((log(f, vouched and times % 2 == 1), times) for f, times in factors(of))
-    if of.op == "add" and len(parts := terms(of)) == 1:
-        return log(parts[0][0], positive and parts[0][1] > 0) + math.log(abs(parts[0][1]))
-    if of.op == "add" and (common := _common_factor(of)) is not ONE:
-        rest = add((term / common, times) for term, times in terms(of))
-        return log(common * rest, positive)
-    if of.op == "add" and (constant := of.numbers[0]):
-        rest = add((term, times / constant) for term, times in terms(of) if term is not ONE)
-        if careful := _log_one_plus(rest, int(math.copysign(positive, constant))):
-            return careful + math.log(abs(constant))
-    return call("log" if positive or sign(of) > 0 else "log_abs", of)
+def total(node: Node, size: Node, weight: Node = ONE) -> Node:
+    """The weighted sum of a node over a sample of `size` observations.
 
-
-def _common_factor(of: Node) -> Node:
-    each = [dict(factors(term)) for term, _ in terms(of)]
-    exponents = {factor: [one.get(factor, 0) for one in each] for factor in each[0]}
-    return multiply((f, min(e, key=abs)) for f, e in exponents.items() if min(e) * max(e) > 0)
-
-
-def _log_one_plus(rest: Node, known_sign: int) -> Node | None:
-    """ln|1 + rest|, if it has a form that neither cancels nor overflows."""
-    side = known_sign or sign(1 + rest)
-    if sign(rest) > 0:
-        grows = len(terms(rest)) == 1 and any(f.op == "exp" for f, _ in factors(terms(rest)[0][0]))
-        return call("softplus", log(rest)) if grows else call("log1p", rest)
-    if sign(rest) < 0 and side:
-        return (
-            log_one_minus_exp(log(rest)) if side > 0 else log(rest) + log_one_minus_exp(-log(rest))
-        )
-    return call("log1p", rest) if side > 0 else None
-
-
-def power(base: Node, exponent: Node) -> Node:
-    """A power. Unless the exponent is a whole number, the base is taken to be positive."""
-    if exponent.constant is not None and exponent.constant.is_integer():
-        return multiply([(base, exponent.constant)])
-    return exp(exponent * log(base, True))
-
-
-def total(of: Node, size: Node, weight: Node = ONE) -> Node:
-    """The weighted sum over `size` observations. Whatever is the same for all stays outside."""
+    sum(a g(x) + b) = a sum(g(x)) + b size. What is the same for all observations stays outside,
+    so a sum that is free of the parameters is found only once in a fit.
+    """
     parts = []
-    for term, times in terms(of):
-        pairs = factors(term * weight)
-        inside = multiply(pair for pair in pairs if pair[0].per_observation)
+    for term, coefficient in terms(node):
+        weighted = term * weight
+        inside = per_observation_factors(weighted)
         summed = call("total", inside, size) if inside.per_observation else size
-        parts.append(
-            (multiply([(summed, 1), *(p for p in pairs if not p[0].per_observation)]), times)
-        )
+        parts.append((summed * per_sample_factors(weighted), coefficient))
+    return add(parts)
+
+
+def multiplied_out(node: Node) -> Node:
+    """a (g(x) + b) = a g(x) + a b, which brings out the terms that are free of the observations."""
+    parts = []
+    for term, coefficient in terms(node):
+        bracket = per_observation_factors(term)
+        if bracket.op == "add" and bracket.per_observation:
+            multiplier = per_sample_factors(term)
+            for inner_term, inner_coefficient in terms(multiplied_out(bracket)):
+                parts.append((multiplier * inner_term, coefficient * inner_coefficient))
+        else:
+            parts.append((term, coefficient))
     return add(parts)
 
 
 def rebuild(old: Node, *args: Node) -> Node:
-    """A node like `old`, with other arguments."""
+    """A node like `old` with other arguments, to which the rewrites are applied afresh."""
     if args == old.args:
         return old
     match old.op:
         case "add":
-            return add(zip(args, old.numbers[1:], strict=True), old.numbers[0])
+            constant, *coefficients = old.numbers
+            return add(zip(args, coefficients, strict=True), constant)
         case "multiply":
             return multiply(zip(args, old.numbers, strict=True))
-        case "log" | "log_abs":
-            return log(args[0], old.op == "log")
+        case "log":
+            return log(args[0], positive=True)
+        case "log_abs":
+            return log(args[0])
         case "exp":
             return exp(*args)
         case "where":
@@ -167,19 +243,6 @@ def rebuild(old: Node, *args: Node) -> Node:
 def substitute(root: Node, changes: Mapping[Node, Node]) -> Node:
     """`root` with some of its parts replaced."""
     return transform(root, changes, rebuild)
-
-
-def multiplied_out(of: Node) -> Node:
-    """`of` as a sum whose terms are each free of the observations, or hold no such sum."""
-    parts = []
-    for term, times in terms(of):
-        wide = multiply(pair for pair in factors(term) if pair[0].per_observation)
-        if wide.op == "add" and wide.per_observation:
-            narrow = multiply(pair for pair in factors(term) if not pair[0].per_observation)
-            parts += [(narrow * part, times * by) for part, by in terms(multiplied_out(wide))]
-        else:
-            parts.append((term, times))
-    return add(parts)
 
 
 complement = log_one_minus_exp  # TRANSITIONAL: complement -> log_one_minus_exp

@@ -1,1 +1,8 @@
-"""From a user's text to SymPy."""
+"""From a user's text to a SymPy expression. The text is never run as code.
+
+Importing the parser loads SymPy. Read the files in this order:
+
+notation.py     from the notation of a paper to that of Python
+parser.py       from Python's syntax tree to SymPy, allowing only mathematics
+size_limits.py  refusing a short formula that would take very long to work out
+"""
