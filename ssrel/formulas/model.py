@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ssrel.core.chances import Chances
 from ssrel.core.integral import integral
 from ssrel.core.io.checks import as_list, check_choice, check_in_range
 from ssrel.core.io.errors import ConvergenceError, InputError, input_error
-from ssrel.core.systems import Chances, System, resolve_system, role_labels
+from ssrel.core.systems import System, resolve_system, role_labels
 from ssrel.core.types import Numbers
 from ssrel.formulas.distribution import Distribution, Ranges
 from ssrel.formulas.named_families import NAMED_FAMILIES
@@ -146,8 +147,7 @@ class FormulaModel:
             # For one number the adaptive integral is affordable, and its error says what failed.
             frozen = [distribution.at(checked) for distribution in self.distributions]
             return integral(self.system, frozen, works)
-        reliability, failure = self.reliability_and_failure(checked)
-        result = reliability if works else failure
+        result = self.reliability_and_failure(checked).pick(works)
         if np.isnan(result).any():
             raise ConvergenceError("R could not be found at these values of the parameters")
         return result if has_arrays else float(result)

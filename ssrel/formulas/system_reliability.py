@@ -16,10 +16,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssrel.core.fixed_load import FixedLoad
-from ssrel.core.integral import _FINE, _FINEST, _by_rule, _Rule, integral
+from ssrel.core.chances import Chances
+from ssrel.core.fixed_load import ContinuousOrFixed, FixedLoad
+from ssrel.core.integral import FINE_RULE, FINEST_RULE, IntegrationRule, integral, integrals_by_rule
 from ssrel.core.io.errors import ConvergenceError
-from ssrel.core.systems import Between, Chances, Components, System
+from ssrel.core.systems import Between, Components, System
 from ssrel.core.types import Array, Indices
 from ssrel.formulas.autodiff.evaluator import all_finite, evaluate
 from ssrel.formulas.autodiff.graph import Node
@@ -29,8 +30,14 @@ from ssrel.formulas.frozen import FrozenDistribution
 # What is known of each role's distribution, in the order of the system's roles.
 RoleGraphs = Sequence[DistributionGraphs | FixedLoad]
 
-_ACCURATE_RULES = (_FINE, _FINEST)
-_ROUGH_RULES = (_Rule(3, 5.8, 6, 1e-6, least=1e-3), _FINE._replace(astray=1e-6, least=0))
+_ACCURATE_RULES = (FINE_RULE, FINEST_RULE)
+
+# For about 5 digits. A normal score of 5.8 leaves out tails of 3e-9, which is too much only for a
+# small chance. Those go to the fine rule, which then need not be so strict.
+_ROUGH_RULES = (
+    IntegrationRule(panels=3, reach=5.8, points=6, missed_mass=1e-6, least_chance=1e-3),
+    FINE_RULE._replace(missed_mass=1e-6, least_chance=0),
+)
 
 # A rule works on about this many points at once, so that its arrays stay in the cache.
 _POINTS_IN_BLOCK = 2**16
@@ -98,15 +105,15 @@ def _from_log_powers(system: System, log_powers: Sequence[Array]) -> Chances:
     else:
         log_unit = logs[system.roles.index("stress") :].max(axis=0)
     powers = list(np.exp(np.clip(logs - log_unit, -_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO)))
-    return system.reliability(powers), system.failure_probability(powers)
+    return Chances(system.reliability(powers), system.failure_probability(powers))
 
 
 def _from_log_powers_of_survival(system: System, log_powers: Sequence[Array]) -> Chances:
     """The closed form for S = (1 - G)^a and one stress, from the system in -X, -Y and -Z."""
     if isinstance(system, Components):
         # Fewer than s of k strengths exceed Y just when k - s + 1 of their negatives exceed -Y.
-        dual_works, dual_fails = _from_log_powers(system.dual, log_powers)
-        return dual_fails, dual_works
+        dual = _from_log_powers(system.dual, log_powers)
+        return Chances(works=dual.fails, fails=dual.works)
     # Y < X < Z just when -Z < -X < -Y.
     strength, stress, upper = log_powers
     return _from_log_powers(system, [strength, upper, stress])
@@ -130,32 +137,34 @@ def _by_integration(
         for start in range(0, pending.size, block_size):
             rows = pending[start : start + block_size]
             frozen = _frozen(roles, _in_rows(columns, rows[:, None]))
-            results[:, rows] = _by_rule(system, frozen, rule).reshape(2, -1)
-        settled = results[:, pending].min(axis=0) >= rule.least  # never true of NaN
+            chances = integrals_by_rule(system, frozen, rule)
+            results[0, rows] = np.ravel(chances.works)
+            results[1, rows] = np.ravel(chances.fails)
+        settled = results[:, pending].min(axis=0) >= rule.least_chance  # never true of NaN
         pending = pending[~settled]
 
     for row in pending.tolist():
         results[:, row] = _last_resort(system, _frozen(roles, _in_rows(columns, row)))
     works, fails = results
-    return works.reshape(shape)[()], fails.reshape(shape)[()]
+    return Chances(works.reshape(shape)[()], fails.reshape(shape)[()])
 
 
 def _in_rows(columns: Mapping[str, Array], rows: Indices | int) -> dict[str, Array]:
     return {name: column[rows] if column.ndim else column for name, column in columns.items()}
 
 
-def _frozen(roles: RoleGraphs, values: Mapping[str, Array]) -> list[FrozenDistribution | FixedLoad]:
+def _frozen(roles: RoleGraphs, values: Mapping[str, Array]) -> list[ContinuousOrFixed]:
     return [
         role if isinstance(role, FixedLoad) else FrozenDistribution(role, values) for role in roles
     ]
 
 
-def _last_resort(system: System, frozen: Sequence[FrozenDistribution | FixedLoad]) -> Chances:
+def _last_resort(system: System, frozen: Sequence[ContinuousOrFixed]) -> Chances:
     """The adaptive integral, which is slow but copes with kinks and far tails."""
     try:
-        return integral(system, frozen, works=True), integral(system, frozen, works=False)
+        return Chances(integral(system, frozen, works=True), integral(system, frozen, works=False))
     except ConvergenceError:
-        return np.nan, np.nan
+        return Chances(np.nan, np.nan)
 
 
 chances = reliability_and_failure  # TRANSITIONAL: chances -> reliability_and_failure
