@@ -154,7 +154,7 @@ def test_a_named_family_or_a_pickled_formula_needs_no_sympy():
         ("1-(1-x^2)^1.5", "not a real number at x = 1"),
         ("Piecewise((x/4, x<1), (1-exp(-x), True))", "jumps from 0.25 to 0.632121 at x = 1"),
         ("1-exp(-x)*(1+sin(9*x)/2)", "not between 0 and 1"),
-        ("Piecewise((1/2, log(x)/(1/x+1) < a), (1, True))", "tends to 0.5"),
+        ("Piecewise((1/2, log(x)/(1/x+1) < a), (1, True))", "not 0, as x goes to 0"),
         ("weibull(shape=a-2, scale=1)", "with a = 1, it falls"),
     ],
 )
