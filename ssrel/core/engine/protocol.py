@@ -41,7 +41,10 @@ class Target(NamedTuple):
 
 
 class IntervalOutcomes(NamedTuple):
-    """What one kind of interval gave. Both arrays are NaN where it was not found."""
+    """What one kind of interval gave. Both arrays are NaN where it was not found.
+
+    They have a row for each of the plan's estimators, or just one if all share the interval.
+    """
 
     covered: Array  # 1 where it held the true value, and 0 where it missed
     width: Array

@@ -43,19 +43,27 @@ def replicate(
 
     reuse_freed_memory()
     blocks = [of_targets[0] for of_targets in design.run_on_whole_samples(plan)]
-    true_value = design.targets[0].true_value
-    return {label: _joined(blocks, row, true_value) for row, label in enumerate(estimators)}
+    estimates = design.targets[0].true_value + np.hstack([block.errors for block in blocks])
+    of_intervals = _interval_arrays(blocks, estimates.shape)
+
+    results = {}
+    for row, label in enumerate(estimators):
+        arrays = {"estimate": estimates[row]}
+        if row in blocks[0].covered:
+            covered = np.hstack([block.covered[row] for block in blocks])
+            arrays["coverage"] = np.where(np.isfinite(estimates[row]), covered, np.nan)
+        for name, array in of_intervals.items():
+            arrays[name] = array[row]
+        results[label] = arrays
+    return results
 
 
-def _joined(blocks: Sequence[Outcomes], row: int, true_value: float) -> dict[str, Array]:
-    """One estimator's outcomes over all the blocks."""
-    estimates = true_value + np.hstack([block.errors[row] for block in blocks])
-    arrays = {"estimate": estimates}
-    if row in blocks[0].covered:
-        covered = np.hstack([block.covered[row] for block in blocks])
-        arrays["coverage"] = np.where(np.isfinite(estimates), covered, np.nan)
+def _interval_arrays(blocks: Sequence[Outcomes], shape: tuple[int, ...]) -> dict[str, Array]:
+    """Each interval's outcomes over all the blocks, with a row for each estimator."""
+    arrays = {}
     for name in blocks[0].intervals:
-        parts = [block.intervals[name] for block in blocks]
-        arrays[f"coverage_{name}"] = np.hstack([part.covered[row] for part in parts])
-        arrays[f"width_{name}"] = np.hstack([part.width[row] for part in parts])
+        covered = np.hstack([block.intervals[name].covered for block in blocks])
+        width = np.hstack([block.intervals[name].width for block in blocks])
+        arrays[f"coverage_{name}"] = np.broadcast_to(covered, shape)
+        arrays[f"width_{name}"] = np.broadcast_to(width, shape)
     return arrays

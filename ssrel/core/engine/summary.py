@@ -106,7 +106,8 @@ def _columns(job: Job, target: Target, tally: Tally) -> Columns:
         "best": best,
     }
     for name, interval in tally.intervals.items():
-        columns |= _interval_columns(name, interval, job.replications)
+        for heading, column in _interval_columns(name, interval, job.replications).items():
+            columns[heading] = np.broadcast_to(column, len(failed))  # a shared interval is repeated
     return columns
 
 

@@ -32,7 +32,7 @@ Limits = tuple[Array, Array]
 
 
 def interval_outcomes(name: str, data: SimulatedData, plan: Plan, truth: float) -> IntervalOutcomes:
-    """Whether one kind of interval holds the `truth`, and its width, on each estimator's row."""
+    """Whether one kind of interval holds the `truth`, and how wide it is."""
     limits = _limits_on_each_row(name, data, plan)
     low = np.array([lower for lower, _ in limits])
     high = np.array([upper for _, upper in limits])
@@ -48,12 +48,12 @@ def _limits_on_each_row(name: str, data: SimulatedData, plan: Plan) -> list[Limi
         row_priors = _priors_on_each_row(plan.estimators)
         return [data.posterior(priors).interval(level) for priors in row_priors]
 
-    # Every other interval is built round the MLE, so it is the same on all the rows.
+    # Every other interval is built round the MLE, so one row serves all the estimators.
     if name == "bootstrap":
         limits = _bootstrap_limits(data, level, plan.resamples)
     else:
         limits = methods.confidence_interval(name, data.fit(), data.experiment.model.system, level)
-    return [limits] * len(plan.estimators)
+    return [limits]
 
 
 def _priors_on_each_row(estimators: Sequence[Estimator]) -> list[Priors]:
