@@ -4,6 +4,7 @@ A saved design is found by a hash of this text. So the text is part of the file 
 as it is when a class or a field is renamed, or users' results would be computed again.
 """
 
+from collections.abc import Mapping
 from typing import Protocol, runtime_checkable
 
 from ssrel.core.estimators.classical import MLE, LeastSquares, Moments, Unbiased
@@ -22,12 +23,11 @@ _WITHOUT_SETTINGS: dict[type, str] = {
 
 
 @runtime_checkable
-class HasSavedText(Protocol):
-    """An estimator of ssrel's from outside the core, which spells its own text."""
+class HasSavedForm(Protocol):
+    """An estimator of ssrel's from outside the core, which says how it is to be written."""
 
-    @property
-    def saved_text(self) -> str | None:
-        """Usually from `text_with_settings`."""
+    def saved_form(self) -> tuple[str, Mapping[str, object]]:
+        """Its name and its settings."""
 
 
 def saved_text(part: object) -> str | None:
@@ -44,16 +44,17 @@ def saved_text(part: object) -> str | None:
         return repr(part)
     if not type(part).__module__.startswith("ssrel."):  # even if it is a subclass of one of ours
         return None
-    if isinstance(part, HasSavedText):
-        return part.saved_text
+    if isinstance(part, HasSavedForm):
+        return _with_settings(*part.saved_form())
     if isinstance(part, Thompson):
-        return text_with_settings("Thompson", factor=part.factor)
+        return _with_settings("Thompson", {"factor": part.factor})
     if isinstance(part, Shrinkage):
-        return text_with_settings("Shrinkage", weight=part.weight, prior=part.prior, base=part.base)
+        settings = {"weight": part.weight, "prior": part.prior, "base": part.base}
+        return _with_settings("Shrinkage", settings)
     return _WITHOUT_SETTINGS.get(type(part))
 
 
-def text_with_settings(name: str, /, **settings: object) -> str | None:
+def _with_settings(name: str, settings: Mapping[str, object]) -> str | None:
     """Text of the form "name(key=value, ...)", or None if some setting has no text."""
     arguments = []
     for key, setting in settings.items():

@@ -20,7 +20,6 @@ from ssrel.core.estimators.sample import Sample
 from ssrel.core.estimators.shrinkage import SIZE_WEIGHTS, Thompson
 from ssrel.core.io.errors import InputError
 from ssrel.core.numerics.finite_differences import forward_difference
-from ssrel.core.study.saved_text import text_with_settings
 from ssrel.core.systems import Chances, System
 from ssrel.core.types import Array, Numbers
 from ssrel.fitting.newton import Fit
@@ -35,10 +34,9 @@ class LikelihoodEstimator(Estimator):
 
     needs = frozenset({"drawn"})
 
-    @property
     @abstractmethod
-    def saved_text(self) -> str | None:
-        """What stands for it in a saved design. This text must never change."""
+    def saved_form(self) -> tuple[str, dict[str, object]]:
+        """Its name and settings in a saved design, which is found by them. They never change."""
 
     def check_experiment(self, experiment: Experiment) -> None:
         """Raise InputError if it does not suit the unknown parameters or the sampling."""
@@ -64,9 +62,8 @@ class FitEstimator(LikelihoodEstimator):
 
     method: str
 
-    @property
-    def saved_text(self) -> str | None:
-        return text_with_settings("Fitted", method=self.method)
+    def saved_form(self) -> tuple[str, dict[str, object]]:
+        return "Fitted", {"method": self.method}
 
     def check_experiment(self, experiment: Experiment) -> None:
         if self.method != "mle":
@@ -82,9 +79,8 @@ class BayesEstimator(LikelihoodEstimator):
 
     priors: Priors
 
-    @property
-    def saved_text(self) -> str | None:
-        return text_with_settings("Bayes", priors=self.priors)
+    def saved_form(self) -> tuple[str, dict[str, object]]:
+        return "Bayes", {"priors": self.priors}
 
     def check_experiment(self, experiment: Experiment) -> None:
         missing = [name for name in experiment.free if name not in dict(self.priors)]
@@ -108,11 +104,13 @@ class ParameterShrinkage(LikelihoodEstimator):
     base: str = "mle"
     refit: bool = False
 
-    @property
-    def saved_text(self) -> str | None:
-        return text_with_settings(
-            "ShrunkFit", weight=self.weight, prior=self.prior, base=self.base, refit=self.refit
-        )
+    def saved_form(self) -> tuple[str, dict[str, object]]:
+        return "ShrunkFit", {
+            "weight": self.weight,
+            "prior": self.prior,
+            "base": self.base,
+            "refit": self.refit,
+        }
 
     def chances(self, data: SimulatedData, system: System) -> Chances:
         free = data.experiment.free
