@@ -21,12 +21,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ssrel.core.engine.job import Job
 from ssrel.core.engine.protocol import Row, Target
 from ssrel.core.engine.running_moments import RunningMoments
 from ssrel.core.engine.tally import IntervalTally, Tally, estimator_pairs
-from ssrel.core.types import Array, Flags, Indices
+from ssrel.core.types import Array
 
 # A paired difference counts when it exceeds this many standard errors. Luck alone does that
 # about once in 740 times.
@@ -36,7 +37,7 @@ DECISIVE = 3.0
 _ROUNDING = 1e-12
 
 # Each column has an entry for each of the plan's estimators.
-Columns = dict[str, Array | Flags | Indices]
+Columns = dict[str, NDArray[np.generic]]
 
 
 class ErrorMeasures(NamedTuple):

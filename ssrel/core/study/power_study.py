@@ -54,10 +54,10 @@ def read_power_study(keys: Keys) -> list[Job]:
     return make_jobs(keys, _read_designs(keys), PowerEstimatorReader)
 
 
-def one_design(keys: Keys, estimator: object, reader: str) -> tuple[PowerDesign, Estimator]:
+def one_design(keys: Keys, estimator: object, caller: str) -> tuple[PowerDesign, Estimator]:
     """The one design that a study's keys describe, and an estimator that is checked on it.
 
-    `reader` is what an error calls the caller.
+    `caller` is the name that an error begins with.
     """
     # Nothing is simulated, so any replications and seed will do.
     keys = read_keys(keys, {"estimators": [estimator], "replications": 2, "seed": 0})
@@ -67,7 +67,7 @@ def one_design(keys: Keys, estimator: object, reader: str) -> tuple[PowerDesign,
         if len(jobs) == 1:
             (checked,) = jobs[0].estimators.values()
             return designs[0], checked
-    raise InputError(f"{reader} takes one design, given by family, system, powers and sizes")
+    raise InputError(f"{caller} takes one design, given by family, system, powers and sizes")
 
 
 # The designs.

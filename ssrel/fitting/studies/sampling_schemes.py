@@ -18,6 +18,7 @@ McIntyre, G. A. (1952). A method for unbiased selective sampling, using ranked s
 Journal of Agricultural Research, 3, 385-390.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -25,7 +26,6 @@ import numpy as np
 
 from ssrel.core.io.checks import check_finite, check_int
 from ssrel.core.io.errors import InputError, input_error
-from ssrel.core.study.entries import Keys
 from ssrel.core.types import Array, Indices
 from ssrel.fitting.likelihood import Term
 from ssrel.fitting.studies.scheme_base import OFTEN, SamplingScheme, Variates, weighted_terms
@@ -59,7 +59,7 @@ class TypeICensoring(SamplingScheme):
     keys = {"time": "t"}
 
     @classmethod
-    def read(cls, key: str, entry: Keys) -> Self:
+    def read(cls, key: str, entry: Mapping[str, object]) -> Self:
         return cls(check_finite(f"{key}.time", entry["time"]))
 
     def check(self, key: str, role: str, n: int, truth: FrozenDistribution) -> None:
@@ -92,7 +92,7 @@ class ProgressiveCensoring(SamplingScheme):
     has_fixed_ranks = True
 
     @classmethod
-    def read(cls, key: str, entry: Keys) -> Self:
+    def read(cls, key: str, entry: Mapping[str, object]) -> Self:
         key = f"{key}.progressive"
         removals = entry["progressive"]
         if not isinstance(removals, list | tuple | np.ndarray) or len(removals) == 0:
@@ -129,7 +129,7 @@ class TypeIICensoring(SamplingScheme):
     has_fixed_ranks = True
 
     @classmethod
-    def read(cls, key: str, entry: Keys) -> Self:
+    def read(cls, key: str, entry: Mapping[str, object]) -> Self:
         return cls(check_int(f"{key}.failures", entry["failures"]))
 
     def check(self, key: str, role: str, n: int, truth: FrozenDistribution) -> None:
@@ -197,7 +197,7 @@ class RankedSets(SamplingScheme):
     is_representative = True
 
     @classmethod
-    def read(cls, key: str, entry: Keys) -> Self:
+    def read(cls, key: str, entry: Mapping[str, object]) -> Self:
         return cls(check_int(f"{key}.ranked-sets", entry["ranked-sets"]))
 
     def check(self, key: str, role: str, n: int, truth: FrozenDistribution) -> None:

@@ -8,7 +8,6 @@ from typing import ClassVar, Self
 import numpy as np
 
 from ssrel.core.io.checks import as_list
-from ssrel.core.study.entries import Keys
 from ssrel.core.types import Array, Indices
 from ssrel.fitting.likelihood import Term
 from ssrel.formulas.frozen import FrozenDistribution
@@ -56,12 +55,15 @@ class SamplingScheme(ABC):
     is_representative: ClassVar[bool] = False
 
     @classmethod
-    def read(cls, key: str, entry: Keys) -> Self:
-        """The scheme for an entry that has its `keys`. An error calls the entry `key`."""
+    def read(cls, key: str, entry: Mapping[str, object]) -> Self:
+        """The scheme for an entry that has its `keys`, and that stands in a study under `key`."""
         return cls()
 
     def check(self, key: str, role: str, n: int, truth: FrozenDistribution) -> None:  # noqa: B027
-        """Raise InputError unless it suits this size and distribution."""
+        """Raise InputError unless it suits this size and distribution.
+
+        `key` is for the message, and is the whole path, as in "sampling.stress.time".
+        """
 
     @abstractmethod
     def draw(self, variates: Variates, distribution: FrozenDistribution, n: int) -> Array:

@@ -75,4 +75,4 @@ def test_a_study_of_powers_loads_no_folder_but_the_core(tmp_path):
 def test_a_worker_starts_without_the_heavy_libraries(design):
     program = f"import sys, ssrel.core.engine.workers, ssrel.{design}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
-    assert not {"pandas", "sympy", "scipy.special", "scipy.stats"} & set(loaded)
+    assert not {"pandas", "sympy", "scipy.special", "scipy.stats", "yaml"} & set(loaded)
