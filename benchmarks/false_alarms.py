@@ -1,4 +1,10 @@
-"""How much of a correct table `ssrel audit` flags. The tables come from plain NumPy and SciPy."""
+"""How much of a correct table `ssrel audit` flags.
+
+The tables come from plain NumPy and SciPy, so they share no code with the audit. An array of
+samples has a row for each replication.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -6,10 +12,16 @@ from scipy import stats
 
 from ssrel.audit import audit_table
 
+Row = dict[str, float]  # one row of a printed table, by heading
+
 TABLES = 100
 REPLICATIONS = 1000
 SIZES = [(10, 10), (20, 20), (20, 40), (40, 40)]
 Z = stats.norm.ppf(0.975)
+
+# Bisection of ln c between these ends leaves an error of about a millionth.
+SHAPE_RANGE = (0.1, 30.0)
+BISECTIONS = 22
 
 _COMMON = {
     "sizes": [{"strength": n, "stress": m} for n, m in SIZES],
@@ -31,87 +43,121 @@ RAYLEIGH = {
 } | _COMMON
 
 
-def _measures(label: str, estimates: np.ndarray, truth: float) -> dict[str, float]:
+def _bias_and_mse(label: str, estimates: np.ndarray, truth: float) -> Row:
     errors = estimates - truth
     return {f"{label} bias": errors.mean(), f"{label} MSE": (errors**2).mean()}
 
 
-def _interval(name: str, low: np.ndarray, high: np.ndarray, truth: float) -> dict[str, float]:
-    covered = (low <= truth) & (truth <= high)
-    return {f"{name} CP": covered.mean(), f"{name} AL": (high - low).mean()}
+def _coverage(low: np.ndarray, high: np.ndarray, truth: float) -> float:
+    return ((low <= truth) & (truth <= high)).mean()
+
+
+def _coverage_and_width(name: str, low: np.ndarray, high: np.ndarray, truth: float) -> Row:
+    return {f"{name} CP": _coverage(low, high, truth), f"{name} AL": (high - low).mean()}
+
+
+def _burr_alpha(x: np.ndarray, c: np.ndarray) -> np.ndarray:
+    """The MLE of alpha at the shape c, which is n / sum ln(1 + x^c)."""
+    return 1 / np.log1p(x**c).mean(axis=1)
 
 
 def _burr_shape(samples: list[np.ndarray]) -> np.ndarray:
-    """The root of the profile score, by bisection."""
-    low, high = np.full((REPLICATIONS, 1), 0.1), np.full((REPLICATIONS, 1), 30.0)
-    for _ in range(22):
-        c, score = np.sqrt(low * high), 0
+    """The MLE of the shared shape c: the root of the profile score, by bisection."""
+    low = np.full((REPLICATIONS, 1), SHAPE_RANGE[0])
+    high = np.full((REPLICATIONS, 1), SHAPE_RANGE[1])
+    for _ in range(BISECTIONS):
+        c = np.sqrt(low * high)
+        score = np.zeros_like(c)
         for x in samples:
             power = x**c
-            alpha = 1 / np.log1p(power).mean(1, keepdims=True)
+            alpha = _burr_alpha(x, c)[:, None]
             terms = 1 / c + np.log(x) * (1 - (alpha + 1) * power / (1 + power))
-            score = score + terms.sum(1, keepdims=True)
-        low, high = np.where(score > 0, c, low), np.where(score > 0, high, c)
+            score += terms.sum(axis=1, keepdims=True)
+        low = np.where(score > 0, c, low)
+        high = np.where(score > 0, high, c)
     return c
 
 
-def burr_row(rng: np.random.Generator, n: int, m: int, known: bool = False) -> dict[str, float]:
+def _burr_information(samples: list[np.ndarray], c: np.ndarray, known: bool) -> np.ndarray:
+    """The observed information on (alpha1, alpha2, c), for each replication."""
+    information = np.zeros((REPLICATIONS, 3, 3))
+    for i, x in enumerate(samples):
+        alpha = _burr_alpha(x, c)
+        share = x**c / (1 + x**c)
+        information[:, i, i] = x.shape[1] / alpha**2
+        if not known:  # without these terms, c adds nothing to the variance of the alphas
+            information[:, i, 2] = information[:, 2, i] = (share * np.log(x)).sum(axis=1)
+        curvature = 1 / c**2 + (alpha[:, None] + 1) * share * (1 - share) * np.log(x) ** 2
+        information[:, 2, 2] += curvature.sum(axis=1)
+    return information
+
+
+def burr_row(rng: np.random.Generator, n: int, m: int, known: bool = False) -> Row:
     """One row of results for `BURR`, with the shape estimated unless it is `known`."""
     truth = 2 / 3
-    x, y = samples = [
-        stats.burr12.rvs(2, alpha, size=(REPLICATIONS, size), random_state=rng)
-        for alpha, size in ((1.5, n), (3, m))
-    ]
-    c = np.full((REPLICATIONS, 1), 2.0) if known else _burr_shape(samples)
-    a, b = alphas = [1 / np.log1p(each**c).mean(1) for each in samples]
-    information = np.zeros((REPLICATIONS, 3, 3))
-    for i, (each, alpha) in enumerate(zip(samples, alphas, strict=True)):
-        share, log = each**c / (1 + each**c), np.log(each)
-        information[:, i, i] = each.shape[1] / alpha**2
-        information[:, i, 2] = information[:, 2, i] = (share * log).sum(1) * (not known)
-        curvature = 1 / c**2 + (alpha[:, None] + 1) * share * (1 - share) * log**2
-        information[:, 2, 2] += curvature.sum(1)
-    slope = np.stack([-b, a, 0 * a], axis=1) / (a + b)[:, None] ** 2
-    half = Z * np.sqrt(np.einsum("ri,rij,rj->r", slope, np.linalg.inv(information), slope))
+    x = stats.burr12.rvs(2, 1.5, size=(REPLICATIONS, n), random_state=rng)
+    y = stats.burr12.rvs(2, 3, size=(REPLICATIONS, m), random_state=rng)
+    c = np.full((REPLICATIONS, 1), 2.0) if known else _burr_shape([x, y])
+    a = _burr_alpha(x, c)
+    b = _burr_alpha(y, c)
     mle = b / (a + b)
-    stretch = np.exp(half / (mle * (1 - mle)))
+    empirical = (y[:, :, None] < x[:, None, :]).mean(axis=(1, 2))
+
+    # The delta method: the variance of R is g' I^-1 g, for its gradient g in (alpha1, alpha2, c).
+    gradient = np.stack([-b, a, np.zeros_like(a)], axis=1) / (a + b)[:, None] ** 2
+    covariance = np.linalg.inv(_burr_information([x, y], c, known))
+    half_width = Z * np.sqrt(np.einsum("ri,rij,rj->r", gradient, covariance, gradient))
+    # On the logit scale, the limits multiply and divide the odds b / a by this.
+    odds_factor = np.exp(half_width / (mle * (1 - mle)))
+    logit_low = b / (b + a * odds_factor)
+    logit_high = b / (b + a / odds_factor)
     return {
-        **_measures("MLE", mle, truth),
-        **_measures("empirical", (y[:, :, None] < x[:, None, :]).mean((1, 2)), truth),
-        **_interval("Wald", mle - half, mle + half, truth),
-        **_interval("logit", b / (b + a * stretch), b / (b + a / stretch), truth),
+        **_bias_and_mse("MLE", mle, truth),
+        **_bias_and_mse("empirical", empirical, truth),
+        **_coverage_and_width("Wald", mle - half_width, mle + half_width, truth),
+        **_coverage_and_width("logit", logit_low, logit_high, truth),
     }
 
 
-def rayleigh_row(rng: np.random.Generator, n: int, m: int) -> dict[str, float]:
+def _rayleigh_powers(rng: np.random.Generator, power: float, size: int) -> dict[str, np.ndarray]:
+    """Draw inverse Rayleigh samples, and estimate their power in each way, by label."""
+    x = np.sort(np.sqrt(-power / np.log(rng.random((REPLICATIONS, size)))))
+    total = (x**-2).sum(axis=1)
+    scores = -np.log(np.arange(1, size + 1) / (size + 1))
+    return {
+        "MLE": size / total,
+        "least squares": (scores * x**-2).sum(axis=1) / (x**-4).sum(axis=1),
+        "shrunk": 0.5 * (size - 1) / total + 0.5 * 3,
+    }
+
+
+def rayleigh_row(rng: np.random.Generator, n: int, m: int) -> Row:
     """One row of results for `RAYLEIGH`."""
-    powers: dict[str, list[np.ndarray]] = {"MLE": [], "least squares": [], "shrunk": []}
-    for power, size in ((2, n), (3, m)):
-        x = np.sort(np.sqrt(-power / np.log(rng.random((REPLICATIONS, size)))))
-        total, scores = (x**-2).sum(1), -np.log(np.arange(1, size + 1) / (size + 1))
-        powers["MLE"].append(size / total)
-        powers["least squares"].append((scores * x**-2).sum(1) / (x**-4).sum(1))
-        powers["shrunk"].append(0.5 * (size - 1) / total + 0.5 * 3)
-    row: dict[str, float] = {}
-    for label, (a, b) in powers.items():
-        row |= _measures(label, a / (a + b), 0.4)
-    a, b = powers["MLE"]
-    low, high = (1 / (1 + b / a / stats.f.ppf(tail, 2 * n, 2 * m)) for tail in (0.025, 0.975))
-    return row | {"MLE CP": _interval("", low, high, 0.4)[" CP"]}
+    truth = 0.4
+    strength = _rayleigh_powers(rng, 2, n)
+    stress = _rayleigh_powers(rng, 3, m)
+    row: Row = {}
+    for label in strength:
+        row |= _bias_and_mse(label, strength[label] / (strength[label] + stress[label]), truth)
+    # The exact interval: this ratio over its true value has an F distribution.
+    ratio = stress["MLE"] / strength["MLE"]
+    low, high = (1 / (1 + ratio / stats.f.ppf(tail, 2 * n, 2 * m)) for tail in (0.025, 0.975))
+    return row | {"MLE CP": _coverage(low, high, truth)}
 
 
-def printed(row, seed: int, **options) -> pd.DataFrame:
+def printed(make_row: Callable[..., Row], seed: int, **options: bool) -> pd.DataFrame:
     """A table as a paper would print it, to five decimals."""
     rng = np.random.default_rng(seed)
-    results = pd.DataFrame(row(rng, n, m, **options) for n, m in SIZES).map("{:.5f}".format)
+    results = pd.DataFrame(make_row(rng, n, m, **options) for n, m in SIZES).map("{:.5f}".format)
     return pd.concat([pd.DataFrame(SIZES, columns=["n", "m"]), results], axis=1)
 
 
 def main() -> None:
-    for name, study, row in (("Rayleigh", RAYLEIGH, rayleigh_row), ("Burr XII", BURR, burr_row)):
-        flags = []
+    cases = [("Rayleigh", RAYLEIGH, rayleigh_row), ("Burr XII", BURR, burr_row)]
+    for name, study, make_row in cases:
+        flags = []  # a row for each table, and a column for each cell
         for seed in range(TABLES):
-            cells = audit_table(study | {"seed": seed}, printed(row, seed)).cells
+            cells = audit_table(study | {"seed": seed}, printed(make_row, seed)).cells
             flags.append((cells.verdict != "reproduced") | cells.by_chance | (cells.oddities != ""))
         print(
             f"{name}: {np.sum(flags)} of {np.size(flags):,} cells flagged ({np.mean(flags):.2%}; "

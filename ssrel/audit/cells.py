@@ -1,96 +1,105 @@
-"""A verdict on each printed result."""
+"""A verdict on each cell: one number that a paper prints, for one estimator at one design.
+
+`audit_cells` takes the steps in order, and each step is a file of `rules/`.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from ssrel.audit import REPLICATIONS, SEED
-from ssrel.audit.attribution import NONE, STATED, Accounts
-from ssrel.audit.consistency_checks import copies, oddities
-from ssrel.audit.expectations import Expectations
-from ssrel.audit.paper import PAPER_REPLICATIONS, Departure, Estimators, Paper
-from ssrel.core.engine.design import Design
+from ssrel.audit.paper import Paper
+from ssrel.audit.procedures import REPLICATIONS, SEED, STATED, Departure, as_stated
+from ssrel.audit.rules.attribution import Attribution
+from ssrel.audit.rules.consistency_checks import oddities
+from ssrel.audit.rules.printed_cells import describe_cells
+from ssrel.audit.rules.recomputation import RunSettings, recompute
+from ssrel.audit.rules.tolerances import CellTests
+from ssrel.audit.rules.verdicts import VERDICTS, CellVerdicts
+from ssrel.core.engine.protocol import DEFAULT_RESAMPLES, Design
 from ssrel.core.io.checks import check_choice
-
-VERDICTS = ("reproduced", "explained", "misprint", "unexplained")
-
-FAR_OFF = 2.0  # tolerances
-WRONG_SCALES = (0.8, 1.2)  # a table that is 20% off
 
 
 @dataclass(frozen=True)
 class Audit:
-    """The verdict on each cell, and how well each departure and the stated method did."""
+    """The verdict on each printed result, and the evidence for each procedure.
+
+    The manual's page on auditing describes every column.
+
+    Attributes
+    ----------
+    cells : pandas.DataFrame
+        A row for each printed result, with its `verdict`.
+    departures : pandas.DataFrame
+        A row for each departure, with the counts of the cells that it accounts for.
+    threshold : float
+        The number of standard errors that a tolerance allows.
+    stated : dict
+        Like a row of `departures`, for the method as stated.
+
+    Examples
+    --------
+    >>> from ssrel import audit
+    >>> result = audit.audit_paper(audit.papers()["inverse-chen"], replications=100)
+    >>> len(result.cells), round(result.threshold, 2)
+    (288, 3.75)
+    """
 
     cells: pd.DataFrame
     departures: pd.DataFrame
     threshold: float
-    stated: Mapping[str, object] = field(default_factory=dict)  # like a row of `departures`
+    stated: Mapping[str, object] = field(default_factory=dict)
+    # By a procedure's name, the columns that `under` adds.
     _values: Mapping[str, pd.DataFrame] = field(default_factory=dict, repr=False)
 
     def under(self, departure: str) -> pd.DataFrame:
-        """The cells that a departure covers, with its `value`, `value_se` and whether it `fits`."""
+        """The cells that a departure covers, with what it gives for each.
+
+        Parameters
+        ----------
+        departure
+            Its name, or "as stated".
+
+        Returns
+        -------
+        pandas.DataFrame
+            Those rows of `cells`, with the departure's `value`, its standard error `value_se`,
+            and whether the printed number `fits` it.
+
+        Examples
+        --------
+        >>> from ssrel import audit
+        >>> result = audit.audit_paper(audit.papers()["inverse-chen"], replications=100)
+        >>> list(result.under("as stated"))[-3:]
+        ['value', 'value_se', 'fits']
+        """
         values = self._values[check_choice("departure", departure, self._values)]
-        return self.cells.assign(**values)[lambda cells: cells.value.notna()]
+        cells = self.cells.assign(**values)
+        return cells[cells.value.notna()]
 
     @property
     def headline(self) -> str:
-        """The count of each verdict, with the cells that may fit by chance counted apart."""
-        counts = [f"{(self.cells.verdict == name).sum():,} {name}" for name in VERDICTS]
-        if chance := self.cells.by_chance.sum():
-            counts[0] += f" ({chance:,} of them perhaps by chance)"
+        """The count of each verdict, with the cells that may fit by chance counted apart.
+
+        Returns
+        -------
+        str
+            One line of text.
+
+        Examples
+        --------
+        >>> from ssrel import audit
+        >>> audit.audit_paper(audit.papers()["inverse-chen"], replications=100).headline
+        '288 cells: ... reproduced ..., ... explained, ... misprint, ... unexplained'
+        """
+        counts = []
+        for verdict in VERDICTS:
+            count = f"{(self.cells.verdict == verdict).sum():,} {verdict}"
+            if verdict == "reproduced" and self.cells.by_chance.any():
+                count += f" ({self.cells.by_chance.sum():,} of them perhaps by chance)"
+            counts.append(count)
         return f"{len(self.cells):,} cells: {', '.join(counts)}"
-
-
-def _prepare(table: pd.DataFrame, designs: Sequence[Design]) -> pd.DataFrame:
-    cells = table[["table", "quantity", "estimator", "printed"]].reset_index(drop=True)
-    cells["design"] = designs
-    cells["truth"] = [design.reliability for design in designs]
-    cells["number"] = cells.printed.astype(float)
-    cells["unit"] = [10.0 ** int(Decimal(text).as_tuple().exponent) for text in cells.printed]
-    cells["row"] = cells.groupby(["table", "quantity", "design"], sort=False).ngroup()
-    cells["column"] = cells.groupby(["table", "quantity", "estimator"], sort=False).ngroup()
-    cells["run"] = cells.groupby(["design", "estimator"], sort=False).ngroup()
-    # An MSE has a partner only where its run has one printed mean, or else one printed bias.
-    located = cells[cells.quantity.isin(["mean", "bias"])]
-    located = located.drop_duplicates(["run", "quantity"], keep=False).sort_values("quantity")
-    located = located.drop_duplicates("run", keep="last").set_index("run")
-    means = located.number + located.truth * (located.quantity == "bias")
-    return cells.assign(printed_mean=cells.run.map(means), mean_unit=cells.run.map(located.unit))
-
-
-def _plainest(procedure: np.ndarray, expected: Expectations) -> np.ndarray:
-    """For each cell, the first procedure that is the same there, as "n for m" is where n = m."""
-    own = expected.value[procedure, np.arange(len(procedure))]
-    same = np.isclose(expected.value, own, rtol=1e-9, atol=0)
-    same &= expected.theirs[:, None] == expected.theirs[procedure]
-    return np.where(same.any(axis=0), same.argmax(axis=0), procedure)
-
-
-def _alone(open_cells: pd.Series, line: pd.Series, others: int) -> pd.Series:
-    """Whether there is just one open cell in the row or column, beside at least `others`."""
-    lines = open_cells.groupby(line)
-    return (lines.transform("sum") == 1) & (lines.transform("size") > others)
-
-
-def _still_fitting(expected: Expectations, accounts: Accounts, credited: np.ndarray) -> np.ndarray:
-    """For each wrong scale, whether each cell would still fit its procedure."""
-    place = np.arange(len(credited))
-    still = np.array([expected.distance(scale)[credited, place] <= 1 for scale in WRONG_SCALES])
-    for which, cell in np.argwhere(still & (credited != STATED)):
-        gap = accounts.gap(credited[cell], cell, accounts.companion[cell], WRONG_SCALES[which])
-        still[which, cell] = not gap > 1
-    return still
-
-
-def _most(marks: ArrayLike, among: np.ndarray) -> int:
-    """How many of these cells are marked, in the row of marks that has the most."""
-    return int(np.atleast_2d(marks)[:, among].sum(axis=1).max())
 
 
 def audit_cells(
@@ -101,81 +110,70 @@ def audit_cells(
     seed: int = SEED,
     *,
     shared_samples: bool = True,
-    **options: Any,
+    confidence_level: float | None = None,
+    resamples: int = DEFAULT_RESAMPLES,
 ) -> Audit:
     """Judge a table with the columns table, quantity, estimator and printed (as text).
 
-    The first procedure is the method as stated, and the others are departures from it. Unless
-    `shared_samples` is false, the estimators of one row are taken to have seen the same samples.
-    `options` are the study's settings for its intervals.
+    `designs` has an entry for each row. The first procedure is the method as stated, and the others
+    are departures from it. With `shared_samples`, the estimators of one printed row are taken to
+    have seen the same samples. `confidence_level` and `resamples` are those of any intervals.
     """
-    cells = _prepare(table, designs)
-    expected = Expectations(cells, procedures, replications, seed, **options)
-    accounts = Accounts(cells, procedures, expected, shared_samples)
-    place, nearest = cells.index.to_numpy(), _plainest(accounts.nearest, expected)
-    distance = expected.distance()[nearest, place]
-    copied = copies(cells, (distance > 1) & (accounts.account != NONE), sound=distance <= 1)
-    reproduced = accounts.fits[STATED] & (copied == "")
-    accounted = reproduced | accounts.passes
-    isolated = _alone(~accounted, cells.row, 1) & _alone(~accounted, cells.column, 2)
-    misprint = (copied != "") | ((distance > FAR_OFF) & isolated)
-    otherwise = pd.Series((nearest != STATED) | (accounts.account == NONE))
-    credited = np.where(reproduced, STATED, nearest)
+    cells = describe_cells(table, designs)
+    settings = RunSettings(replications, seed, confidence_level, resamples)
+    tests = CellTests(cells, procedures, recompute(cells, procedures, settings))
+    attribution = Attribution(cells, procedures, tests, shared_samples)
+    verdicts = CellVerdicts(cells, procedures, tests, attribution)
 
-    pairs = zip(nearest, place, accounts.companion, strict=True)
-    gap = np.array([accounts.gap(*each) for each in pairs])
-    verdicts = table.reset_index(drop=True).assign(
-        recomputed=expected.value[STATED],
-        se=expected.se[STATED],
-        verdict=np.select([reproduced, accounted, misprint], VERDICTS[:3], VERDICTS[3]),
-        explanation=[procedures[j].name if j != STATED else "" for j in credited],
-        expected=expected.value[credited, place],
-        loose=expected.loose[credited, place] & accounted,
-        failed_share=expected.failed[STATED],
-        oddities=oddities(cells, reproduced, copied),
-        by_chance=reproduced & otherwise.groupby(cells.run).transform("any"),
-        compared_with=np.where(
-            reproduced | np.isnan(gap), "", cells.estimator.to_numpy()[accounts.companion]
-        ),
-        difference_off=np.where(reproduced, np.nan, gap),
+    judged = table.reset_index(drop=True).assign(
+        recomputed=tests.value[STATED],
+        se=tests.se[STATED],
+        verdict=verdicts.verdict,
+        explanation=verdicts.explanations(),
+        expected=verdicts.expected,
+        loose=verdicts.loose,
+        failed_share=tests.recomputed.failed_share[STATED],
+        oddities=oddities(cells, verdicts.reproduced, verdicts.copy_of),
+        by_chance=verdicts.by_chance,
+        compared_with=verdicts.compared_with,
+        difference_off=np.where(verdicts.reproduced, np.nan, verdicts.difference_off),
     )
-    only_alone = ~accounted & accounts.fits[nearest, place] & (gap > 1)
-    for cell in np.flatnonzero(~accounted):
-        verdicts.loc[cell, "explanation"] = (
-            f"printed {cells.printed[cell]}; the nearest procedure "
-            f"({procedures[nearest[cell]].name}) gives {verdicts.expected[cell]:.6g}"
-        ) + f", which fits, but not its difference from {verdicts.compared_with[cell]}" * int(
-            only_alone[cell]
+    stated, *departures = verdicts.evidence()
+    values = {}
+    for place, procedure in enumerate(procedures):
+        values[procedure.name] = pd.DataFrame(
+            {
+                "value": tests.value[place],
+                "value_se": tests.se[place],
+                "fits": attribution.fits[place],
+            }
         )
-
-    counted = {
-        "cells explained": accounted,
-        "loosely": verdicts.loose,
-        "fit if 20% off": accounted.to_numpy() & _still_fitting(expected, accounts, credited),
-        "differences tested": accounted & (verdicts.compared_with != ""),
-        "lost on differences": only_alone,
-    }
-    stated, *departures = (
-        {"departure": each.name, "description": each.description, "free choices": each.free_choices}
-        | {name: _most(marked, credited == j) for name, marked in counted.items()}
-        for j, each in enumerate(procedures)
-    )
-    values = {
-        each.name: pd.DataFrame(
-            {"value": expected.value[j], "value_se": expected.se[j], "fits": accounts.fits[j]}
-        )
-        for j, each in enumerate(procedures)
-    }
     by_departure = pd.DataFrame(departures, columns=list(stated))
-    return Audit(verdicts, by_departure, expected.threshold, stated, values)
-
-
-def as_stated(estimators: Estimators, replications: int = PAPER_REPLICATIONS) -> Departure:
-    """The method as the text states it, in the form that `audit_cells` takes."""
-    return Departure("as stated", "", 0, estimators, replications)
+    return Audit(judged, by_departure, tests.threshold, stated, values)
 
 
 def audit_paper(paper: Paper, replications: int = REPLICATIONS, seed: int = SEED) -> Audit:
-    """Judge every printed result of one of the book's papers."""
-    procedures = [as_stated(paper.printed.stated), *paper.departures]
-    return audit_cells(paper.printed.table, paper.printed.designs, procedures, replications, seed)
+    """Judge every printed result of one of the book's papers.
+
+    Parameters
+    ----------
+    paper
+        The paper, as its chapter declares it.
+    replications, seed
+        Those of the audit's own simulation. Fewer replications widen the tolerances.
+
+    Returns
+    -------
+    Audit
+        The verdicts, in the order of `paper.printed.table`.
+
+    Examples
+    --------
+    >>> from ssrel import audit
+    >>> result = audit_paper(audit.papers()["inverse-chen"], replications=100)
+    >>> result.cells.loc[0, ["estimator", "verdict"]].tolist()
+    ['MLE', 'explained']
+    """
+    printed = paper.printed
+    procedures = [as_stated(printed.stated), *paper.departures]
+    return audit_cells(printed.table, printed.designs, procedures, replications, seed)

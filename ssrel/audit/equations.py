@@ -1,7 +1,16 @@
-"""A verdict on each printed formula: a proof, agreement at test points, or a counter-example."""
+"""A verdict on each printed formula: a proof, agreement at test points, or a counter-example.
+
+The printed and the derived form are first evaluated at two points. If at one of them
+
+    |printed - derived| > 1e-11 |derived|,
+
+the formula fails, and that point is a counter-example that a reader can check by hand. Otherwise it
+holds, and SymPy is asked for a proof: that printed - derived simplifies to 0. Sums are written out
+at small sample sizes, so a proof that involves one is for those sizes alone.
+"""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import NamedTuple
 
 import mpmath
 import pandas as pd
@@ -9,74 +18,145 @@ import sympy as sp
 
 from ssrel.audit.paper import Equation, Paper
 
-# Sums are written out at these sizes, which differ so that a mix-up of the two shows.
-_SIZES = {"n": 3, "m": 4}
-_POINTS = [(15, 25, 7, 32, 19, 11, 44, 28), (31, 12, 22, 16, 8, 27, 14, 36)]  # in tenths
+Substitution = Mapping[sp.Symbol, float | sp.Expr]
+
+# The two sample sizes differ, so that a mix-up of them shows.
+_SAMPLE_SIZES = {"n": 3, "m": 4}
+# Values for up to eight symbols, in tenths: distinct, away from 1, and easy to check by hand.
+_TEST_POINTS = [(15, 25, 7, 32, 19, 11, 44, 28), (31, 12, 22, 16, 8, 27, 14, 36)]
+_ABOVE_TEST_VALUES = 5  # dividing by this puts any of them between 0 and 1
+
+_WORKING_DIGITS = 20
+_AGREEING_DIGITS = 11  # leaves room for cancellation, and for the error of a numerical integral
 
 
-def _written_out(expression: Any, case: Mapping[Any, Any]) -> sp.Expr:
+class FormulaVerdict(NamedTuple):
+    """Whether a formula "holds" or "fails", and the evidence in words."""
+
+    verdict: str
+    evidence: str
+
+
+def _has_known_length(part: sp.Basic) -> bool:
+    if not isinstance(part, sp.Sum | sp.Product):
+        return False
+    _index, _first, last = part.limits[0]
+    return last.is_number
+
+
+def _written_out(expression: sp.Expr, case: Substitution) -> sp.Expr:
     """The expression with its sums and products written out, and its integrals left."""
-    fixed = expression.subs(case)
+    expression = expression.subs(case)
     for _ in range(2):  # a product's limit may be the index of the sum round it
-        fixed = fixed.replace(
-            lambda part: isinstance(part, sp.Sum | sp.Product) and part.limits[0][2].is_number,
-            lambda part: part.doit(deep=False),
-        )
-    return fixed.xreplace(
-        {
-            value: sp.Symbol(f"x_{value.indices[0]}", positive=True)
-            for value in fixed.atoms(sp.Indexed)
-        }
-    )
+        expression = expression.replace(_has_known_length, lambda part: part.doit(deep=False))
+    observations = {
+        indexed: sp.Symbol(f"x_{indexed.indices[0]}", positive=True)
+        for indexed in expression.atoms(sp.Indexed)
+    }
+    return expression.xreplace(observations)
 
 
-@mpmath.workdps(20)
-def _value(constant: sp.Expr) -> complex:
-    """Through mpmath, since SymPy's own numerical integrals take seconds."""
+def _test_point(symbols: Sequence[sp.Symbol], tenths: Sequence[int]) -> Substitution:
+    """A value for each symbol, with the observations in rising order and u between 0 and 1."""
+    values = [sp.Rational(value, 10) for value in tenths[: len(symbols)]]
+    point = dict(zip(symbols, values, strict=True))
+
+    observations = [symbol for symbol in symbols if symbol.name.startswith("x_")]
+    rising_values = sorted(point[symbol] for symbol in observations)
+    point.update(zip(observations, rising_values, strict=True))
+
+    for symbol in symbols:
+        if symbol.name == "u":
+            point[symbol] /= _ABOVE_TEST_VALUES
+    return point
+
+
+@mpmath.workdps(_WORKING_DIGITS)
+def _evaluate(constant: sp.Expr) -> complex:
+    """Its value by mpmath, since SymPy's own numerical integrals take seconds."""
     return complex(sp.lambdify([], constant, "mpmath")())
 
 
-def _counter_example(printed: sp.Expr, derived: sp.Expr, case: Mapping[Any, Any]) -> str:
+def _counter_example(printed: sp.Expr, derived: sp.Expr, case: Substitution) -> str:
+    """The two values and the test point at which they differ, or "" if there is none."""
     symbols = sorted(printed.free_symbols | derived.free_symbols, key=str)
-    for tenths in _POINTS:
-        values = [sp.Rational(value, 10) for value in tenths[: len(symbols)]]
-        point = dict(zip(symbols, values, strict=True))
-        sample = [symbol for symbol in symbols if symbol.name.startswith("x_")]
-        point |= dict(zip(sample, sorted(point[symbol] for symbol in sample), strict=True))
-        point |= {symbol: point[symbol] / 5 for symbol in symbols if symbol.name == "u"}
-        one, other = (_value(side.subs(point)) for side in (printed, derived))
-        if not abs(one - other) <= 1e-11 * abs(other):
-            where = ", ".join(
-                f"{sp.pretty(symbol, use_unicode=True)} = {float(value):.4g}"
-                for symbol, value in {**case, **point}.items()
-            )
-            return f"{one.real:.5g} against {other.real:.5g}" + f" at {where}" * bool(where)
+    for tenths in _TEST_POINTS:
+        point = _test_point(symbols, tenths)
+        printed_value = _evaluate(printed.subs(point))
+        derived_value = _evaluate(derived.subs(point))
+        if abs(printed_value - derived_value) <= 10**-_AGREEING_DIGITS * abs(derived_value):
+            continue
+        values = f"{printed_value.real:.5g} against {derived_value.real:.5g}"
+        settings = ", ".join(
+            f"{sp.pretty(symbol, use_unicode=True)} = {float(value):.4g}"
+            for symbol, value in {**case, **point}.items()
+        )
+        return f"{values} at {settings}" if settings else values
     return ""
 
 
-def judge(equation: Equation) -> tuple[str, str]:
-    """`holds` or `fails`, and the evidence."""
-    sides, proved = sp.Tuple(equation.printed, equation.derived), True
-    sizes = {
-        symbol: value
-        for name, value in _SIZES.items()
-        for symbol in sides.free_symbols
-        if str(symbol) == name
-    }
-    sums = sizes if sides.has(sp.Sum) else {}
+def _sample_sizes(symbols: set[sp.Symbol]) -> Substitution:
+    """Values for those of the symbols that stand for sample sizes."""
+    sizes = {}
+    for name, size in _SAMPLE_SIZES.items():
+        for symbol in symbols:
+            if str(symbol) == name:
+                sizes[symbol] = size
+    return sizes
+
+
+def _proved_equal(printed: sp.Expr, derived: sp.Expr) -> bool:
+    difference = printed - derived
+    if difference.has(sp.Integral):
+        return False  # SymPy would try to do the integral, and may not finish.
+    return sp.simplify(difference) == 0
+
+
+def judge(equation: Equation) -> FormulaVerdict:
+    """The verdict on one formula, over all its cases."""
+    sides = sp.Tuple(equation.printed, equation.derived)
+    sizes = _sample_sizes(sides.free_symbols)
+    # A formula with no sum is proved for all sizes at once.
+    sizes_in_proof = sizes if sides.has(sp.Sum) else {}
+
+    proved = True
     for case in equation.cases:
-        printed, derived = (_written_out(side, {**sums, **case}) for side in sides)
-        if example := _counter_example(printed.subs(sizes), derived.subs(sizes), {**sizes, **case}):
-            return "fails", example
-        difference = printed - derived
-        proved = proved and not difference.has(sp.Integral) and sp.simplify(difference) == 0
+        printed, derived = (_written_out(side, {**sizes_in_proof, **case}) for side in sides)
+        example = _counter_example(printed.subs(sizes), derived.subs(sizes), {**sizes, **case})
+        if example:
+            return FormulaVerdict("fails", example)
+        if proved:
+            proved = _proved_equal(printed, derived)
+
     if not proved:
-        return "holds", "equal to 11 digits at test points"
-    return "holds", "SymPy proves it" + f" at n = {_SIZES['n']}" * bool(sums)
+        return FormulaVerdict("holds", f"equal to {_AGREEING_DIGITS} digits at test points")
+    if sizes_in_proof:
+        return FormulaVerdict("holds", f"SymPy proves it at n = {_SAMPLE_SIZES['n']}")
+    return FormulaVerdict("holds", "SymPy proves it")
 
 
 def judge_equations(equations: Sequence[Equation]) -> pd.DataFrame:
-    """The verdict on each of a paper's formulas, with both forms in LaTeX."""
+    """Give a verdict on each of a paper's formulas.
+
+    Parameters
+    ----------
+    equations
+        Each printed formula, with the derived one.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each: its number as `equation`, its `subject`, the `printed` and `derived` forms
+        in LaTeX, the `verdict` ("holds" or "fails"), the `evidence`, its `note`, and whether a
+        fault `could_be_copy`, that is, the text copy's and not the paper's.
+
+    Examples
+    --------
+    >>> a, b = sp.symbols("a b", positive=True)
+    >>> judged = judge_equations([Equation("7", "R", printed=b / (a + b), derived=a / (a + b))])
+    >>> judged.loc[0, ["verdict", "evidence"]].tolist()
+    ['fails', '0.625 against 0.375 at a = 1.5, b = 2.5']
+    """
     rows = []
     for equation in equations:
         verdict, evidence = judge(equation)
@@ -96,5 +176,5 @@ def judge_equations(equations: Sequence[Equation]) -> pd.DataFrame:
 
 
 def audit_equations(paper: Paper) -> pd.DataFrame:
-    """The same for a paper, as release 0.1's notebooks ask for it."""
+    """`judge_equations` for a whole paper, as release 0.1's notebooks ask for it."""
     return judge_equations(paper.equations)

@@ -1,60 +1,31 @@
-"""What a paper's chapter declares, in the forms that the audit reads."""
+"""What a paper's chapter declares: its formulas, its printed results and its conclusion."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from ssrel.audit.chapters import CHAPTERS, Chapter
-from ssrel.core.engine.design import Design
-from ssrel.core.estimators.power_estimators import ESTIMATORS, MLE, Estimator, Sample, Shrinkage
+from ssrel.audit.procedures import Departure, Estimators
+from ssrel.core.engine.power_design import PowerDesign
 from ssrel.core.io.checks import check_choice
 from ssrel.core.io.errors import InputError
-from ssrel.core.io.parameter_kinds import POWER, Kind, list_of
-from ssrel.core.study.declaration import one_design
+from ssrel.core.study.power_study import one_design
 
-Row = Mapping[str, Any]  # a design, under the paper's symbols
-Estimators = Mapping[str, Estimator]
+if TYPE_CHECKING:
+    import sympy as sp
 
-PAPER_REPLICATIONS = 1000
-_NOT_SYMBOLS = ("table", "quantity", "R", "estimator", "printed")
-
-
-@dataclass(frozen=True)
-class Departure:
-    """A way in which a table may have been computed that differs from the paper's text.
-
-    Parameters
-    ----------
-    name, description
-        A few words for tables, and a sentence.
-    free_choices
-        How many numbers and options were chosen by looking at the tables.
-    estimators
-        What each affected column then holds, by its heading.
-    replications
-        The number behind the table, if it is not the stated one.
-    mse_divisor
-        If given, a printed MSE is the squared error of the printed mean over this number.
-    design
-        A function from the design that a row states to the one that is run. A design is a
-        dataclass whose `powers` and `sizes` have an entry for each sample.
-    """
-
-    name: str
-    description: str
-    free_choices: int
-    estimators: Estimators
-    replications: int | None = None
-    mse_divisor: float | None = None
-    design: Callable[[Design], Design] | None = None
+# The columns of a paper's CSV that describe a result. All others are the symbols of its design.
+_RESULT_COLUMNS = ("table", "quantity", "R", "estimator", "printed")
 
 
 @dataclass(frozen=True)
 class Equation:
-    """A printed formula and the derived one, as SymPy expressions.
+    """A printed formula and the derived one.
 
     Symbols called n and m are sample sizes, u lies between 0 and 1, and an indexed x is a sample
     in rising order.
@@ -63,31 +34,41 @@ class Equation:
     ----------
     number, subject
         Where the paper has it, and what it is a formula for.
+    printed, derived
+        The two forms, as SymPy expressions.
     cases
-        Values for symbols that cannot take just any.
+        Values for symbols that cannot take just any. The formula must hold in every case.
     copy
         Whether a fault here could come from a machine-made text copy of the paper.
     note
         A reading taken, or what would mend it.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> a, b = sp.symbols("a b", positive=True)
+    >>> Equation("7", "the reliability", printed=b / (a + b), derived=a / (a + b)).printed
+    b/(a + b)
     """
 
     number: str
     subject: str
-    printed: Any
-    derived: Any
-    cases: Sequence[Mapping[Any, Any]] = ({},)
+    printed: sp.Expr
+    derived: sp.Expr
+    cases: Sequence[Mapping[sp.Symbol, float | sp.Expr]] = ({},)
     copy: bool = False
     note: str = ""
 
 
-def as_text(value: Any) -> str:
-    """A design's value as the tables print it."""
+def as_text(value: str | float) -> str:
+    """A design's value as the tables print it, so that 2 and 2.0 are one."""
     return value if isinstance(value, str) else f"{value:.12g}"
 
 
-def design_of(keys: Mapping[str, Any]) -> Design:
+def design_of(keys: Mapping[str, object]) -> PowerDesign:
     """The one design that these keys of a study file describe."""
-    return one_design(keys, "mle", "a row of a paper's table")[0]
+    design, _ = one_design(keys, "mle", "a row of a paper's table")
+    return design
 
 
 @dataclass(frozen=True)
@@ -104,42 +85,76 @@ class Printed:
         The estimators as the text states them, by their headings.
     readings
         Misprinted values of a symbol, and what each is read as.
+
+    Examples
+    --------
+    >>> printed = papers()["inverse-chen"].printed
+    >>> len(printed.table)
+    288
+    >>> printed.design(**printed.rows.iloc[0])["family"]
+    'inverse-chen'
     """
 
     chapter: str
-    design: Callable[..., Mapping[str, Any]]
+    design: Callable[..., Mapping[str, object]]
     stated: Estimators
     readings: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """The printed results as text, one a row."""
+        """The printed results as text, one a row.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns `table`, `quantity`, `R`, `estimator` and `printed`, and one for each
+            symbol of the design.
+
+        Examples
+        --------
+        >>> table = papers()["restricted-generalized-weibull"].printed.table
+        >>> table.loc[0, ["quantity", "estimator", "printed"]].tolist()
+        ['mean', 'MLE', '0.11154']
+        """
         notebook = CHAPTERS[check_choice("chapter", self.chapter, CHAPTERS)].path
         return pd.read_csv(notebook.with_name(f"{self.chapter}-printed.csv"), dtype=str)
 
     @property
     def symbols(self) -> list[str]:
         """The columns that make a design."""
-        return [name for name in self.table if name not in _NOT_SYMBOLS]
+        return [name for name in self.table if name not in _RESULT_COLUMNS]
 
     @cached_property
     def rows(self) -> pd.DataFrame:
-        """Each printed result's design, under the paper's symbols."""
+        """Each printed result's design, under the paper's symbols.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each row of `table`, with the `readings` applied. A column holds numbers
+            if all its entries are numbers, and otherwise text.
+
+        Examples
+        --------
+        >>> papers()["restricted-generalized-weibull"].printed.rows.iloc[0].to_dict()
+        {'alpha1': 2.0, 'alpha2': 2.0, 'alpha3': 2.0, 'n': 30.0, 'm': 30.0, 'k': 30.0}
+        """
         texts = self.table[self.symbols].replace(dict(self.readings))
         numbers = texts.apply(pd.to_numeric, errors="coerce")
-        return texts.assign(**numbers.dropna(axis="columns"))
+        numeric_columns = numbers.dropna(axis="columns")
+        return texts.assign(**numeric_columns)
 
     def keys(self, frame: pd.DataFrame) -> pd.Series:
         """For each row of a table with the paper's symbols, text that equal designs share."""
         return frame[self.symbols].map(as_text).agg(";".join, axis="columns")
 
     @cached_property
-    def designs(self) -> list[Design]:
-        """Each printed result's design."""
+    def designs(self) -> list[PowerDesign]:
+        """Each printed result's design. Many results share one, which is built only once."""
         keys = self.keys(self.rows)
-        distinct = self.rows.set_index(keys).drop_duplicates().to_dict("index")
-        found = {key: design_of(self.design(**row)) for key, row in distinct.items()}
-        return [found[key] for key in keys]
+        distinct_rows = self.rows.set_index(keys).drop_duplicates().to_dict("index")
+        by_key = {key: design_of(self.design(**row)) for key, row in distinct_rows.items()}
+        return [by_key[key] for key in keys]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,6 +163,8 @@ class Paper:
 
     Parameters
     ----------
+    title
+        A short name for tables.
     printed, departures, equations
         Its results, the departures to try on them, and the formulas to test.
     with_departures
@@ -158,6 +175,16 @@ class Paper:
         Its claim in words, and a function from a design's symbols to the best estimator's label.
     own_prior
         Whether this run's study has a reader's prior in place of the paper's.
+
+    Examples
+    --------
+    The same paper, to be audited with no departures at all:
+
+    >>> from dataclasses import replace
+    >>> paper = papers()["inverse-chen"]
+    >>> strict = replace(paper, departures=[], with_departures=paper.printed.stated)
+    >>> strict.printed.chapter
+    'inverse-chen'
     """
 
     title: str
@@ -167,7 +194,7 @@ class Paper:
     with_departures: Estimators
     data_alone: Estimators
     conclusion: str
-    winner: Callable[[Row], str]
+    winner: Callable[[Mapping[str, object]], str]
     own_prior: bool = False
 
     @property
@@ -176,47 +203,33 @@ class Paper:
         return self.with_departures
 
 
-def _prior(name: str, value: Any) -> Any:
-    if isinstance(value, str):
-        return check_choice(name, value, ["paper", *ESTIMATORS])
-    return (list_of(POWER) if isinstance(value, list | tuple) else POWER).convert(name, value)
-
-
-PRIOR = Kind(
-    f"paper, an estimator ({', '.join(ESTIMATORS)}), {POWER.accepts}, or a list with one number "
-    "for each sample",
-    _prior,
-)
-
-
-def prior(value: Any, designs: Iterable[Mapping[str, Any]]) -> Callable[[Sample], Any] | None:
-    """A chapter's `prior` parameter as a function of a sample, or None if it is "paper".
-
-    It raises ValueError if one of the designs, or the prior at one of them, is not valid.
-    """
-    checked = list(map(design_of, designs))
-    if value == "paper":
-        return None
-    given = tuple(value) if isinstance(value, list) else ESTIMATORS.get(value, value)
-    prior_alone = Shrinkage(0.0, given, MLE())
-    for design in checked:
-        design.check({"prior": prior_alone})
-    return prior_alone.power
-
-
 def paper_chapters() -> dict[str, Chapter]:
-    """The chapters that have cells tagged `audit`."""
+    """The chapters that have cells tagged `audit`, by id."""
     return {name: chapter for name, chapter in CHAPTERS.items() if chapter.cells("audit")}
 
 
 def paper_of(chapter: Chapter) -> Paper:
     """The `paper` that a chapter's cells tagged `setup` and `audit` define."""
-    if not isinstance(paper := chapter.run("audit").get("paper"), Paper):
+    paper = chapter.run("audit").get("paper")
+    if not isinstance(paper, Paper):
         raise InputError(f"the cells of {chapter.id} that are tagged audit define no `paper`")
     return paper
 
 
 @cache
 def papers() -> dict[str, Paper]:
-    """Each paper in the book, by its chapter's id, from that chapter's own cells."""
+    """Each paper in the book, as its chapter's own cells define it.
+
+    The first call runs those cells, which takes a few seconds.
+
+    Returns
+    -------
+    dict
+        A `Paper` for each chapter's id, in the book's order.
+
+    Examples
+    --------
+    >>> "inverse-chen" in papers()
+    True
+    """
     return {name: paper_of(chapter) for name, chapter in paper_chapters().items()}

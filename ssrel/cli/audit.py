@@ -1,10 +1,11 @@
-"""`ssrel audit`."""
+"""`ssrel audit`: the verdicts on one of the book's papers, or on a user's own table."""
 
 import argparse
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 
-from ssrel.audit.cells import audit_paper
+from ssrel.audit.cells import Audit, audit_paper
 from ssrel.audit.own_table.audit_table import audit_table
 from ssrel.audit.own_table.headings import QUANTITIES
 from ssrel.audit.paper import paper_chapters, paper_of
@@ -12,12 +13,8 @@ from ssrel.cli.output import add_file_options, add_format, print_frame
 from ssrel.core.io.checks import check_choice
 from ssrel.core.io.errors import InputError
 
-_FOR_A_TABLE = ("quantity", "replications", "shared_samples", "decimal", "encoding", "sheet")
-_RECORD = (
-    "  {departure}: {cells explained} cells, {loosely} of them loosely; "
-    "{fit if 20% off} would still fit if 20% off; {lost on differences} more lost on differences; "
-    "free choices: {free choices}"
-)
+# The options that only a user's own table takes. Each is None unless it is given.
+_TABLE_OPTIONS = ("quantity", "replications", "shared_samples", "decimal", "encoding", "sheet")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,10 +26,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "table", metavar="TABLE.csv", nargs="?", type=Path, help="with a study file: its results"
     )
-    add = parser.add_argument
-    add("--quantity", choices=QUANTITIES, help="what the table holds, if it does not say")
-    add("--replications", metavar="N", type=int, help="the audit's own, for your table")
-    add(
+    parser.add_argument(
+        "--quantity", choices=QUANTITIES, help="what the table holds, if it does not say"
+    )
+    parser.add_argument(
+        "--replications", metavar="N", type=int, help="the audit's own, for your table"
+    )
+    parser.add_argument(
         "--separate-samples",
         dest="shared_samples",
         action="store_false",
@@ -43,19 +43,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_format(parser)
 
 
-def run(arguments: argparse.Namespace) -> int:
-    options = {name: value for name in _FOR_A_TABLE if (value := vars(arguments)[name]) is not None}
+def _audit(arguments: argparse.Namespace) -> Audit:
+    values = vars(arguments)
+    options = {name: values[name] for name in _TABLE_OPTIONS if values[name] is not None}
     if arguments.table:
-        audit = audit_table(Path(arguments.source), arguments.table, **options)
-    elif options:
+        return audit_table(Path(arguments.source), arguments.table, **options)
+    if options:
         raise InputError("the only option for one of the book's papers is --format")
-    else:
-        chapters = paper_chapters()
-        name = check_choice("ID, with no TABLE.csv after it,", arguments.source, chapters)
-        audit = audit_paper(paper_of(chapters[name]))
+    chapters = paper_chapters()
+    name = check_choice("ID, with no TABLE.csv after it,", arguments.source, chapters)
+    return audit_paper(paper_of(chapters[name]))
+
+
+def _evidence_line(row: Mapping[str, object]) -> str:
+    return (
+        f"  {row['departure']}: {row['cells explained']} cells, {row['loosely']} of them loosely; "
+        f"{row['fit if 20% off']} would still fit if 20% off; "
+        f"{row['lost on differences']} more lost on differences; "
+        f"free choices: {row['free choices']}"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Print the cells to stdout, and to stderr the evidence for each procedure that fits any."""
+    audit = _audit(arguments)
     print_frame(audit.cells, arguments.format)
     print(audit.headline, file=sys.stderr)
     for row in [audit.stated, *audit.departures.to_dict("records")]:
         if row["cells explained"] or row["lost on differences"]:
-            print(_RECORD.format_map(row), file=sys.stderr)
+            print(_evidence_line(row), file=sys.stderr)
     return 0

@@ -1,24 +1,50 @@
-"""The book's markup as plain Jupyter can show it, which knows no roles and has no captions."""
+"""The book's markup as plain Jupyter can show it, which knows no roles and has no captions.
+
+A role is MyST's way to refer to something, as in {eq}`label`, {cite:t}`key` or {term}`power`.
+"""
 
 import html
 import re
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
-Bundle = dict[str, str]  # one output, by media type
+from ssrel.core.io.html_tables import HtmlCell, html_table
 
-# A role such as {eq}`label` or {term}`powers <power>`. In double backticks it is only quoted.
-_ROLE = re.compile(r"``.+?``|\{(?P<role>[a-z:]+)\}`(?:(?P<text>[^`<]*?)\s*<)?(?P<key>[^`>]+)>?`")
-LINK = re.compile(r"(?<!!)\[((?:[^\[\]]|\[[^\[\]]*\])*)\]\(([^\s()]*(?:\.\w|#)[^\s()]*)\)")
-# All that is markup in a table's cell. The rest, such as a*b*c, stands as it is.
-_IN_CELL = re.compile(
-    r"\$(?=\S)[^$]*[^$\s]\$(?!\d)|\{[a-z:]+\}`[^`]+`|`[^`]+`|(?<!\S)\*\*[^*]+\*\*(?!\w)|"
-    + LINK.pattern
+Bundle = dict[str, str]  # one Jupyter output, by media type
+Notes = Mapping[str, Any]  # the JSON that `page` stores with an output, under the key "ssrel"
+Rewrite = Callable[[str], str]  # from Markdown with roles to Markdown without them
+
+_ROLE = re.compile(
+    r"``.+?``"  # In double backticks a role is only quoted, and no group matches.
+    r"|\{(?P<role>[a-z:]+)\}`"
+    r"(?:(?P<text>[^`<]*?)\s*<)?"  # its own text, as in {term}`powers <power>`
+    r"(?P<key>[^`>]+)>?`"
 )
+LINK = re.compile(
+    r"(?<!!)"  # not an image
+    r"\[((?:[^\[\]]|\[[^\[\]]*\])*)\]"  # group 1: the text, which may hold a pair of brackets
+    r"\(([^\s()]*(?:\.\w|#)[^\s()]*)\)"  # group 2: an address, with an extension or an anchor
+)
+# All that is markup in a table's cell. The rest, such as a*b*c, stands as it is.
+_MARKUP_IN_CELL = re.compile(
+    r"\$(?=\S)[^$]*[^$\s]\$(?!\d)"  # maths, but not two prices
+    r"|\{[a-z:]+\}`[^`]+`"  # a role
+    r"|`[^`]+`"  # code
+    r"|(?<!\S)\*\*[^*]+\*\*(?!\w)"  # bold, but not a**b**c
+    rf"|{LINK.pattern}"
+)
+# What a reference reads as where its number is not known.
 _UNNUMBERED = {"eq": "(the equation)", "numref": "the figure or table"}
 
 # What each label and citation is called in the book. `page.labels` fills it.
 NAMES: dict[str, str] = {}
+
+
+class CellPiece(NamedTuple):
+    """A stretch of a table's cell."""
+
+    is_markup: bool
+    text: str
 
 
 def anchor(label: str) -> str:
@@ -34,13 +60,25 @@ def target(label: str) -> str:
 def with_roles(text: str, replace: Callable[[str, str, str], str | None]) -> str:
     """Each role as `replace(role, key, its own text)` gives it, or unchanged if that is None."""
 
-    def one(found: re.Match[str]) -> str:
-        if not found["role"]:
-            return found[0]
-        new = replace(found["role"], " ".join(found["key"].split()), found["text"] or "")
-        return found[0] if new is None else new
+    def replace_role(match: re.Match[str]) -> str:
+        if not match["role"]:
+            return match[0]
+        key = " ".join(match["key"].split())  # it may be broken over two lines
+        replacement = replace(match["role"], key, match["text"] or "")
+        return match[0] if replacement is None else replacement
 
-    return _ROLE.sub(one, text)
+    return _ROLE.sub(replace_role, text)
+
+
+def _role_in_words(role: str, key: str, own_text: str) -> str:
+    if role in _UNNUMBERED:
+        return NAMES.get(key, _UNNUMBERED[role])
+    return own_text or NAMES.get(f"{role} {key}", key)
+
+
+def _text_unless_on_the_web(link: re.Match[str]) -> str:
+    text, address = link.groups()
+    return link[0] if "://" in address else text
 
 
 def readable(text: str) -> str:
@@ -49,46 +87,46 @@ def readable(text: str) -> str:
     >>> readable("The {term}`powers <power>` of [a paper](../papers/inverse-chen.ipynb).")
     'The powers of a paper.'
     """
-
-    def words(role: str, key: str, own: str) -> str:
-        if role in _UNNUMBERED:
-            return NAMES.get(key, _UNNUMBERED[role])
-        return own or NAMES.get(f"{role} {key}", key)
-
-    text = LINK.sub(lambda link: link[0] if "://" in link[2] else link[1], text)
-    return with_roles(text, words)
+    return with_roles(LINK.sub(_text_unless_on_the_web, text), _role_in_words)
 
 
-def pieces(cell: str) -> list[tuple[bool, str]]:
-    """A table's cell in pieces, and whether each is markup.
+def pieces(cell: str) -> list[CellPiece]:
+    """A table's cell as plain text and markup in turn. It begins and ends with plain text.
 
-    >>> pieces("a*b*c is $abc$")
+    >>> [tuple(piece) for piece in pieces("a*b*c is $abc$")]
     [(False, 'a*b*c is '), (True, '$abc$'), (False, '')]
     """
-    found, end = [], 0
-    for match in _IN_CELL.finditer(cell):
-        found += [(False, cell[end : match.start()]), (True, match[0])]
+    cell_pieces = []
+    end = 0
+    for match in _MARKUP_IN_CELL.finditer(cell):
+        cell_pieces.append(CellPiece(is_markup=False, text=cell[end : match.start()]))
+        cell_pieces.append(CellPiece(is_markup=True, text=match[0]))
         end = match.end()
-    return [*found, (False, cell[end:])]
+    cell_pieces.append(CellPiece(is_markup=False, text=cell[end:]))
+    return cell_pieces
 
 
-def _cell_html(cell: str, resolve: Callable[[str], str]) -> str:
-    def marked(piece: str) -> str:
-        text = LINK.sub(r'<a href="\2">\1</a>', html.escape(resolve(piece)))
-        return re.sub("`(.+)`", r"<code>\1</code>", re.sub(r"^\*\*(.+)\*\*$", r"<b>\1</b>", text))
+def _markup_html(markup: str) -> str:
+    """A link, bold text or code as HTML. Jupyter sets maths itself."""
+    text = LINK.sub(r'<a href="\2">\1</a>', html.escape(markup))
+    text = re.sub(r"^\*\*(.+)\*\*$", r"<b>\1</b>", text)
+    return re.sub("`(.+)`", r"<code>\1</code>", text)
 
-    return "".join(marked(each) if markup else html.escape(each) for markup, each in pieces(cell))
+
+def _html_cell(cell: str, resolve: Rewrite, span: int = 1) -> HtmlCell:
+    content = "".join(
+        _markup_html(resolve(text)) if is_markup else html.escape(text)
+        for is_markup, text in pieces(cell)
+    )
+    if span > 1:
+        return HtmlCell(content, f'colspan="{span}" style="text-align: center"')
+    return HtmlCell(content)
 
 
-def _table_html(notes: Mapping[str, Any], resolve: Callable[[str], str]) -> str:
-    def heading(text: str, span: int) -> str:
-        over_several = f' colspan="{span}" style="text-align: center"' if span > 1 else ""
-        return f"<th{over_several}>{_cell_html(text, resolve)}</th>"
-
-    head = ("".join(heading(*cell) for cell in row) for row in notes["head"])
-    body = ("".join(f"<td>{_cell_html(c, resolve)}</td>" for c in row) for row in notes["rows"])
-    top, rest = ("".join(f"<tr>{row}</tr>\n" for row in rows) for rows in (head, body))
-    return f'<table class="dataframe">\n<thead>{top}</thead>\n<tbody>{rest}</tbody></table>'
+def _table_html(notes: Notes, resolve: Rewrite) -> str:
+    head = [[_html_cell(text, resolve, span) for text, span in row] for row in notes["head"]]
+    body = [[_html_cell(text, resolve) for text in row] for row in notes["rows"]]
+    return html_table(head, body)
 
 
 def tagged(latex: str, name: str) -> str:
@@ -102,23 +140,25 @@ def titled(name: str, caption: str) -> str:
     return f"**{name}.** {caption}".strip() if name else caption
 
 
-def for_jupyter(
-    notes: Mapping[str, Any], picture: Bundle, resolve: Callable[[str], str]
-) -> list[Bundle]:
+def for_jupyter(notes: Notes, picture: Bundle, resolve: Rewrite) -> list[Bundle]:
     """The outputs that show one thing from `page`. `resolve` rewrites its text."""
 
-    def prose(text: str) -> list[Bundle]:
-        return [{"text/markdown": target(notes.get("label", "")) + resolve(text)}] if text else []
+    def markdown(text: str) -> list[Bundle]:
+        if not text:
+            return []
+        return [{"text/markdown": target(notes.get("label", "")) + resolve(text)}]
 
     name = notes.get("name", "")
     match notes["kind"]:
         case "prose":
-            return prose(notes["body"]) or [{"text/plain": ""}]
+            # Even empty prose needs an output to carry its notes.
+            return markdown(notes["body"]) or [{"text/plain": ""}]
         case "box":
-            return prose(f"**{notes['title']}**\n\n{notes['body']}")
+            return markdown(f"**{notes['title']}**\n\n{notes['body']}")
         case "equation":
-            return prose("\n\n" + tagged(notes["latex"], name))
+            return markdown("\n\n" + tagged(notes["latex"], name))
         case "table":
             table = {"text/html": _table_html(notes, resolve)}
-            return [*prose(titled(name, notes["caption"])), table]
-    return [picture, *prose(titled(name, notes.get("caption", "")))]
+            return [*markdown(titled(name, notes["caption"])), table]
+        case _:
+            return [picture, *markdown(titled(name, notes.get("caption", "")))]

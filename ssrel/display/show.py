@@ -1,8 +1,10 @@
 """`ssrel.show`: the figures and tables that the papers' chapters have in common."""
 
-from ssrel.display.papers.plots import curves, verdict_bars
+from ssrel.display.papers.departures import cell, departure
+from ssrel.display.papers.plots import curves
 from ssrel.display.papers.studies import advice, claim, results, study
-from ssrel.display.papers.verdicts import cell, counts, departure, headline, ledger, verdicts
+from ssrel.display.papers.verdict_plots import verdict_bars
+from ssrel.display.papers.verdicts import counts, headline, ledger, verdicts
 
 __all__ = [
     "advice",

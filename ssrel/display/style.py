@@ -6,10 +6,20 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-# Okabe and Ito's palette, then three from Paul Tol's: both are safe for colour-blind readers.
-BLACK, ORANGE, SKY, GREEN = "#000000", "#E69F00", "#56B4E9", "#009E73"
-BLUE, VERMILION, PINK, GREY = "#0072B2", "#D55E00", "#CC79A7", "#888888"
-INDIGO, WINE, OLIVE = "#332288", "#882255", "#999933"
+# From Okabe and Ito's palette, which is safe for colour-blind readers.
+BLACK = "#000000"
+ORANGE = "#E69F00"
+SKY = "#56B4E9"
+GREEN = "#009E73"
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+PINK = "#CC79A7"
+# Four more from Paul Tol's, which is safe too, and a neutral grey.
+INDIGO = "#332288"
+WINE = "#882255"
+OLIVE = "#999933"
+TEAL = "#44AA99"
+GREY = "#888888"
 
 ROLE_COLOURS = {"strength": BLUE, "stress": VERMILION, "upper": GREEN}
 
@@ -26,11 +36,14 @@ ESTIMATOR_COLOURS = {
     "umvue": OLIVE,
     "bayes": INDIGO,
     "pretest": WINE,
-    "minimax regret": "#44AA99",
+    "minimax regret": TEAL,
 }
 
+FIGURE_WIDTH = 7.5  # inches
+
+# Matplotlib's settings. It types their names privately, and their values as anything.
 STYLE: dict[Any, Any] = {
-    "figure.figsize": (7.5, 3.6),
+    "figure.figsize": (FIGURE_WIDTH, 3.6),
     "figure.constrained_layout.use": True,
     "figure.facecolor": "white",
     "savefig.dpi": 130,
@@ -42,20 +55,43 @@ STYLE: dict[Any, Any] = {
     "legend.frameon": False,
 }
 
+# On an axis of ratios that is narrower than this, a tick such as 1.5 needs its second digit.
+_NARROW_RATIO = 2.5
+
 
 def ratio_ticks(widest: float) -> list[float]:
-    """Round ratios for a log axis that runs from 1 / widest to widest.
+    """Three round ratios for a log axis that runs from 1 / widest to widest.
 
-    >>> ratio_ticks(3)
-    [0.5, 1.0, 2.0]
+    >>> ratio_ticks(3), ratio_ticks(1.5)
+    ([0.5, 1.0, 2.0], [0.83, 1.0, 1.2])
     """
-    steps = MaxNLocator(2, steps=[1, 2, 5]).tick_values(0, widest**0.8 - 1)
-    ratio = 1 + float(steps[1]) if widest < 2.5 else float(f"{widest**0.7:.1g}")
+    # On a log axis, widest**0.7 lies 70% of the way from 1 to the end: a label there has room.
+    if widest < _NARROW_RATIO:
+        round_steps = MaxNLocator(2, steps=[1, 2, 5]).tick_values(0, widest**0.8 - 1)
+        ratio = 1 + float(round_steps[1])
+    else:
+        ratio = float(f"{widest**0.7:.1g}")
     return [float(f"{1 / ratio:.2g}"), 1.0, ratio]
 
 
 def ratio_axis(ax: Axes, widest: float) -> None:
-    """Make the horizontal axis a log axis of ratios, from 1 / widest to widest."""
+    """Make the horizontal axis a log axis of ratios.
+
+    Parameters
+    ----------
+    ax
+        The axes to change.
+    widest
+        The axis runs from 1 / `widest` to `widest`.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().subplots()
+    >>> ratio_axis(ax, 3)
+    >>> ax.get_xticks().tolist()
+    [0.5, 1.0, 2.0]
+    """
     ticks = ratio_ticks(widest)
     ax.set(xscale="log", xlim=(1 / widest, widest))
     ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])

@@ -10,18 +10,21 @@ import pytest
 import sympy as sp
 import yaml
 
+import ssrel
 from ssrel import InverseRayleigh
-from ssrel.audit.cells import as_stated, audit_cells, audit_paper
+from ssrel.audit.cells import audit_cells, audit_paper
 from ssrel.audit.claims import judge_conclusion, simulate_all
-from ssrel.audit.equations import audit_equations, judge
-from ssrel.audit.paper import Departure, Equation, paper_chapters, papers
-from ssrel.core.engine.design import Design
-from ssrel.core.engine.tally import replicate
-from ssrel.core.estimators.power_estimators import MLE, LeastSquares, Shrinkage
+from ssrel.audit.equations import judge, judge_equations
+from ssrel.audit.paper import Equation, paper_chapters, papers
+from ssrel.audit.procedures import Departure, as_stated
+from ssrel.core.engine.power_design import PowerDesign
+from ssrel.core.engine.replicate import replicate
+from ssrel.core.estimators.classical import MLE, LeastSquares
+from ssrel.core.estimators.shrinkage import Shrinkage
 from ssrel.core.systems import Like
 
 SIZES = [(n, m) for n in (10, 30, 80) for m in (10, 30, 80)]
-DESIGNS = [Design(InverseRayleigh(1), Like(), (2, 3), sizes) for sizes in SIZES]
+DESIGNS = [PowerDesign(InverseRayleigh(1), Like(), (2, 3), sizes) for sizes in SIZES]
 ESTIMATORS = {"mle": MLE(), "half": Shrinkage(0.5, (3.0, 3.0)), "tenth": Shrinkage(0.1, (2.0, 2.0))}
 
 
@@ -287,8 +290,13 @@ def test_formula_is_proved_or_given_a_counter_example():
 
 
 def test_ledger_names_the_faulty_equations():
-    ledger = audit_equations(papers()["restricted-generalized-weibull"])
+    ledger = judge_equations(papers()["restricted-generalized-weibull"].equations)
     assert list(ledger.equation[ledger.verdict == "fails"]) == ["8", "21", "23"]
+
+
+def test_every_public_name_of_the_audit_can_be_loaded():
+    assert all(hasattr(ssrel.audit, name) for name in ssrel.audit.__all__)
+    assert not hasattr(ssrel.audit, "audit_nothing")
 
 
 def test_all_printed_results_ship():

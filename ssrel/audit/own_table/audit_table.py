@@ -1,121 +1,180 @@
-"""Auditing a user's own table against the study that it is said to come from."""
+"""Auditing a user's own table against the study that it is said to come from.
+
+The table is first judged by the study alone. If cells miss by more than bad luck would explain, it
+is judged again with the common errors as departures.
+"""
 
 import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
 from ssrel._simulate import read_study
-from ssrel.audit import REPLICATIONS
-from ssrel.audit.cells import Audit, as_stated, audit_cells
-from ssrel.audit.expectations import Interval
-from ssrel.audit.own_table.common_errors import slips
-from ssrel.audit.own_table.headings import QUANTITIES, Vocabulary, words
-from ssrel.audit.own_table.layouts import (
-    match_designs,
-    note_other_reliability,
-    result_headings,
-    unstack,
-)
-from ssrel.core.engine.design import Design
+from ssrel.audit.cells import Audit, audit_cells
+from ssrel.audit.own_table.common_errors import common_errors
+from ssrel.audit.own_table.design_matching import match_designs, note_other_reliability
+from ssrel.audit.own_table.headings import QUANTITIES, Vocabulary, heading_for, words
+from ssrel.audit.own_table.layouts import LongTable, PrintedResult, result_headings, to_long_table
+from ssrel.audit.own_table.methods import INTERVAL_QUANTITIES, method_of
+from ssrel.audit.procedures import REPLICATIONS, Departure, Method, as_stated
+from ssrel.core.engine.job import Job
+from ssrel.core.engine.protocol import Design
 from ssrel.core.io.checks import check_choice, check_int
 from ssrel.core.io.errors import InputError, Note
-from ssrel.fitting.studies.estimators import Bayes
 from ssrel.readers.sources import read_table
 
-MOST_REPLICATIONS = 10**6
-CLEAR_MISS = 1.5  # times the standard errors that a tolerance allows
-OFTEN = 0.01  # a share of failed replications that could move a result
+# Ten times the study's replications widen a tolerance by only 5%.
+TIMES_THE_STUDY = 10
+LEAST_REPLICATIONS = 100  # fewer give no usable standard error
+MOST_REPLICATIONS = 10**6  # every replication of a design is held in memory
+
+# A judgement: a correct table has a near miss now and then, but hardly one that is half as
+# large again as the Monte Carlo error that a tolerance allows.
+CLEAR_MISS = 1.5
+NOTABLE_FAILED_SHARE = 0.01  # a judgement: this many failed replications could move a result
 
 
-def _holder(job: Any, cell: Any) -> tuple[str, Any]:
-    """The label of a result, and the estimator or interval whose measure it is."""
-    place = f"row {cell.row}, column {cell.heading!r}"
-    if cell.quantity in ("coverage", "width") and not isinstance(job.design, Design):
-        return _interval(job, cell, place)
-    if cell.quantity == "width":
-        raise InputError(f"{place} is a width, which needs a study of `parameters` and `intervals`")
-    if cell.interval and not cell.estimator:
-        raise InputError(f"{place}: an interval has a coverage and a width, but no {cell.quantity}")
-    if not cell.estimator and len(job.estimators) > 1:
-        raise InputError(
-            f"{place} names none of the estimators: {', '.join(job.estimators)}. Use these labels "
-            "in the headings, or give the study's estimators the table's, as in {MPS: spacings}"
-        )
-    label = cell.estimator or next(iter(job.estimators))
-    return label, job.estimators[label]
+def _own_replications(job: Job, requested: int | None) -> int:
+    if requested is not None:
+        return check_int("replications", requested, LEAST_REPLICATIONS, MOST_REPLICATIONS)
+    return min(max(TIMES_THE_STUDY * job.replications, REPLICATIONS), MOST_REPLICATIONS)
 
 
-def _interval(job: Any, cell: Any, place: str) -> tuple[str, Interval]:
-    """An estimator's name may stand for its interval, if it has just one."""
-    bayes = [label for label, each in job.estimators.items() if isinstance(each, Bayes)]
-    names = [cell.interval] if cell.interval else list(job.intervals)
-    if cell.estimator and not cell.interval:
-        names = [name for name in names if (name == "credible") == (cell.estimator in bayes)]
-    if len(names) != 1:
-        listed = ", ".join(job.intervals) or "the study lists none"
-        raise InputError(f"{place} is a {cell.quantity}, so it must name an interval: {listed}")
-    if names != ["credible"]:
-        return names[0], Interval(names[0], job.design.mle)
-    owner = cell.estimator if cell.estimator in bayes else bayes[0]
-    label = "credible" if owner == bayes[0] else f"{owner} credible"
-    return label, Interval("credible", job.estimators[owner])
+def _where_results_stand(vocabulary: Vocabulary) -> str:
+    """The end of the message for a table that has no column called `printed`."""
+    labels = ", ".join(vocabulary.estimators + vocabulary.intervals)
+    return f"; results stand under that heading, or under the study's labels: {labels}"
 
 
-def _read(
-    table: str | os.PathLike[str] | pd.DataFrame, vocabulary: Vocabulary, **options: Any
+def _as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """A pandas table as a file would give it: all text, with its rows numbered from 1."""
+    text = table.astype(object).where(table.notna(), "").map(str).rename(columns=str)
+    return text.set_axis(range(1, len(text) + 1))
+
+
+def _read_file(
+    path: str, vocabulary: Vocabulary, decimal: str | None, encoding: str | None, sheet: str | None
 ) -> pd.DataFrame:
-    pick = partial(result_headings, vocabulary=vocabulary)
-    labels = ", ".join([*vocabulary.names["estimator"], *vocabulary.names["interval"]])
-    hint = f"; results stand under that heading, or under the study's labels: {labels}"
-    if isinstance(table, pd.DataFrame):
-        text = table.astype(object).where(table.notna(), "").map(str).rename(columns=str)
-        frame = text.set_axis(range(1, len(text) + 1))
-    else:
-        notes: list[str] = []
-        try:
-            frame = read_table(
-                os.fspath(table), ["printed"], otherwise=pick, notes=notes, **options
-            )
-        except InputError as error:
-            raise InputError(f"{error}{hint * ('no column' in str(error))}") from None
-        for note in notes:
-            warnings.warn(note, Note, stacklevel=1)
-    if frame.columns.has_duplicates:
-        twice = frame.columns[frame.columns.duplicated()][0]
-        raise InputError(f"the table has two columns called {twice!r}")
-    if not pick(list(frame)):
-        raise InputError(f"there is no column 'printed'{hint}")
-    return frame
+    notes: list[str] = []
+    try:
+        table = read_table(
+            path,
+            ["printed"],
+            otherwise=partial(result_headings, vocabulary=vocabulary),
+            decimal=decimal,
+            encoding=encoding,
+            sheet=sheet,
+            notes=notes,
+        )
+    except InputError as error:
+        if "no column" in str(error):
+            raise InputError(f"{error}{_where_results_stand(vocabulary)}") from None
+        raise
+    for note in notes:
+        warnings.warn(note, Note, stacklevel=1)
+    return table
 
 
-def _check_recomputed(cells: pd.DataFrame) -> None:
+def _check_headings(table: pd.DataFrame, vocabulary: Vocabulary) -> None:
+    if table.columns.has_duplicates:
+        repeated = table.columns[table.columns.duplicated()][0]
+        raise InputError(f"the table has two columns called {repeated!r}")
+    if not result_headings(list(table), vocabulary):
+        raise InputError(f"there is no column 'printed'{_where_results_stand(vocabulary)}")
+
+
+def _with_quantity(table: pd.DataFrame, quantity: str, vocabulary: Vocabulary) -> pd.DataFrame:
+    for heading in table:
+        if words(heading) == "quantity" or vocabulary.meaning(heading).quantity:
+            raise InputError("the table names its quantities itself, so leave out --quantity")
+    return table.assign(quantity=check_choice("quantity", quantity, QUANTITIES))
+
+
+def _label_results(results: pd.DataFrame, job: Job) -> tuple[list[str], dict[str, Method]]:
+    """The label of each result, and the stated method behind every label."""
+    labels = []
+    stated: dict[str, Method] = dict(job.estimators)
+    for fields in results[list(PrintedResult._fields)].itertuples(index=False):
+        label, method = method_of(PrintedResult(*fields), job)
+        labels.append(label)
+        stated[label] = method
+    return labels, stated
+
+
+def _check_failures(cells: pd.DataFrame) -> None:
     """A verdict would be unfair where our own run has no value, and weak where it often fails."""
     worst = cells.loc[cells.failed_share.idxmax()]
-    what = f"row {worst.row}: the {worst.quantity} of {worst.estimator}"
+    result = f"row {worst.row}: the {worst.quantity} of {worst.estimator}"
     if worst.failed_share == 1:
-        raise InputError(f"{what} has no value in any of our replications; leave it out")
-    if worst.failed_share > OFTEN:
-        note = f"{what} leaves out {worst.failed_share:.0%} of our replications, which failed"
+        raise InputError(f"{result} has no value in any of our replications; leave it out")
+    if worst.failed_share > NOTABLE_FAILED_SHARE:
+        note = f"{result} leaves out {worst.failed_share:.0%} of our replications, which failed"
         warnings.warn(f"{note}; the paper may have treated those otherwise", Note, stacklevel=1)
 
 
-def _suspects(audit: Audit, designs: Sequence[Any]) -> list[str]:
-    """The labels on which to try the slips. Some slip would fit a near miss that is only luck."""
+def _suspect_labels(audit: Audit, designs: Sequence[Design]) -> list[str]:
+    """The labels on which to try the common errors.
+
+    One of so many errors would often fit a near miss that is only luck. So there are no suspects
+    unless one cell misses clearly, or cells miss at two designs.
+    """
     missed = audit.cells[audit.cells.verdict != "reproduced"]
     errors = (missed.printed.astype(float) - missed.recomputed).abs()
-    clear = (errors > CLEAR_MISS * audit.threshold * missed.se).any()
-    if clear or len({designs[cell] for cell in missed.index}) > 1:
+    one_misses_clearly = (errors > CLEAR_MISS * audit.threshold * missed.se).any()
+    designs_missed = {designs[cell] for cell in missed.index}
+    if one_misses_clearly or len(designs_missed) > 1:
         return list(missed.estimator.unique())
     return []
 
 
+def _in_users_columns(audit: Audit, long_table: LongTable) -> Audit:
+    """The audit, with the user's own columns before those of the verdicts."""
+    context, results = long_table
+    context = context.reset_index(drop=True)
+    if heading_for(context, "printed") is None:
+        context = context.assign(**results[["quantity", "estimator", "printed"]])
+    verdicts = audit.cells.drop(columns=list(results))
+    context = context.rename(columns={name: f"{name} (given)" for name in verdicts})
+    return replace(audit, cells=context.join(verdicts))
+
+
+def _judge(
+    results: pd.DataFrame,
+    designs: Sequence[Design],
+    stated: Mapping[str, Method],
+    job: Job,
+    replications: int,
+    shared_samples: bool,
+) -> Audit:
+    """Judge the results by the study alone, and then if need be with the common errors."""
+    has_intervals = results.quantity.isin(INTERVAL_QUANTITIES).any()
+
+    def judge_with(departures: Sequence[Departure]) -> Audit:
+        return audit_cells(
+            results,
+            designs,
+            [as_stated(stated, job.replications), *departures],
+            replications,
+            job.seed,
+            shared_samples=shared_samples,
+            confidence_level=job.confidence_level if has_intervals else None,
+            resamples=job.resamples,
+        )
+
+    audit = judge_with([])
+    _check_failures(audit.cells)
+    suspects = _suspect_labels(audit, designs)
+    if not suspects:
+        return audit
+    distinct_designs = list(dict.fromkeys(designs))
+    return judge_with(list(common_errors(distinct_designs, stated, suspects, job.replications)))
+
+
 def audit_table(
-    study: str | os.PathLike[str] | Mapping[str, Any],
+    study: str | os.PathLike[str] | Mapping[str, object],
     table: str | os.PathLike[str] | pd.DataFrame,
     *,
     quantity: str | None = None,
@@ -142,6 +201,11 @@ def audit_table(
     decimal, encoding, sheet
         How to read the file, where that cannot be detected.
 
+    Returns
+    -------
+    Audit
+        Its `cells` have a row for each printed result, with the table's own columns first.
+
     Examples
     --------
     >>> study = {
@@ -154,40 +218,27 @@ def audit_table(
     ['reproduced', 'unexplained']
     """
     jobs = read_study(study)
-    job: Any = jobs[0]
-    if any(each.estimators != job.estimators for each in jobs):
+    job = jobs[0]  # The jobs of a study must differ in their designs alone.
+    if any(other.estimators != job.estimators for other in jobs):
         raise InputError("to audit a prior given by role, all designs need as many components")
-    ours = min(max(10 * job.replications, REPLICATIONS), MOST_REPLICATIONS)
-    if replications is not None:
-        ours = check_int("replications", replications, 100, MOST_REPLICATIONS)
-    names = {"estimator": job.estimators, "interval": job.intervals}
-    vocabulary = Vocabulary(names, dict.fromkeys(k for each in jobs for k in each.design.columns))
-    printed = _read(table, vocabulary, decimal=decimal, encoding=encoding, sheet=sheet)
+    own_replications = _own_replications(job, replications)
+    study_designs = [other.design for other in jobs]
+    design_columns = [name for design in study_designs for name in design.columns]
+    vocabulary = Vocabulary(job.estimators, job.intervals, design_columns)
+
+    if isinstance(table, pd.DataFrame):
+        text_table = _as_text(table)
+    else:
+        text_table = _read_file(os.fspath(table), vocabulary, decimal, encoding, sheet)
+    _check_headings(text_table, vocabulary)
     if quantity is not None:
-        if any("quantity" in (words(h), *vocabulary.meaning(h)) for h in printed):
-            raise InputError("the table names its quantities itself, so leave out --quantity")
-        printed = printed.assign(quantity=check_choice("quantity", quantity, QUANTITIES))
-    kept, cells = unstack(printed, vocabulary, decimal)
-    designs = match_designs(kept, [each.design for each in jobs], vocabulary, decimal)
-    note_other_reliability(kept, designs, decimal)
-    labelled = [_holder(job, cell) for cell in cells.itertuples()]
-    cells["estimator"] = [label for label, _ in labelled]
-    stated = {**job.estimators, **dict(labelled)}
+        text_table = _with_quantity(text_table, quantity, vocabulary)
 
-    options = {"shared_samples": shared_samples, "resamples": job.resamples}
-    if {"coverage", "width"} & set(cells.quantity):
-        options["confidence_level"] = job.confidence_level
+    context, results = to_long_table(text_table, vocabulary, decimal)
+    designs = match_designs(context, study_designs, vocabulary, decimal)
+    note_other_reliability(context, designs, decimal)
+    labels, stated = _label_results(results, job)
+    results = results.assign(estimator=labels)
 
-    def judge(*departures: Any) -> Audit:
-        procedures = [as_stated(stated, job.replications), *departures]
-        return audit_cells(cells, designs, procedures, ours, job.seed, **options)
-
-    audit = judge()
-    _check_recomputed(audit.cells)
-    if suspects := _suspects(audit, designs):
-        audit = judge(*slips(list(dict.fromkeys(designs)), stated, suspects, job.replications))
-    if "printed" not in map(words, kept):
-        kept = kept.assign(**{k: cells[k].to_numpy() for k in ("quantity", "estimator", "printed")})
-    added = audit.cells.drop(columns=list(cells))
-    kept = kept.reset_index(drop=True).rename(columns={name: f"{name} (given)" for name in added})
-    return replace(audit, cells=kept.join(added))
+    audit = _judge(results, designs, stated, job, own_replications, shared_samples)
+    return _in_users_columns(audit, LongTable(context, results))

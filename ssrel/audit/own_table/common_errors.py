@@ -1,19 +1,30 @@
-"""Departures to try on any study: the slips that account for the tables of the book's papers."""
+"""Departures to try on any study. They are modelled on the findings in the book's papers."""
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
-from ssrel.audit.expectations import Interval
-from ssrel.audit.paper import Departure
-from ssrel.core.engine.design import Design
-from ssrel.core.estimators.power_estimators import Estimator, Sample, Shrinkage
-from ssrel.core.estimators.user_functions import estimator
+import numpy as np
+
+from ssrel.audit.procedures import AuditedInterval, Departure, Estimators, Method, estimator_of
+from ssrel.core.engine.power_design import PowerDesign
+from ssrel.core.engine.protocol import Design
+from ssrel.core.estimators.base import Estimator, PlugIn
+from ssrel.core.estimators.sample import Sample
+from ssrel.core.estimators.shrinkage import Shrinkage
 from ssrel.core.io.errors import InputError
 from ssrel.core.systems import System
 from ssrel.core.types import Array
+from ssrel.fitting.studies.design import ParameterDesign
+
+
+class _WrongDesign(NamedTuple):
+    """An error that runs another design than the one that a row states."""
+
+    name: str
+    change: Callable[[Design], Design]
 
 
 @dataclass(frozen=True)
@@ -23,76 +34,137 @@ class _StrengthSizeOnTop(Estimator):
     stated: Estimator
 
     def reliability(self, samples: Sequence[Sample], system: System) -> Array:
-        miscounted = [Sample(s.source, samples[0].n, s.position, total=s.total) for s in samples]
+        n = samples[0].n
+        miscounted = [
+            Sample(sample.source, n, sample.position, total=sample.total) for sample in samples
+        ]
         return self.stated.reliability(miscounted, system)
 
 
-@estimator
-def _true_power(sample: Sample) -> Any:
-    return sample.source.power
+@dataclass(frozen=True)
+class _TruePower(PlugIn):
+    """The power that a sample was drawn with, which only a simulation can know."""
+
+    def power(self, sample: Sample) -> Array:
+        return np.full(sample.shape, sample.family.power)
 
 
-def _with_sizes_of(design: Any, others: Mapping[str, str]) -> Any:
-    """The design in which each of these roles has the size, and the sampling, of another."""
+def _with_borrowed_sizes(design: Design, lenders: Mapping[str, str]) -> Design:
+    """The design in which each role in `lenders` has the size, and the sampling, of its lender."""
     roles = design.system.roles
-    order = [roles.index(others[role]) if role in others else i for i, role in enumerate(roles)]
-    moved = ["sizes"] if isinstance(design, Design) else ["sizes", "schemes"]
-    return replace(design, **{key: tuple(getattr(design, key)[i] for i in order) for key in moved})
+    places = [
+        roles.index(lenders[role]) if role in lenders else place for place, role in enumerate(roles)
+    ]
+    sizes = tuple(design.sizes[place] for place in places)
+    if isinstance(design, ParameterDesign):
+        schemes = tuple(design.schemes[place] for place in places)
+        return replace(design, sizes=sizes, schemes=schemes)
+    assert isinstance(design, PowerDesign)
+    return replace(design, sizes=sizes)
 
 
-def _knowing(design: Any, names: Sequence[str]) -> Any:
-    return replace(design, known=design.known | {name: design.values[name] for name in names})
+def _with_known(design: Design, names: Sequence[str]) -> Design:
+    """The design in which the estimators are told the true values of these parameters."""
+    assert isinstance(design, ParameterDesign)
+    true_values = {name: design.values[name] for name in names}
+    return replace(design, known={**design.known, **true_values})
 
 
-def _other_designs(design: Any) -> Iterator[tuple[str, Any]]:
+def _size_errors(design: Design) -> Iterator[_WrongDesign]:
     roles = list(dict.fromkeys(design.system.roles))
-    for one, other in itertools.combinations(roles, 2):
-        swap = partial(_with_sizes_of, others={one: other, other: one})
-        yield f"{one} and {other} sizes swapped", swap
-    for role in roles:
-        same = partial(_with_sizes_of, others=dict.fromkeys(set(roles) - {role}, role))
-        yield f"every sample has the {role} size", same
-    if not isinstance(design, Design):
-        laws = design.model.distributions
-        shared = [name for name in design.free if all(name in law.parameters for law in laws)]
-        for names in dict.fromkeys([*((name,) for name in design.free), tuple(shared)]):
-            if names:
-                yield f"{' and '.join(names)} taken as known", partial(_knowing, names=names)
+    for first, second in itertools.combinations(roles, 2):
+        swap = partial(_with_borrowed_sizes, lenders={first: second, second: first})
+        yield _WrongDesign(f"{first} and {second} sizes swapped", swap)
+    for lender in roles:
+        lenders = {role: lender for role in roles if role != lender}
+        equalise = partial(_with_borrowed_sizes, lenders=lenders)
+        yield _WrongDesign(f"every sample has the {lender} size", equalise)
 
 
-def _can_run(change: Any, designs: Sequence[Any], holders: Mapping[str, Any]) -> bool:
-    """Whether the change alters some design, and leaves every estimator defined."""
-    estimators = {k: v.estimator if isinstance(v, Interval) else v for k, v in holders.items()}
-    try:
-        for design in designs:
-            change(design).check(estimators)
-    except InputError:
-        return False
-    return any(change(design) != design for design in designs)
+def _known_parameter_errors(design: ParameterDesign) -> Iterator[_WrongDesign]:
+    """Each parameter taken as known by itself, and then all that the samples share."""
+    groups = [[name] for name in design.free]
+    distributions = design.model.distributions
+    shared = [
+        name
+        for name in design.free
+        if all(name in distribution.parameters for distribution in distributions)
+    ]
+    if len(shared) > 1:
+        groups.append(shared)
+    for names in groups:
+        change = partial(_with_known, names=names)
+        yield _WrongDesign(f"{' and '.join(names)} taken as known", change)
 
 
-def slips(
-    designs: Sequence[Any], stated: Mapping[str, Any], suspects: Sequence[str], replications: int
+def _design_errors(designs: Sequence[Design], methods: Mapping[str, Method]) -> list[_WrongDesign]:
+    """Those that alter some design, and leave every estimator defined."""
+    errors = list(_size_errors(designs[0]))
+    if isinstance(designs[0], ParameterDesign):
+        errors += _known_parameter_errors(designs[0])
+
+    estimators = {label: estimator_of(method) for label, method in methods.items()}
+    usable = []
+    for error in errors:
+        try:
+            changed_designs = [error.change(design) for design in designs]
+            for design in changed_designs:
+                design.check(estimators)
+        except InputError:
+            continue
+        if changed_designs != list(designs):
+            usable.append(error)
+    return usable
+
+
+def _with_n_for_m(estimators: Estimators) -> Estimators:
+    """Those that read only sizes and totals, with the strength's size used for every sample."""
+    return {
+        label: _StrengthSizeOnTop(stated)
+        for label, stated in estimators.items()
+        if stated.needs == {"total"}
+    }
+
+
+def _with_true_prior(estimators: Estimators) -> Estimators:
+    """The shrinkage estimators, made to shrink towards the truth."""
+    return {
+        label: replace(stated, prior=_TruePower())
+        for label, stated in estimators.items()
+        if isinstance(stated, Shrinkage)
+    }
+
+
+def common_errors(
+    designs: Sequence[Design],
+    stated: Mapping[str, Method],
+    suspect_labels: Sequence[str],
+    replications: int,
 ) -> Iterator[Departure]:
-    """What may have been done in place of `stated`, in the columns with these labels."""
-    holders = {label: stated[label] for label in suspects}
-    points = {label: each for label, each in holders.items() if not isinstance(each, Interval)}
+    """What may have been done in place of `stated`, in the columns with the suspect labels.
 
-    def slip(name: str, estimators: Mapping[str, Any], **fields: Any) -> Departure:
-        return replace(Departure(name, "", 1, estimators, replications), **fields)
+    `replications` are those that the study states.
+    """
+    suspects = {label: stated[label] for label in suspect_labels}
+    estimators = {
+        label: method for label, method in suspects.items() if isinstance(method, Estimator)
+    }
+    interval_labels = [label for label in suspects if label not in estimators]
+    # Picking one of these from the list is the one free choice.
+    departure = partial(Departure, description="", free_choices=1, replications=replications)
 
-    for label, source in stated.items():
-        alike = [k for k in holders if (k not in points) == isinstance(source, Interval)]
-        yield slip(f"holds the values of {label}", dict.fromkeys(alike, source))
-    for name, change in _other_designs(designs[0]):
-        if _can_run(change, designs, holders):
-            yield slip(name, holders, design=change)
-    if isinstance(designs[0], Design):
-        by_total = {k: _StrengthSizeOnTop(v) for k, v in points.items() if v.needs == {"total"}}
-        yield slip("n in place of m", by_total)
-        shrunk: Mapping[str, Any] = {k: v for k, v in points.items() if isinstance(v, Shrinkage)}
-        told = {label: replace(each, prior=_true_power) for label, each in shrunk.items()}
-        yield slip("true powers as the prior", told)
-    yield slip("one replication", points, replications=1, mse_divisor=1)
-    name = f"one replication, MSE over {replications:,}"
-    yield slip(name, points, replications=1, mse_divisor=replications)
+    for label, method in stated.items():
+        same_kind = interval_labels if isinstance(method, AuditedInterval) else list(estimators)
+        yield departure(f"holds the values of {label}", estimators=dict.fromkeys(same_kind, method))
+    for name, change in _design_errors(designs, suspects):
+        yield departure(name, estimators=suspects, design=change)
+    if isinstance(designs[0], PowerDesign):
+        yield departure("n in place of m", estimators=_with_n_for_m(estimators))
+        yield departure("true powers as the prior", estimators=_with_true_prior(estimators))
+    yield departure("one replication", estimators=estimators, replications=1, mse_divisor=1)
+    yield departure(
+        f"one replication, MSE over {replications:,}",
+        estimators=estimators,
+        replications=1,
+        mse_divisor=replications,
+    )

@@ -1,86 +1,60 @@
 """Measurements beside the family fitted to them."""
 
-from collections.abc import Iterator
-from typing import Any
-
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import special
 
-from ssrel.core.io.errors import input_error
 from ssrel.core.types import Array
-from ssrel.display.style import GREY, ROLE_COLOURS, STYLE
-from ssrel.estimation.kaplan_meier import masses, plotting_positions
+from ssrel.display.estimates.histogram import histogram
+from ssrel.display.estimates.layout import PlotLayout, PlottedRole, lay_out
+from ssrel.display.style import GREY, STYLE
+from ssrel.estimation.kaplan_meier import plotting_positions
 from ssrel.estimation.result import Estimate
-from ssrel.fitting.censored_sample import CensoredSample
 
-_MOST_POINTS = 400
-_MARKERS, _DASHES = "os^Dv", ("-", "--", ":", "-.")
-_PERCENTS = np.array([1e-4, 0.01, 0.1, 1, 5, 20, 50, 80, 95, 99, 99.9, 99.99])
-_TAIL = 0.005  # of a distribution that has no values to set the axis
+_MOST_POINTS = 400  # of one kind in a plot: more would only overlap, and are slow to draw
+_ARROW_MEANINGS = {">": "run-out", "<": "below a limit"}
+_HEADROOM = 2  # times the tallest bar: a density with a pole at 0 would flatten all else
 
-
-def _roles(result: Estimate) -> Iterator[tuple[CensoredSample | None, Any, dict[str, Any], str]]:
-    """For each role but a fixed load: its sample, its distribution, its line and its marker."""
-    samples = dict(zip(result.n, result._samples, strict=True))
-    for role in {**samples, **result._laws}:
-        sample, law = samples.get(role), result._laws.get(role)
-        kind, _, number = role.partition(" ")
-        name = sample.name if sample else "known"
-        label = role if name == role else f"{role}: {name if len(name) < 30 else name[:28] + '…'}"
-        place = int(number or 1) - 1
-        line = {"label": label.replace("$", r"\$"), "color": ROLE_COLOURS[kind]}
-        if not isinstance(law, float):
-            yield sample, law, line | {"linestyle": _DASHES[place % 4]}, _MARKERS[place % 5]
+_PERCENT_TICKS = np.array([1e-4, 0.01, 0.1, 1, 5, 20, 50, 80, 95, 99, 99.9, 99.99])
+_LEAST_CHANCE_SHOWN = 1e-6  # the lowest tick
+_SCORE_MARGIN = 0.4  # above and below the points, in standard deviations
 
 
-def _frame(result: Estimate, label: str) -> tuple[Figure, Axes, Array]:
-    """Axes over the data with a line at each fixed load, and a grid along them."""
-    if not isinstance(result, Estimate):
-        raise input_error("result", "what ssrel.estimate returns", result)
-    lines = {role: law for role, law in result._laws.items() if isinstance(law, float)}
-    loads = {
-        f"{role}: fixed load": (at, ROLE_COLOURS[role.split()[0]]) for role, at in lines.items()
-    }
-    if result.allowable_load is not None:
-        loads = {name: each for name, each in loads.items() if each[0] != result.allowable_load}
-        loads["allowable load"] = result.allowable_load, GREY
-    ends = [at for at, _ in loads.values()]
-    for sample, law, _, _ in _roles(result):
-        if sample is None or sample.summary:
-            ends += [law.ppf(_TAIL), law.isf(_TAIL)]
-        else:
-            starts = sample.low[sample.low > 0] if sample.values[0] > 0 else sample.low
-            ends += [starts[np.isfinite(starts)].min(initial=sample.values[0]), sample.values[-1]]
-    low, high = min(ends), max(ends)
-    logged = bool(low > 0 and high > 30 * low)
-    low, high = np.log([low, high]) if logged else (low, high)
-    margin = 0.12 * (high - low) if high - low > 1e-11 * abs(high) + 1e-250 else abs(high) / 8 or 1
-    grid = np.linspace(low - margin, high + margin, 1000)
-    grid = np.exp(grid.clip(-700)) if logged else grid
-    figure = Figure()
-    axes = figure.add_subplot(xscale="log" if logged else "linear", xlabel=label)
-    axes.set_xlim(grid[0], grid[-1])
-    for name, (at, colour) in loads.items():
-        axes.axvline(at, color=colour, linestyle="--", label=name)
-    return figure, axes, grid
+def _draw_density(layout: PlotLayout, role: PlottedRole) -> float:
+    """Draw a role's curve and bars. Return the height of the bars, or with none of the curve."""
+    x = layout.grid
+    if role.distribution is None:
+        density = np.full_like(x, np.nan)  # draws nothing, but gives the role a line in the legend
+    elif layout.is_log:
+        density = x * role.distribution.pdf(x)  # the density of ln X
+    else:
+        density = role.distribution.pdf(x)
+    layout.axes.plot(x, density, label=role.label, color=role.colour, linestyle=role.line_style)
+
+    bars = None if role.sample is None else histogram(role.sample, x, layout.is_log)
+    if bars is None:
+        return np.nan_to_num(density).max()
+    layout.axes.stairs(bars.heights, bars.edges, fill=True, alpha=0.25, color=role.colour)
+    return bars.heights.max()
 
 
-def _bars(sample: CensoredSample, scale: Any, narrowest: float) -> tuple[Array, Array]:
-    """The heights and edges of a histogram along `scale`. Grouped values keep their own bins."""
-    low, high, mass = masses(sample)
-    closed = np.isfinite(scale(low) + scale(high))
-    low, high, mass = scale(low[closed]), scale(high[closed]), mass[closed]
-    if not mass.size:
-        return mass, mass
-    edges = np.union1d(low, high)
-    if (low == high).any() or edges.size > 30 or np.diff(edges).min() < narrowest:
-        bins = int(2 + 1.5 * sample.failures**0.3)
-        extra = max(bins * narrowest - (high[-1] - low[0]), 0) / 2
-        edges = np.linspace(low[0] - extra, high[-1] + extra, bins + 1)
-    return np.histogram((low + high) / 2, edges, weights=mass)[0] / np.diff(edges), edges
+def _draw_limits(axes: Axes, role: PlottedRole) -> list[str]:
+    """Mark the limits of a role's censored values on the axis. Return the arrowheads used."""
+    sample = role.sample
+    if sample is None:
+        return []
+    arrows = []
+    for arrow, is_censored in ((">", sample.right_censored), ("<", sample.left_censored)):
+        limits = np.unique(sample.values[is_censored])
+        if limits.size:
+            step = 1 + limits.size // _MOST_POINTS
+            shown = limits[::step]
+            on_axis = np.zeros_like(shown)
+            axes.plot(shown, on_axis, arrow, color=role.colour, clip_on=False, zorder=3)
+            arrows.append(arrow)
+    return arrows
 
 
 @mpl.rc_context(STYLE)
@@ -88,64 +62,128 @@ def _bars(sample: CensoredSample, scale: Any, narrowest: float) -> tuple[Array, 
 def interference_plot(result: Estimate, label: str = "measured value") -> Figure:
     """Draw the samples of an estimate as histograms, under their fitted densities.
 
-    Arrowheads mark the limits of censored values. `label` goes under the horizontal axis.
+    Arrowheads mark the limits of censored values, and a dashed line marks a fixed load.
+
+    Parameters
+    ----------
+    result
+        What `estimate` returned.
+    label
+        The text under the horizontal axis.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure. Its method `savefig` writes it to a file.
+
+    Examples
+    --------
+    >>> import ssrel
+    >>> result = ssrel.estimate([51, 55, 47, 53, 50], [41, 48, 39, 44], family="empirical")
+    >>> interference_plot(result, "load in kN").axes[0].get_ylabel()
+    'density'
     """
-    figure, axes, x = _frame(result, label)
-    logged = axes.get_xscale() == "log"
-    scale, tallest, arrows = np.log if logged else np.asarray, 0.0, {}
-    for sample, law, line, _ in _roles(result):
-        curve = law.pdf(x) * (x if logged else 1) if law else np.nan * x
-        axes.plot(x, curve, **line)
-        heights, edges = _bars(sample, scale, np.ptp(scale(x)) / 500) if sample else (x[:0], x[:0])
-        if heights.size:
-            edges = np.exp(edges) if logged else edges
-            axes.stairs(heights, edges, fill=True, alpha=0.25, color=line["color"])
-        tallest = max(tallest, heights.max() if heights.size else np.nan_to_num(curve).max())
-        sides = {">": sample.censored, "<": sample.left_censored} if sample else {}
-        for arrow, flags in sides.items():
-            if sample and (limits := np.unique(sample.values[flags])).size:
-                limits = limits[:: 1 + limits.size // _MOST_POINTS]
-                axes.plot(limits, 0 * limits, arrow, color=line["color"], clip_on=False, zorder=3)
-                arrows[arrow] = "run-out" if arrow == ">" else "below a limit"
-    for arrow, meaning in arrows.items():
-        axes.plot([], [], arrow, color=GREY, label=meaning)
-    axes.set_ylim(0, min(axes.get_ylim()[1], 2 * tallest) or 1)  # a density may have a pole at 0
-    axes.set_ylabel("density of the logarithm" if logged else "density")
-    figure.legend(loc="outside upper center", ncols=4)
-    return figure
+    layout = lay_out(result, label)
+    axes = layout.axes
+    tallest = 0.0
+    arrows = []
+    for role in layout.roles:
+        tallest = max(tallest, _draw_density(layout, role))
+        arrows += _draw_limits(axes, role)
+    for arrow in dict.fromkeys(arrows):
+        axes.plot([], [], arrow, color=GREY, label=_ARROW_MEANINGS[arrow])  # for the legend
+
+    _, automatic_top = axes.get_ylim()
+    top = min(automatic_top, _HEADROOM * tallest)
+    axes.set_ylim(0, top if top != 0 else 1)
+    axes.set_ylabel("density of the logarithm" if layout.is_log else "density")
+    layout.figure.legend(loc="outside upper center", ncols=4)
+    return layout.figure
+
+
+def _normal_scores(role: PlottedRole) -> tuple[Array, Array]:
+    """A role's values, and the standard normal quantile of the estimated F at each."""
+    if role.sample is None:
+        return np.empty(0), np.empty(0)
+    values, cdf = plotting_positions(role.sample)
+    return values, special.ndtri(cdf)
+
+
+def _draw_probabilities(
+    layout: PlotLayout, role: PlottedRole, values: Array, scores: Array
+) -> None:
+    """Draw a role's points and its curve. The legend shows the points, if there are any."""
+    if values.size > _MOST_POINTS:  # thinned evenly in the scores, so that the tails stay in view
+        kept = scores.searchsorted(np.linspace(scores[0], scores[-1], _MOST_POINTS))
+        values, scores = values[kept], scores[kept]
+    points_in_legend = values.size > 0 or role.distribution is None
+    if points_in_legend:
+        layout.axes.plot(
+            values,
+            scores,
+            label=role.label,
+            color=role.colour,
+            linestyle="",
+            marker=role.marker,
+            markersize=4,
+            fillstyle="none",
+        )
+    if role.distribution is not None:
+        layout.axes.plot(
+            layout.grid,
+            special.ndtri(role.distribution.cdf(layout.grid)),
+            label=None if points_in_legend else role.label,
+            color=role.colour,
+            linestyle=role.line_style,
+            linewidth=1,
+        )
 
 
 @mpl.rc_context(STYLE)
-@np.errstate(all="ignore")
+@np.errstate(all="ignore")  # as in `interference_plot`
 def probability_plot(result: Estimate, label: str = "measured value") -> Figure:
     """Draw each sample's distribution function, with the fitted one, on a normal probability scale.
 
-    The points follow the curve of a family that fits. `label` goes under the horizontal axis.
+    The points follow the curve of a family that fits.
+
+    Parameters
+    ----------
+    result
+        What `estimate` returned.
+    label
+        The text under the horizontal axis.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure. Its method `savefig` writes it to a file.
+
+    Examples
+    --------
+    >>> import ssrel
+    >>> result = ssrel.estimate([51, 55, 47, 53, 50], [41, 48, 39, 44], family="empirical")
+    >>> probability_plot(result, "load in kN").axes[0].get_ylabel()
+    'per cent below the value'
     """
-    figure, axes, x = _frame(result, label)
-    reach = -special.ndtri(0.5 / max(result.n.values()))
-    lowest = special.ndtri(max(result.failure_probability, 1e-6)) if result.load is not None else 0
-    for sample, law, line, marker in _roles(result):
-        values, cdf = plotting_positions(sample) if sample else (x[:0], x[:0])
-        scores = special.ndtri(cdf)
-        reach = abs(scores[np.isfinite(scores)]).max(initial=reach)
-        if values.size > _MOST_POINTS:  # even on this scale, so that the tails stay in view
-            kept = scores.searchsorted(np.linspace(scores[0], scores[-1], _MOST_POINTS))
-            values, scores = values[kept], scores[kept]
-        if values.size or not law:
-            dots: dict[str, Any] = {
-                "linestyle": "",
-                "marker": marker,
-                "markersize": 4,
-                "fillstyle": "none",
-            }
-            axes.plot(values, scores, **line | dots)
-            line["label"] = None
-        if law:
-            axes.plot(x, special.ndtri(law.cdf(x)), linewidth=1, **line)
-    axes.set_yticks(special.ndtri(_PERCENTS / 100), [f"{percent:g}" for percent in _PERCENTS])
-    lowest = min(-reach, lowest if result.fit else 0)
-    axes.set(ylim=(lowest - 0.4, reach + 0.4), ylabel="per cent below the value")
+    layout = lay_out(result, label)
+    # The scale reaches at least to the score of the least of n values, and as far above 0.
+    highest_score = -special.ndtri(0.5 / max(result.n.values()))
+    for role in layout.roles:
+        values, scores = _normal_scores(role)
+        highest_score = np.abs(scores[np.isfinite(scores)]).max(initial=highest_score)
+        _draw_probabilities(layout, role, values, scores)
+
+    lowest_score = -highest_score
+    if result.fit and result.load is not None:
+        # Show how far the curve is extrapolated, down to the chance of failure under the load.
+        failure_score = special.ndtri(max(result.failure_probability, _LEAST_CHANCE_SHOWN))
+        lowest_score = min(lowest_score, failure_score)
+
+    axes = layout.axes
+    tick_labels = [f"{percent:g}" for percent in _PERCENT_TICKS]
+    axes.set_yticks(special.ndtri(_PERCENT_TICKS / 100), tick_labels)
+    axes.set_ylim(lowest_score - _SCORE_MARGIN, highest_score + _SCORE_MARGIN)
+    axes.set_ylabel("per cent below the value")
     axes.grid(alpha=0.3)
-    figure.legend(loc="outside upper center", ncols=4)
-    return figure
+    layout.figure.legend(loc="outside upper center", ncols=4)
+    return layout.figure

@@ -1,41 +1,39 @@
-"""A paper's study on its page: who beats the MLE, the paper's claim, and what to use."""
+"""A paper's study on its page: who beats the MLE, the paper's claim, and what to use.
+
+An estimator beats the MLE at a design if the paired difference of their squared errors is more than
+`DECISIVE` standard errors below 0, and loses to it if that is as far above.
+"""
 
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from ssrel.audit.claims import AS_STATED, AS_TABULATED, WITHOUT_TRUTH, judge_conclusion
-from ssrel.audit.paper import Paper, as_text
+from ssrel.audit.claims import AS_STATED, WITHOUT_TRUTH, judge_conclusion
+from ssrel.audit.paper import Paper
 from ssrel.core.engine.summary import DECISIVE
 from ssrel.display import page
 from ssrel.display.papers.plots import LEAST_RATIO, mse_ratios
+from ssrel.display.papers.table_text import blank_repeats, varying_columns
 
-CONDITIONS = {
-    AS_STATED: "as stated",
-    AS_TABULATED: "with the departures",
-    WITHOUT_TRUTH: "with the data alone",
-}
-
-
-def varying(designs: pd.DataFrame) -> pd.DataFrame:
-    """As text, the columns that tell designs apart, or the last two if none does."""
-    differs = designs.nunique() > 1
-    return (designs.loc[:, differs] if differs.any() else designs.iloc[:, -2:]).map(as_text)
-
-
-def once(designs: pd.DataFrame) -> pd.DataFrame:
-    """Designs with each one written on its first row only."""
-    return designs.mask((designs == designs.shift()).all(axis="columns"), "", axis="index")
+# Simulated and exact values are compared only within these limits, which are judgements. Beyond
+# them the errors are so skewed that a simulated standard error is no yardstick.
+_LEAST_REGULAR_SIZE = 10
+_REGULAR_RELIABILITIES = (0.01, 0.99)
+_LEAST_REGULAR_REPLICATIONS = 2000
+# A normal error is this large twice in a billion, so no reader's seed should stop a chapter.
+_MOST_STANDARD_ERRORS = 6
 
 
 def _against_mle(results: pd.DataFrame) -> pd.DataFrame:
-    margin = DECISIVE * results.mse_minus_mle_se
-    rivals = results.assign(
-        better=results.mse_minus_mle < -margin, worse=results.mse_minus_mle > margin
-    )[results.estimator != "MLE"]
+    """For each rival of the MLE, its counts of wins, losses and failures, and its best gain."""
+    rivals = results[results.estimator != "MLE"]
+    margin = DECISIVE * rivals.mse_minus_mle_se
+    rivals = rivals.assign(
+        wins=rivals.mse_minus_mle < -margin, losses=rivals.mse_minus_mle > margin
+    )
     return rivals.groupby("estimator", sort=False).agg(
-        better=("better", "sum"),
-        worse=("worse", "sum"),
+        wins=("wins", "sum"),
+        losses=("losses", "sum"),
         designs=("mse", "size"),
         failed=("failed", "sum"),
         gain=("efficiency", lambda efficiency: 1 - 1 / efficiency.max()),
@@ -45,111 +43,218 @@ def _against_mle(results: pd.DataFrame) -> pd.DataFrame:
 def study(
     results: pd.DataFrame, symbols: Sequence[str], colours: Mapping[str, str], title: str
 ) -> None:
-    """A study's MSEs beside the MLE's as a figure, with the full table folded beneath it.
+    """Show a study's MSEs beside the MLE's as a figure, with the full table folded beneath it.
 
-    `symbols` are the columns that make a design, and `colours` gives a label its key in
-    `plots.ESTIMATOR_COLOURS`.
+    If the study has exact MSEs, those of the MLE are checked against the simulated ones.
+
+    Parameters
+    ----------
+    results
+        The table from `simulate`. One of its estimators must have the label "MLE".
+    symbols
+        The columns that make a design.
+    colours
+        For each label, its key in `plots.ESTIMATOR_COLOURS`.
+    title
+        The words that the captions begin with.
+
+    Examples
+    --------
+    >>> import ssrel
+    >>> simulated = ssrel.simulate({
+    ...     "family": "inverse-rayleigh", "system": "single",
+    ...     "powers": {"strength": 2, "stress": 3}, "sizes": [10, 40],
+    ...     "estimators": {"MLE": "mle", "MOM": "moments"}, "replications": 1000, "seed": 1,
+    ... })
+    >>> study(simulated, ["strength_size"], {"MOM": "moments"}, "As stated")
+    {'image/png': ...}
+    {'text/markdown': 'As stated: of the 2 designs, the MLE is beaten at none. ...'}
+    {'text/markdown': 'As stated: every design.'}
+    {'text/html': '<table ...</table>'}
     """
     record = _against_mle(results)
-    wins = ", ".join(f"{label} at {count}" for label, count in record.better.items() if count)
-    point = f"the MLE is beaten by {wins}" if wins else "the MLE is beaten at none"
-    small = f" A triangle marks a ratio below {LEAST_RATIO:g}."
-    page.figure(
-        mse_ratios({"": results}, colours),
-        f"{title}: of the {record.designs.max()} designs, {point}. Each dot is one design."
-        + small * bool((results.efficiency > 1 / LEAST_RATIO).any()),
-        "For each estimator, a row of dots that give its MSE over the MLE's on a log scale.",
-    )
-    if failed := ", ".join(f"{n:,} of {label}" for label, n in record.failed.items() if n):
-        page.say(f"Some estimates failed, and the measures leave them out: {failed}.")
+    winners = ", ".join(f"{label} at {wins}" for label, wins in record.wins.items() if wins)
+    outcome = f"the MLE is beaten by {winners}" if winners else "the MLE is beaten at none"
+    caption = f"{title}: of the {record.designs.max()} designs, {outcome}. Each dot is one design."
+    if (results.efficiency > 1 / LEAST_RATIO).any():
+        caption += f" A triangle marks a ratio below {LEAST_RATIO:g}."
+    alt = "For each estimator, a row of dots that give its MSE over the MLE's on a log scale."
+    page.figure(mse_ratios({"": results}, colours), caption, alt)
+
+    failures = [f"{count:,} of {label}" for label, count in record.failed.items() if count]
+    if failures:
+        page.say(f"Some estimates failed, and the measures leave them out: {', '.join(failures)}.")
     study_table(results, symbols, title)
     if "exact_mse" in results:
         exact_risks(results)
 
 
 def study_table(results: pd.DataFrame, symbols: Sequence[str], title: str) -> None:
-    """A study's main measures at every design, folded."""
-    names = {"mse": "MSE", "mse_se": "its error", "exact_mse": "exact MSE"}
-    measures = results.filter(["estimator", "mean", *names]).rename(columns=names)
-    table = pd.concat([once(varying(results[list(symbols)])), measures], axis="columns")
-    page.table(table.dropna(axis="columns", how="all"), f"{title}: every design.", folded=True)
+    """Show a study's main measures at every design, folded."""
+    headings = {"mse": "MSE", "mse_se": "its error", "exact_mse": "exact MSE"}
+    measures = results.filter(["estimator", "mean", *headings]).rename(columns=headings)
+    designs = blank_repeats(varying_columns(results[list(symbols)]))
+    table = pd.concat([designs, measures], axis="columns").dropna(axis="columns", how="all")
+    page.table(table, f"{title}: every design.", folded=True)
 
 
 def exact_risks(results: pd.DataFrame) -> None:
-    """Test a study's simulated and exact values for the MLE, each by the other."""
-    # Elsewhere the errors are so skewed that a simulated standard error is no yardstick.
-    large = results.filter(regex="_size$").apply(pd.to_numeric, errors="coerce").min(axis=1) >= 10
+    """Require that |simulated - exact| <= 6 standard errors, for the MLE's mean and MSE."""
+    sizes = results.filter(regex="_size$").apply(pd.to_numeric, errors="coerce")
     regular = results[
         (results.estimator == "MLE")
-        & results.R.between(0.01, 0.99)
-        & large
-        & (results.replications >= 2000)
-    ].dropna(subset="exact_mse")
-    if len(regular):
-        gaps = [(regular[q] - regular[f"exact_{q}"]) / regular[f"{q}_se"] for q in ("mean", "mse")]
-        worst = pd.concat(gaps).abs().max()
-        page.require(
-            worst <= 6,
-            f"The MLE's simulated and exact values agree, to within {worst:.1f} standard errors.",
-        )
+        & (sizes.min(axis="columns") >= _LEAST_REGULAR_SIZE)
+        & results.R.between(*_REGULAR_RELIABILITIES)
+        & (results.replications >= _LEAST_REGULAR_REPLICATIONS)
+        & results.exact_mse.notna()
+    ]
+    if regular.empty:
+        return
+    mean_errors = (regular["mean"] - regular.exact_mean) / regular.mean_se
+    mse_errors = (regular.mse - regular.exact_mse) / regular.mse_se
+    worst = pd.concat([mean_errors, mse_errors]).abs().max()
+    page.require(
+        worst <= _MOST_STANDARD_ERRORS,
+        f"The MLE's simulated and exact values agree, to within {worst:.1f} standard errors.",
+    )
 
 
 def claim(
     paper: Paper, stated: pd.DataFrame, with_departures: pd.DataFrame, data_alone: pd.DataFrame
 ) -> None:
-    """The verdict on a paper's conclusion, from the results of its three studies."""
-    printed = set(paper.printed.keys(paper.printed.rows))
-    whole = printed <= set(paper.printed.keys(stated))
-    titles = list(CONDITIONS.values())
-    if paper.own_prior:
-        titles[0] = "with your prior, not the paper's"
-    verdicts = pd.DataFrame(
-        {"estimators": title}
-        | judge_conclusion(paper, run[paper.printed.keys(run).isin(printed)] if whole else run)
-        for title, run in zip(titles, (stated, with_departures, data_alone), strict=True)
-    )
-    where = "the paper's designs" if whole else "this run's designs, which are not the paper's set"
+    """Show the verdict on a paper's conclusion, under each of three conditions.
+
+    If the studies cover all the paper's designs, only those are counted.
+
+    Parameters
+    ----------
+    paper
+        The paper, as its chapter declares it.
+    stated, with_departures, data_alone
+        The results for each set of its estimators, with the paper's symbols among the columns.
+
+    Examples
+    --------
+    >>> import ssrel
+    >>> paper = ssrel.audit.papers()["inverse-chen"]
+    >>> row = paper.printed.rows.to_dict("records")[0]
+    >>> def run(estimators):
+    ...     keys = paper.printed.design(**row)
+    ...     table = ssrel.simulate(keys, estimators=estimators, replications=100, seed=1)
+    ...     return table.assign(**row)
+    >>> claim(paper, run(paper.printed.stated), run(paper.with_departures), run(paper.data_alone))
+    {'text/markdown': "The claim that ... The counts are of this run's designs, ..."}
+    {'text/html': '<table ...</table>'}
+    """
+    printed = paper.printed
+    printed_designs = set(printed.keys(printed.rows))
+    covers_paper = printed_designs <= set(printed.keys(stated))
+    studies = {
+        "with your prior, not the paper's" if paper.own_prior else "as stated": stated,
+        "with the departures": with_departures,
+        "with the data alone": data_alone,
+    }
+    rows = []
+    for title, simulated in studies.items():
+        if covers_paper:
+            simulated = simulated[printed.keys(simulated).isin(printed_designs)]
+        rows.append({"estimators": title, **judge_conclusion(paper, simulated)})
+    if covers_paper:
+        counted = "the paper's designs"
+    else:
+        counted = "this run's designs, which are not the paper's set"
     page.table(
-        verdicts.drop(columns="efficiency"),
-        f"The claim that {paper.conclusion}. The counts are of {where}.",
+        pd.DataFrame(rows).drop(columns="efficiency"),
+        f"The claim that {paper.conclusion}. The counts are of {counted}.",
     )
 
 
 def advice(data_alone: pd.DataFrame) -> None:
-    """Say which estimator the results with the data alone support."""
+    """Say which estimator to use in practice.
+
+    That is the MLE, unless a rival sometimes beats it, never loses to it and never fails.
+
+    Parameters
+    ----------
+    data_alone
+        The table from `simulate`, for estimators that use nothing but the data. One of them must
+        have the label "MLE".
+
+    Examples
+    --------
+    >>> import ssrel
+    >>> advice(ssrel.simulate({
+    ...     "family": "inverse-rayleigh", "system": "single",
+    ...     "powers": {"strength": 2, "stress": 3}, "sizes": [10, 40],
+    ...     "estimators": {"MLE": "mle", "MOM": "moments"}, "replications": 1000, "seed": 1,
+    ... }))
+    {'text/markdown': 'With the data alone, no estimator here ... **Use the MLE.**'}
+    """
     record = _against_mle(data_alone)
-    wins = record[record.better > 0]
-    if wins.empty:
+    winners = record[record.wins > 0]
+    if winners.empty:
         page.say(
             "With the data alone, no estimator here is shown to beat the MLE. **Use the MLE.**"
         )
         return
     gains = "\n".join(
-        f"- {row.Index} beats it at {row.better} of the {row.designs} designs, and loses at "
-        f"{row.worse}. Its MSE is at most {row.gain:.1%} lower."
-        for row in wins.itertuples()
+        f"- {row.Index} beats it at {row.wins} of the {row.designs} designs, and loses at "
+        f"{row.losses}. Its MSE is at most {row.gain:.1%} lower."
+        for row in winners.itertuples()
     )
-    safe = " or ".join(wins.index[(wins.worse == 0) & (wins.failed == 0)])
-    verdict = (
-        f"At designs like these **use {safe}**, which never loses to the MLE."
-        if safe
-        else "None of them is free of losses or failures, so **the MLE is the safe choice.**"
-    )
-    page.say(f"With the data alone, the MLE can be beaten.\n\n{gains}\n\n{verdict}")
+    safe = winners[(winners.losses == 0) & (winners.failed == 0)]
+    if safe.empty:
+        choice = "None of them is free of losses or failures, so **the MLE is the safe choice.**"
+    else:
+        labels = " or ".join(safe.index)
+        choice = f"At designs like these **use {labels}**, which never loses to the MLE."
+    page.say(f"With the data alone, the MLE can be beaten.\n\n{gains}\n\n{choice}")
+
+
+def _with_printed_values(stated: pd.DataFrame, paper: Paper) -> pd.DataFrame:
+    """The results with `printed_mean` and `printed_mse`, if the paper has any to compare with."""
+    printed = paper.printed
+    cells = printed.table.assign(design=printed.keys(printed.rows))
+    designs = printed.keys(stated)
+    if paper.own_prior or not designs.isin(cells.design).any():
+        return stated
+    values = cells.set_index(["design", "estimator", "quantity"]).printed.to_dict()
+    columns = {}
+    for quantity in ("mean", "mse"):
+        columns[f"printed_{quantity}"] = [
+            values.get((design, label, quantity))
+            for design, label in zip(designs, stated.estimator, strict=True)
+        ]
+    return stated.assign(**columns)
 
 
 def results(paper: Paper, stated: pd.DataFrame, data_alone: pd.DataFrame) -> None:
-    """Mark two studies as the chapter's CSV, with the printed values where there are any."""
-    printed = paper.printed
-    cells = printed.table.assign(key=printed.keys(printed.rows))
-    values = cells.set_index(["key", "estimator", "quantity"]).printed.to_dict()
-    keys = list(zip(printed.keys(stated), stated.estimator, strict=True))
-    beside = {
-        f"printed_{quantity}": [values.get((*key, quantity)) for key in keys]
-        for quantity in ("mean", "mse")
-        if not paper.own_prior and set(cells.key) & {key for key, _ in keys}
-    }
-    both = [stated.assign(methods=AS_STATED, **beside), data_alone.assign(methods=WITHOUT_TRUTH)]
-    table = pd.concat(both, ignore_index=True)
-    first = [*printed.symbols, "methods", "estimator"]
-    page.results(table[first + [name for name in table if name not in first]])
+    """Mark two studies as the chapter's CSV, with the printed values where there are any.
+
+    Parameters
+    ----------
+    paper
+        The paper, as its chapter declares it.
+    stated, data_alone
+        The results for those estimators, with the paper's symbols among the columns.
+
+    Examples
+    --------
+    >>> import ssrel
+    >>> paper = ssrel.audit.papers()["inverse-chen"]
+    >>> row = paper.printed.rows.to_dict("records")[0]
+    >>> def run(estimators):
+    ...     keys = paper.printed.design(**row)
+    ...     table = ssrel.simulate(keys, estimators=estimators, replications=100, seed=1)
+    ...     return table.assign(**row)
+    >>> results(paper, run(paper.printed.stated), run(paper.data_alone))
+    {'text/csv': '...printed_mean,printed_mse...', 'text/plain': "The chapter's CSV has ... rows."}
+    """
+    studies = [
+        _with_printed_values(stated, paper).assign(methods=AS_STATED),
+        data_alone.assign(methods=WITHOUT_TRUTH),
+    ]
+    table = pd.concat(studies, ignore_index=True)
+    leading = [*paper.printed.symbols, "methods", "estimator"]
+    others = [name for name in table if name not in leading]
+    page.results(table[leading + others])

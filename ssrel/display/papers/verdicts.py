@@ -1,18 +1,26 @@
-"""A paper's audit on its page: its formulas, each departure, and its printed tables."""
-
-from dataclasses import dataclass
-from typing import Any
+"""A paper's audit on its page: the verdicts on its formulas and on its printed tables."""
 
 import pandas as pd
 
-from ssrel.audit.cells import Audit, as_stated, audit_cells
-from ssrel.audit.paper import Departure, Printed, as_text
+from ssrel.audit.cells import Audit
+from ssrel.audit.paper import Printed
 from ssrel.display import page
-from ssrel.display.papers.plots import BY_CHANCE, VERDICT_STYLES, shown_verdicts, verdict_map
-from ssrel.display.papers.studies import once, varying
+from ssrel.display.papers.table_text import (
+    QUANTITY_NAMES,
+    blank_repeats,
+    column_like_printed,
+    shared_settings_text,
+    varying_columns,
+)
+from ssrel.display.papers.verdict_plots import (
+    BY_CHANCE,
+    VERDICT_STYLES,
+    shown_verdicts,
+    verdict_map,
+)
 
-_QUANTITIES = {"mean": "mean", "mse": "MSE"}
-RECORD = {
+# The columns of `Audit.departures` that a page shows, with their headings there.
+_EVIDENCE_HEADINGS = {
     "departure": "procedure",
     "free choices": "free choices",
     "cells explained": "cells that fit",
@@ -23,106 +31,77 @@ RECORD = {
 
 
 def ledger(judged: pd.DataFrame, verdict: str) -> None:
-    """The printed and derived forms of the formulas whose verdict is "holds" or "fails"."""
+    """Show the printed and derived forms of the formulas that have one verdict.
+
+    Parameters
+    ----------
+    judged
+        What `audit.judge_equations` returned.
+    verdict
+        "holds" or "fails".
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from ssrel import audit
+    >>> a = sp.Symbol("a", positive=True)
+    >>> ledger(audit.judge_equations([audit.Equation("7", "the mean", a, 1 / a)]), "fails")
+    {'text/markdown': '**Equation 7: the mean.** The two forms give 1.5 and 0.66667 at a = 1.5...'}
+    """
     for row in judged[judged.verdict == verdict].itertuples():
         place = f"Equation {row.equation}" if row.equation[0].isdigit() else row.equation
-        copy = " The fault could be our text copy's." if row.could_be_copy else ""
-        evidence = row.evidence
         if verdict == "fails":
-            evidence = f"the two forms give {evidence.replace(' against ', ' and ')}"
+            evidence = f"The two forms give {row.evidence.replace(' against ', ' and ')}"
+        else:
+            evidence = row.evidence[0].upper() + row.evidence[1:]
+        caveat = " The fault could be our text copy's." if row.could_be_copy else ""
         page.say(
-            f"**{place.capitalize()}: {row.subject}.** {evidence[0].upper()}{evidence[1:]}. "
-            f"{row.note}{copy}\n\n"
+            f"**{place.capitalize()}: {row.subject}.** {evidence}. {row.note}{caveat}\n\n"
             rf"$$\begin{{aligned}} \text{{printed}} &\quad {row.printed} \\[1.5ex]"
             rf" \text{{derived}} &\quad {row.derived} \end{{aligned}}$$"
         )
 
 
-def _settings(row: pd.Series) -> str:
-    return ", ".join(f"{name} = {as_text(value)}" for name, value in row.items())
-
-
-def _fixed(rows: pd.DataFrame) -> str:
-    """The settings that all these designs share."""
-    return _settings(rows.drop(columns=list(varying(rows))).iloc[0])
-
-
-def _digits(values: pd.Series, printed: pd.Series) -> list[str]:
-    """Our values, each written like the printed one beside it."""
-    significant = printed.str.lower().str.partition("e")[0].str.replace(".", "").str.lstrip("-0")
-    counts = significant.str.len().clip(3, 5)
-    return [
-        f"{value:.{count - 1}e}" if "e" in text.lower() else f"{value:#.{count}g}"
-        for value, count, text in zip(values, counts, printed, strict=True)
-    ]
-
-
-@dataclass(frozen=True)
-class Cell:
-    """One printed number, by its place in the list of a paper's results."""
-
-    printed: Printed
-    place: int
-
-    def under(self, procedure: Departure) -> pd.DataFrame:
-        """The printed cells of its column, with a procedure's `value` for each."""
-        table, own = self.printed.table, self.printed.table.loc[self.place]
-        keys = self.printed.keys(self.printed.rows)
-        # An MSE may be explained by the mean of the same run, which stands in another table.
-        runs = table[keys.isin(keys[table.table == own.table]) & (table.estimator == own.estimator)]
-        designs = [self.printed.designs[place] for place in runs.index]
-        procedures = [as_stated(self.printed.stated), procedure]
-        cells = audit_cells(runs.assign(place=runs.index), designs, procedures).under(
-            procedure.name
-        )
-        return cells[cells.table == own.table].set_index("place")
-
-
-def cell(printed: Printed, table: int, estimator: str, **design: Any) -> Cell:
-    """Say what a paper prints for one design, and what its stated method gives."""
-    cells, rows = printed.table, printed.rows
-    chosen = (cells.table == str(table)) & (cells.estimator == estimator)
-    (place,) = cells.index[chosen & (rows[list(design)] == pd.Series(design)).all(axis="columns")]
-    one = audit_cells(cells.loc[[place]], [printed.designs[place]], [as_stated(printed.stated)])
-    (ours,), found = _digits(one.cells.recomputed, one.cells.printed), one.cells.iloc[0]
-    page.say(
-        f"Take the paper's Table {table}, at {_settings(rows.loc[place, list(design)])}. The true "
-        f"$R$ is {printed.designs[place].reliability:.4g}. As stated, the "
-        f"{_QUANTITIES[found.quantity]} of {estimator} should be {ours}. The paper prints "
-        f"**{found.printed}**."
-    )
-    return Cell(printed, place)
-
-
-def departure(example: Cell, change: Departure, *, folded: bool = False) -> None:
-    """Say what a departure gives for the number that `cell` chose, and show its whole column."""
-    column = example.under(change)
-    own, rows = column.loc[example.place], example.printed.rows.loc[column.index]
-    table = varying(rows).assign(
-        **{
-            "printed": column.printed,
-            "as stated": _digits(column.recomputed, column.printed),
-            "with the change": _digits(column.value, column.printed),
-        }
-    )
-    quantity = _QUANTITIES[own.quantity]
-    after = table.loc[example.place, "with the change"]
-    page.say(f"With this change the {quantity} is **{after}**, beside the printed {own.printed}.")
-    page.table(
-        table,
-        f"The whole column: the {quantity} of {own.estimator} in the paper's Table {own.table}, "
-        f"at {_fixed(rows)}. The change is “{change.name}”.",
-        folded=folded,
-    )
-
-
 def counts(cells: pd.DataFrame) -> pd.Series:
-    """How many cells have each verdict, with those that may fit by chance counted apart."""
+    """Count the cells that have each verdict.
+
+    Parameters
+    ----------
+    cells
+        The `cells` of an audit, or of several joined.
+
+    Returns
+    -------
+    pandas.Series
+        The counts by verdict. Cells that may be reproduced by chance are counted apart.
+
+    Examples
+    --------
+    >>> cells = pd.DataFrame({"verdict": ["reproduced"] * 3, "by_chance": [False, False, True]})
+    >>> counts(cells).to_dict()
+    {'reproduced': 2, 'perhaps by chance': 1, 'explained': 0, 'misprint': 0, 'unexplained': 0}
+    """
     return shown_verdicts(cells).value_counts().reindex(list(VERDICT_STYLES), fill_value=0)
 
 
 def headline(cells: pd.DataFrame) -> str:
-    """The counts of the verdicts, in sentences."""
+    """Put the counts of the verdicts into sentences.
+
+    Parameters
+    ----------
+    cells
+        The `cells` of an audit, or of several joined.
+
+    Returns
+    -------
+    str
+        A short paragraph.
+
+    Examples
+    --------
+    >>> headline(pd.DataFrame({"verdict": ["reproduced", "misprint"], "by_chance": False}))
+    'Of 2 printed results, the stated methods reproduce 1. ... 1 marked as misprinted, ...'
+    """
     count = counts(cells).map(lambda number: f"{number:,}" if number else "none")
     return (
         f"Of {len(cells):,} printed results, the stated methods reproduce {count.reproduced}. "
@@ -132,38 +111,68 @@ def headline(cells: pd.DataFrame) -> str:
     )
 
 
-def _beside_print(cells: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
-    numbers = cells.printed.astype(float)
-    lowest = numbers.groupby([rows[name] for name in rows]).transform("min")
-    winner = (cells.quantity == "mse") & (numbers == lowest)
-    changed = pd.Series(_digits(cells.expected, cells.printed), cells.index)
-    return once(varying(rows)).assign(
-        **{
-            "estimator": cells.estimator.mask(winner, "**" + cells.estimator + "**"),
-            "printed": cells.printed,
-            "as stated": _digits(cells.recomputed, cells.printed),
-            "with a departure": changed.where(cells.expected != cells.recomputed, ""),
-            "verdict": shown_verdicts(cells),
-        }
-    )
+def _show_map(cells: pd.DataFrame) -> None:
+    caption = headline(cells)
+    if cells.loose.any():
+        caption += " A hollow marker passed only a weak test."
+    alt = "A grid of markers for each printed table, with one marker for each number's verdict."
+    page.figure(verdict_map(cells), caption, alt)
 
 
-def verdicts(printed: Printed, audit: Audit) -> None:
-    """The verdict on every printed result, how well each departure did, and the printed tables."""
-    cells = audit.cells
-    page.figure(
-        verdict_map(cells),
-        headline(cells) + " A hollow marker passed only a weak test." * bool(cells.loose.any()),
-        "A grid of markers for each printed table, with one marker for each number's verdict.",
-    )
-    record = pd.DataFrame([audit.stated, *audit.departures.to_dict("records")])
+def _show_evidence(audit: Audit) -> None:
+    evidence = pd.DataFrame([audit.stated, *audit.departures.to_dict("records")])
     page.table(
-        record[list(RECORD)].rename(columns=RECORD),
+        evidence[list(_EVIDENCE_HEADINGS)].rename(columns=_EVIDENCE_HEADINGS),
         "The evidence for each procedure. [How to read an audit](reading-an-audit.md) explains "
         "the columns.",
     )
-    for number, table in cells.groupby("table", sort=False):
-        rows, quantity = printed.rows.loc[table.index], table.quantity.iloc[0]
-        key = " The lowest printed MSE of each design is in bold." * (quantity == "mse")
-        caption = f"The paper's Table {number}: {_QUANTITIES[quantity]}s at {_fixed(rows)}.{key}"
-        page.table(_beside_print(table, rows), caption, folded=True)
+
+
+def _show_printed_table(cells: pd.DataFrame, designs: pd.DataFrame) -> None:
+    """One of the paper's tables, with our values and the verdict beside each number."""
+    quantity = cells.quantity.iloc[0]
+    caption = (
+        f"The paper's Table {cells.table.iloc[0]}: {QUANTITY_NAMES[quantity]}s at "
+        f"{shared_settings_text(designs)}."
+    )
+    if quantity == "mse":
+        caption += " The lowest printed MSE of each design is in bold."
+
+    numbers = cells.printed.astype(float)
+    lowest_of_design = numbers.groupby([designs[name] for name in designs]).transform("min")
+    is_winner = (cells.quantity == "mse") & (numbers == lowest_of_design)
+    with_departure = column_like_printed(cells.expected, cells.printed)
+
+    table = blank_repeats(varying_columns(designs))
+    table["estimator"] = cells.estimator.mask(is_winner, "**" + cells.estimator + "**")
+    table["printed"] = cells.printed
+    table["as stated"] = column_like_printed(cells.recomputed, cells.printed)
+    table["with a departure"] = with_departure.where(cells.expected != cells.recomputed, "")
+    table["verdict"] = shown_verdicts(cells)
+    page.table(table, caption, folded=True)
+
+
+def verdicts(printed: Printed, audit: Audit) -> None:
+    """Show a map of all the verdicts, the evidence for each procedure, and the printed tables.
+
+    Parameters
+    ----------
+    printed
+        The paper's results.
+    audit
+        What `audit_paper` returned for that paper.
+
+    Examples
+    --------
+    >>> from ssrel import audit
+    >>> paper = audit.papers()["restricted-generalized-weibull"]
+    >>> verdicts(paper.printed, audit.audit_paper(paper, replications=100))
+    {'image/png': ...}
+    {'text/markdown': 'Of ... printed results, ...'}
+    {'text/markdown': 'The evidence for each procedure. ...'}
+    ...
+    """
+    _show_map(audit.cells)
+    _show_evidence(audit)
+    for _, cells in audit.cells.groupby("table", sort=False):
+        _show_printed_table(cells, printed.rows.loc[cells.index])

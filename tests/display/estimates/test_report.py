@@ -7,8 +7,9 @@ from scipy import stats
 import ssrel
 from ssrel.core.systems import Like
 from ssrel.display.estimates.report import report
-from ssrel.estimation.analysis import analyse
-from ssrel.estimation.result import Reading
+from ssrel.estimation.analysis import analyse_samples
+from ssrel.estimation.options import AnalysisOptions
+from ssrel.estimation.result_fields import ReadingLog
 from ssrel.fitting.censored_sample import CensoredSample
 
 X = np.array([512, 547, 468, 531, 495, 452, 523, 505, 488, 539, 476, 518.0])
@@ -50,12 +51,12 @@ def test_bars_hold_the_share_that_was_measured_under_the_fitted_curve(x, options
 
 
 def test_the_report_shows_the_warnings_and_the_rows_as_read():
-    reading = Reading(["a note"], ["a <doubt>"], {"bolts": [["row", "value"], ["2", "<410"]]})
+    reading = ReadingLog(["a note"], ["a <doubt>"], {"bolts": [["row", "value"], ["2", "<410"]]})
     samples = [
         CensoredSample.summarised("x", 500, 30, 12),
         CensoredSample.checked("y", np.sort(X) - 90, records="upper"),
     ]
-    result = analyse(samples, Like(), "normal", reading=reading)
+    result = analyse_samples(samples, Like(), AnalysisOptions(family="normal"), reading)
     assert result.to_dict()["warnings"][0] == "a <doubt>"
     page = report(result, "bolts.csv")
     for text in (
