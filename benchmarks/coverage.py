@@ -7,7 +7,7 @@ import sys
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -15,7 +15,8 @@ from scipy import optimize, stats
 
 import ssrel
 from ssrel.core.io.errors import ConvergenceError, InputError
-from ssrel.core.systems import Between, Like, System, Unlike
+from ssrel.core.systems import Between, Components, Like, System, Unlike
+from ssrel.core.types import Continuous
 from ssrel.estimation.intervals.distribution_free import DistributionFreeLimits
 from ssrel.estimation.intervals.limits import confidence_bounds
 from ssrel.estimation.intervals.parametric import fit_with_limits
@@ -23,68 +24,90 @@ from ssrel.estimation.known_stress import KnownStress, LoadedSystem
 from ssrel.estimation.models.sample_families import families_for
 from ssrel.fitting.censored_sample import CensoredSample
 
-SIZE, LEVEL, TARGET = 20, 0.95, (93.5, 96.5)
+SIZE = 20
+LEVEL = 0.95
+TARGET = (93.5, 96.5)  # in per cent; with 2,000 replications, about three standard errors each way
 TRUTHS = (0.5, 0.8, 0.95)
+SHIFTS = (-3, 8)  # Between these, every case passes through each of the true values of R.
 SERIES = Unlike(3, 3, 1)
 
 
 @dataclass(frozen=True)
 class Case:
-    """`law(d)` is a distribution that rises with d. The stress is `law(0)` unless it is given."""
+    """One row of the table. `shifted(d)` is a distribution that rises with d.
 
-    law: Callable[[float], Any]
-    family: Any = "empirical"
+    The strength is `shifted(d)`, with d chosen to give the true R. The stress is `shifted(0)`
+    unless it is given, and an upper stress is `shifted(2 * d)`.
+    """
+
+    shifted: Callable[[float], Continuous]
+    family: str | list[str] = "empirical"
     system: System = Like()
     known: dict[str, float] = field(default_factory=dict)
-    stress: Any = None
+    stress: Continuous | None = None  # Giving it also asks for separate fits.
     run_outs: float = 0.0  # the expected share of strengths beyond a fixed limit
-    load: Any = None  # a number or a distribution, in place of a sample of stresses
+    load: float | Continuous | None = None  # in place of a sample of stresses
     undetected: float = 0.0  # the expected share of stresses below a fixed limit
     width: float = 0.0  # of the bins in which values are counted
     records: int = 0  # how many upper records make a sample
 
-    def sample(self, law: Any, place: int, rng: np.random.Generator) -> CensoredSample:
+    def draw(self, source: Continuous, position: int, rng: np.random.Generator) -> CensoredSample:
+        """The sample for this position among the system's roles."""
         if self.records:
-            x = law.isf(np.exp(-rng.standard_exponential(self.records).cumsum()))
+            # The cumulative hazard rises by a standard exponential from one record to the next.
+            x = source.isf(np.exp(-rng.standard_exponential(self.records).cumsum()))
             return CensoredSample.checked("x", x, records="upper")
-        x = law.rvs(SIZE, random_state=rng)
+        x = source.rvs(SIZE, random_state=rng)
         if self.width:
             bins, counts = np.unique(x // self.width, return_counts=True)
             return CensoredSample.checked(
                 "x", bins * self.width, up_to=(bins + 1) * self.width, counts=counts
             )
-        low = law.ppf(self.undetected) if place == 1 and self.undetected else -np.inf
-        high = law.isf(self.run_outs) if place == 0 and self.run_outs else np.inf
+        low = source.ppf(self.undetected) if position == 1 and self.undetected else -np.inf
+        high = source.isf(self.run_outs) if position == 0 and self.run_outs else np.inf
         return CensoredSample.checked("x", x.clip(low, high), x > high, left_censored=x < low)
 
-    def laws(self, d: float) -> list[Any]:
-        by_role = {"strength": self.law(d), "stress": self.stress or self.law(0)}
-        return [by_role.get(role) or self.law(2 * d) for role in self.system.roles]
+    def distributions(self, shift: float) -> list[Continuous]:
+        """The distribution of each of the system's roles."""
+        by_role = {"strength": self.shifted(shift), "stress": self.stress or self.shifted(0)}
+        if isinstance(self.system, Between):
+            by_role["upper"] = self.shifted(2 * shift)
+        return [by_role[role] for role in self.system.roles]
 
-    def truth(self, d: float) -> float:
-        laws, system = self.laws(d), self.system
+    def reliability(self, shift: float) -> float:
+        """The true R."""
+        distributions = self.distributions(shift)
+        strength = distributions[0]
         if isinstance(self.load, float):
-            return laws[0].sf(self.load)
-        laws[1] = self.load or laws[1]
-        if isinstance(system, Between):
-            return ssrel.reliability(laws[0], laws[1], upper=laws[2])
-        assert isinstance(system, Like | Unlike)
-        return ssrel.reliability(laws[0], laws[-1], s=system.s, k=system.k)
+            return strength.sf(self.load)
+        stress = self.load or distributions[self.system.roles.index("stress")]
+        if isinstance(self.system, Components):
+            return ssrel.reliability(strength, stress, s=self.system.s, k=self.system.k)
+        return ssrel.reliability(strength, stress, upper=distributions[-1])
 
 
-def normal(d: float) -> Any:
-    return stats.norm(d)
+class Coverage(NamedTuple):
+    """How often the limits held the true R, among the data sets that got an answer."""
+
+    interval_percent: float
+    bound_percent: float
+    unanswered: int
 
 
-def weibull(d: float) -> Any:
-    return stats.weibull_min(3, scale=np.exp(d / 3))
+def normal(shift: float) -> Continuous:
+    return stats.norm(shift)
 
 
-def powers(family: Any, **baseline: float) -> Callable[[float], Any]:
-    return lambda d: family(2 * np.exp(d), **baseline)
+def weibull(shift: float) -> Continuous:
+    return stats.weibull_min(3, scale=np.exp(shift / 3))
 
 
-GE, EW = "generalized-exponential", "exponentiated-weibull"
+def powers(family: Callable[..., Continuous], **baseline: float) -> Callable[[float], Continuous]:
+    return lambda shift: family(2 * np.exp(shift), **baseline)
+
+
+GE = "generalized-exponential"
+EW = "exponentiated-weibull"
 CASES = {
     "exact F": {
         "generalized exponential, known rate": Case(
@@ -144,72 +167,87 @@ CASES = {
 }
 
 
-def covers(case: Case, truth: float, replications: int, seed: int) -> tuple[float, float, int]:
-    """Per cent coverage of the interval and of the bound, and how many samples got no answer."""
-    laws = case.laws(optimize.brentq(lambda d: case.truth(d) - truth, -3, 8))
-    rng, hits = np.random.default_rng(seed), []
-    question = LoadedSystem(
-        case.system, {} if case.load is None else {1: KnownStress.checked("", case.load)}
-    )
-    laws = laws[: len(laws) - len(question.known_stresses)]
-    families = families_for(case.family, len(laws), case.known, case.stress is not None, "mle")
+def measure_coverage(case: Case, truth: float, replications: int, seed: int) -> Coverage:
+    """Simulate a case at this true R, with the limits that `ssrel.estimate` would give."""
+    shift = optimize.brentq(lambda shift: case.reliability(shift) - truth, *SHIFTS)
+    known_stresses = {} if case.load is None else {1: KnownStress.checked("load", case.load)}
+    loaded = LoadedSystem(case.system, known_stresses)
+    sources = loaded.only_measured(case.distributions(shift))
+    separate = case.stress is not None
+    families = families_for(case.family, len(sources), case.known, separate, "mle")
+
+    rng = np.random.default_rng(seed)
+    hits = []
     for _ in range(replications):
-        samples = [case.sample(law, i, rng) for i, law in enumerate(laws)]
+        samples = [case.draw(source, position, rng) for position, source in enumerate(sources)]
         try:
             with np.errstate(all="ignore"):
                 if families:
-                    limits = fit_with_limits(families, samples, question)
+                    limits = fit_with_limits(families, samples, loaded)
                 else:
-                    limits = DistributionFreeLimits(question.in_role_order(samples), case.system)
-                low, high, bound = (limit[0] for limit in confidence_bounds(limits, LEVEL))
+                    limits = DistributionFreeLimits(loaded.in_role_order(samples), case.system)
+                bounds = confidence_bounds(limits, LEVEL)
         except (ConvergenceError, InputError):
             continue
-        hits.append((low <= truth <= high, bound <= truth))
-    interval, lower = 100 * np.mean(hits, axis=0)
-    return interval, lower, replications - len(hits)
+        low, high = bounds.interval
+        hits.append((low <= truth <= high, bounds.one_sided.works <= truth))
+    interval_percent, bound_percent = 100 * np.mean(hits, axis=0)
+    return Coverage(interval_percent, bound_percent, unanswered=replications - len(hits))
 
 
 def silent_misses(runs: int) -> str:
     """How often a false common spread makes the bound miss, and how often with no warning."""
-    rng, truth, counts = (
-        np.random.default_rng(0),
-        stats.norm.cdf(80 / np.hypot(30, 20)),
-        np.zeros(3),
-    )
+    rng = np.random.default_rng(0)
+    truth = stats.norm.cdf((480 - 400) / np.hypot(30, 20))
+    misses = misses_unwarned = misses_of_separate_fits = 0
     for _ in range(runs):
-        x, y = rng.normal(480, 30, 10), rng.normal(400, 20, 50)
-        result = ssrel.estimate(x, y, family="normal", checks=False)
+        strengths, stresses = rng.normal(480, 30, 10), rng.normal(400, 20, 50)
+        result = ssrel.estimate(strengths, stresses, family="normal", checks=False)
         assert result.separate
-        missed, warned = result.lower_bound > truth, "separate fits" in " ".join(result.warnings)
-        counts += missed, missed and not warned, result.separate["lower_bound"] > truth
+        if result.lower_bound > truth:
+            misses += 1
+            if not any("separate fits" in warning for warning in result.warnings):
+                misses_unwarned += 1
+        if result.separate["lower_bound"] > truth:
+            misses_of_separate_fits += 1
     return (
-        "With a false common spread the bound missed in {:.1%} of runs, and with no warning in "
-        "{:.1%}. That of the separate fits missed in {:.1%}."
-    ).format(*counts / runs)
+        f"With a false common spread the bound missed in {misses / runs:.1%} of runs, and with no "
+        f"warning in {misses_unwarned / runs:.1%}. That of the separate fits missed in "
+        f"{misses_of_separate_fits / runs:.1%}."
+    )
 
 
-def _cells(results: Sequence[tuple[float, float, int]]) -> str:
-    def marked(percent: float) -> str:
-        inside = TARGET[0] <= round(percent, 1) <= TARGET[1]
-        return f"{percent:.1f}" if inside else f"**{percent:.1f}**"
-
-    cells = [f"{marked(interval)}/{lower:.1f}" for interval, lower, _ in results]
-    return " | ".join([*cells, str(sum(result[2] for result in results))])
+def _cells(results: Sequence[Coverage]) -> str:
+    """The cells of one row: a coverage for each true R, and the data sets with no answer."""
+    cells = []
+    for result in results:
+        interval = f"{result.interval_percent:.1f}"
+        if not TARGET[0] <= round(result.interval_percent, 1) <= TARGET[1]:
+            interval = f"**{interval}**"
+        cells.append(f"{interval}/{result.bound_percent:.1f}")
+    cells.append(str(sum(result.unanswered for result in results)))
+    return " | ".join(cells)
 
 
 def main(replications: int = 2000, *words: str) -> None:
+    """Print the table in Markdown: all of it, or the rows that hold one of the `words`."""
     error = 100 * np.sqrt(LEVEL * (1 - LEVEL) / replications)
     print(f"Coverage in per cent, interval / lower bound, with standard error {error:.1f}.")
     print(f"Bold marks an interval outside the target of {TARGET[0]} to {TARGET[1]}.\n")
     print("| method | data |", *(f"R = {truth} |" for truth in TRUTHS), "no answer |")
     print("|---" * (3 + len(TRUTHS)) + "|")
-    rows = [(method, name) for method, cases in CASES.items() for name in cases]
-    rows = [row for row in rows if not words or any(word in " ".join(row) for word in words)]
-    results = Parallel(n_jobs=-1, return_as="generator", batch_size=1)(
-        delayed(covers)(CASES[method][name], r, replications, zlib.crc32(f"{name}{r}".encode()))
-        for method, name in rows
-        for r in TRUTHS
-    )
+
+    rows = []
+    jobs = []
+    for method, cases in CASES.items():
+        for name, case in cases.items():
+            if words and not any(word in f"{method} {name}" for word in words):
+                continue
+            rows.append((method, name))
+            for truth in TRUTHS:
+                seed = zlib.crc32(f"{name}{truth}".encode())  # the same whichever rows are run
+                jobs.append(delayed(measure_coverage)(case, truth, replications, seed))
+    results = Parallel(n_jobs=-1, return_as="generator", batch_size=1)(jobs)
     for method, name in rows:
         print(f"| {method} | {name} | {_cells([next(results) for _ in TRUTHS])} |", flush=True)
     if not words or "spread" in words:
@@ -217,4 +255,7 @@ def main(replications: int = 2000, *words: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:2]), *sys.argv[2:])
+    if len(sys.argv) > 1:
+        main(int(sys.argv[1]), *sys.argv[2:])
+    else:
+        main()

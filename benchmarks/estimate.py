@@ -7,6 +7,7 @@ import time
 import timeit
 import zipfile
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import openpyxl
@@ -16,30 +17,42 @@ from scipy import stats
 import ssrel
 
 ROLES = ["--strength", "x", "--stress", "y"]
-LONG = ["--group", "role", "--value", "value", *ROLES]
-PANDAS = "import sys, pandas; pandas.read_csv(sys.argv[1])"
+LONG_LAYOUT = ["--group", "role", "--value", "value", *ROLES]
+READ_WITH_PANDAS = "import sys, pandas; pandas.read_csv(sys.argv[1])"
 
-# What is run, the size of each sample, the options, and the target over the baseline.
+
+class Run(NamedTuple):
+    """One timing of the command on a text file."""
+
+    name: str
+    size: int  # of each sample
+    options: list[str]
+    target: float | None = None  # the most that it should take, as a multiple of the baseline
+
+
 RUNS = [
-    ("default, 100 + 100", 100, [], None),
-    ("default, 100 + 100, censored", 100, ["--censored", "run-out"], None),
-    ("empirical, 10^6 + 10^6", 10**6, ["--family", "empirical"], 4),
-    ("default, 10^6 + 10^6", 10**6, [], 4),
+    Run("default, 100 + 100", 100, []),
+    Run("default, 100 + 100, censored", 100, ["--censored", "run-out"]),
+    Run("empirical, 10^6 + 10^6", 10**6, ["--family", "empirical"], target=4),
+    Run("default, 10^6 + 10^6", 10**6, [], target=4),
 ]
-WORKBOOK_TARGET, FIT_TARGET = 3, 2
+WORKBOOK_TARGET = 3
+FIT_TARGET = 2
 
 
-def _seconds(*words: str | Path) -> float:
+def _time_python(*arguments: str | Path) -> float:
+    """The seconds that a new Python process takes with these arguments."""
     start = time.perf_counter()
-    subprocess.run([sys.executable, *words], check=True, capture_output=True)
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
     return time.perf_counter() - start
 
 
-def _estimate(path: Path, *options: str) -> float:
-    return _seconds("-m", "ssrel", "estimate", path, *options)
+def _time_estimate(path: Path, *options: str) -> float:
+    return _time_python("-m", "ssrel", "estimate", path, *options)
 
 
 def _values(size: int) -> np.ndarray:
+    """A row of Weibull strengths, and a row of stresses."""
     return (np.random.default_rng(1).weibull(5, (2, size)) * [[500], [350]]).round(5)
 
 
@@ -61,45 +74,57 @@ def _write_workbook(path: Path, x: np.ndarray, y: np.ndarray) -> None:
 
 def _show(name: str, ours: float, baseline: float, target: float | None, unit: str = "s") -> None:
     ratio = ours / baseline
-    verdict = f"; target {target}x: {'met' if ratio <= target else 'MISSED'}" if target else ""
+    verdict = ""
+    if target is not None:
+        verdict = f"; target {target}x: {'met' if ratio <= target else 'MISSED'}"
     beside = f"{ratio:4.1f}x the baseline of {baseline:.2f} {unit}"
     print(f"  {name:30} {ours:5.2f} {unit}, {beside}{verdict}")
 
 
 def text_files(folder: Path) -> None:
     print("ssrel estimate, beside starting Python and reading the same file with pandas")
-    for name, size, options, target in RUNS:
-        if not (path := folder / f"{size}.csv").exists():
-            value = _values(size).ravel()
-            role, flag = np.repeat(["x", "y"], size), (value > 520).astype(int)
-            pd.DataFrame({"role": role, "value": value, "run-out": flag}).to_csv(path, index=False)
-        _show(name, _estimate(path, *LONG, *options), _seconds("-c", PANDAS, path), target)
+    for run in RUNS:
+        path = folder / f"{run.size}.csv"
+        if not path.exists():
+            values = _values(run.size).ravel()
+            roles = np.repeat(["x", "y"], run.size)
+            table = pd.DataFrame({"role": roles, "value": values, "run-out": values > 520})
+            table.astype({"run-out": int}).to_csv(path, index=False)
+        ours = _time_estimate(path, *LONG_LAYOUT, *run.options)
+        baseline = _time_python("-c", READ_WITH_PANDAS, path)
+        _show(run.name, ours, baseline, run.target)
 
 
 def workbooks(folder: Path) -> None:
     print("ssrel estimate on a workbook, beside the same two columns as text")
+    text = folder / "wide.csv"
+    book = folder / "wide.xlsx"
     for power in (5, 6):
         x, y = _values(10**power)
-        pd.DataFrame({"x": x, "y": y}).to_csv(text := folder / "wide.csv", index=False)
-        _write_workbook(book := folder / "wide.xlsx", x, y)
+        pd.DataFrame({"x": x, "y": y}).to_csv(text, index=False)
+        _write_workbook(book, x, y)
         name = f"default, 10^{power} + 10^{power}"
-        _show(name, _estimate(book, *ROLES), _estimate(text, *ROLES), WORKBOOK_TARGET)
+        _show(name, _time_estimate(book, *ROLES), _time_estimate(text, *ROLES), WORKBOOK_TARGET)
 
 
 def one_fit(rounds: int = 30) -> None:
     print("one Weibull fit with its interval and no checks, beside SciPy's two fits without one")
     x, y = _values(100)
-    work = {
+    tasks = {
         "SciPy": lambda: [stats.weibull_min.fit(values, floc=0) for values in (x, y)],
         "common shape, 100 + 100": lambda: ssrel.estimate(x, y, family="weibull", checks=False),
         "separate fits, 100 + 100": lambda: ssrel.estimate(
             x, y, family="weibull", checks=False, separate=True
         ),
     }
-    times = [[timeit.timeit(each, number=1) for each in work.values()] for _ in range(rounds)]
-    baseline, *ours = 1000 * np.min(times, axis=0)
-    for name, time_taken in zip([*work][1:], ours, strict=True):
-        _show(name, time_taken, baseline, FIT_TARGET, "ms")
+    # The tasks take turns, so that a busy spell of the machine slows all of them alike.
+    best_ms = dict.fromkeys(tasks, np.inf)
+    for _ in range(rounds):
+        for name, task in tasks.items():
+            best_ms[name] = min(best_ms[name], 1000 * timeit.timeit(task, number=1))
+    baseline = best_ms.pop("SciPy")
+    for name, ours in best_ms.items():
+        _show(name, ours, baseline, FIT_TARGET, "ms")
 
 
 def main() -> None:

@@ -6,8 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self, SupportsFloat, TypeVar
 
-import numpy as np
-
 from ssrel.core.fixed_load import FixedLoad
 from ssrel.core.io.errors import InputError, input_error
 from ssrel.core.systems import Between, System
@@ -38,7 +36,7 @@ class KnownStress:
         """
         if isinstance(stress, cls):
             return stress
-        if isinstance(stress, str | np.ndarray):
+        if isinstance(stress, str):
             with suppress(ValueError):
                 stress = float(stress)
         if isinstance(stress, str | Distribution):
@@ -83,7 +81,8 @@ class KnownStress:
 
 def _checked_load(name: str, load: object) -> float:
     if isinstance(load, SupportsFloat) and not isinstance(load, bool):
-        with suppress(OverflowError):  # an int may be too large for a float
+        # An array may hold no number, and an int may be too large for a float.
+        with suppress(TypeError, ValueError, OverflowError):
             if abs(float(load)) < LARGEST_VALUE:
                 return float(load)
     raise input_error(name, "a finite number below 1e100, or a distribution", load)
