@@ -44,7 +44,7 @@ class Case:
     family: str | list[str] = "empirical"
     system: System = Like()
     known: dict[str, float] = field(default_factory=dict)
-    stress: Continuous | None = None  # Giving it also asks for separate fits.
+    stress: Continuous | None = None  # With a fitted family, this also asks for separate fits.
     run_outs: float = 0.0  # the expected share of strengths beyond a fixed limit
     load: float | Continuous | None = None  # in place of a sample of stresses
     undetected: float = 0.0  # the expected share of stresses below a fixed limit
@@ -173,7 +173,7 @@ def measure_coverage(case: Case, truth: float, replications: int, seed: int) -> 
     known_stresses = {} if case.load is None else {1: KnownStress.checked("load", case.load)}
     loaded = LoadedSystem(case.system, known_stresses)
     sources = loaded.only_measured(case.distributions(shift))
-    separate = case.stress is not None
+    separate = case.stress is not None and case.family != "empirical"
     families = families_for(case.family, len(sources), case.known, separate, "mle")
 
     rng = np.random.default_rng(seed)

@@ -106,10 +106,7 @@ def estimate(
     """
     if not isinstance(known, Mapping | None):
         raise input_error("known", "a dict, as in {'shape': 5}", known)
-    stresses = {"stress": stress} if upper is None else {"stress": stress, "upper": upper}
-    loads = {role: value for role, value in stresses.items() if _is_not_a_sample(value)}
-    measured = {"strength": strength}
-    measured |= {role: value for role, value in stresses.items() if role not in loads}
+    measured, loads = _measured_and_known(strength, stress, upper)
     columns = {
         "censored": censored,
         "failed": failed,
@@ -149,6 +146,23 @@ def estimate(
     )
     all_samples = [sample for of_role in samples.values() for sample in of_role]
     return analyse_samples(all_samples, system, options, ReadingLog(warnings=warnings))
+
+
+def _measured_and_known(
+    strength: object, stress: object, upper: object
+) -> tuple[ByRole, dict[str, object]]:
+    """The arguments that are samples, and those that are not, each by role."""
+    stresses = {"stress": stress}
+    if upper is not None:
+        stresses["upper"] = upper
+    measured = {"strength": strength}
+    loads = {}
+    for role, argument in stresses.items():
+        if _is_not_a_sample(argument):
+            loads[role] = argument
+        else:
+            measured[role] = argument
+    return measured, loads
 
 
 def _is_not_a_sample(stress: object) -> bool:

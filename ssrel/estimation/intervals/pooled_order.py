@@ -72,6 +72,7 @@ def pool_into_cells(sources: Sequence[SampleOrStress]) -> PooledCells:
     points = np.concatenate([mass.points for mass in masses])
     order = points.argsort(kind="stable")
     sizes = [mass.points.size for mass in masses]
+    # Whose each point is. A byte is enough for that, and is quick to put in order.
     owners = np.repeat(np.arange(len(masses), dtype=np.int8), sizes)[order]
 
     # These two have an entry for each gap between neighbours in the pooled order.

@@ -135,7 +135,7 @@ class ProfileLikelihoodLimits:
         return self._fit.theta + np.outer(roots, self._fit.basis @ uphill / np.linalg.norm(uphill))
 
     def _random_starts(self, roots: Array) -> Array:
-        """For each root the best of many points inside its contour, where R or l is flat."""
+        """For each root the best of many points inside its contour, where no gradient helps."""
         rng = np.random.default_rng(0)  # The limits must not depend on the user's seed.
         moves = rng.standard_normal((_TRIAL_POINTS, self._size))
         lengths = np.linspace(0, _TRIAL_REACH, _TRIAL_POINTS)
