@@ -1,115 +1,170 @@
-"""Columns of flags: which rows they mark, and whether they might mean the opposite."""
+"""Columns of flags: which rows they mark as censored, and whether they might mean the opposite."""
 
-import re
+from typing import NamedTuple
 
 import numpy as np
 
 from ssrel.core.io.errors import InputError
-from ssrel.readers.formats.text_files import plain
-from ssrel.readers.numerals import is_missing
-from ssrel.readers.table import Table, listing
-
-RUN_OUTS = {"censored", "c", "runout", "suspended", "suspension", "s", "survived"}
-FAILURES = {"uncensored", "failure", "failed", "fail", "fracture", "broken"}
-YES = {"1", "true", "t", "yes", "y", "x", "*", "wahr", "vrai", "ja", "oui"}
-NO = {"0", "false", "f", "no", "n", "falsch", "faux", "nein", "non"}
-
-_BROKE = r"event|fail|fractur|br(?:oke|eak|uch)|ruptur|burst|dea[dt]|died|observed|detected|ausfall"
-_LASTED = r"censored|run ?out|suspen|surviv|intact|alive"
-_NOT = r"not? |non ?|un|without |never |(?<=n')t |kein |ohne |sans |pas de "
-_MEANING = re.compile(rf"\b({_NOT})?(?:({_BROKE})|{_LASTED})\w*( free)?")
-_BELOW = re.compile(r"\b(below|left|less|lod|loq|(non?t? ?|un)detect)|<|detection")
-
-
-def flag_key(word: str) -> str:
-    """A flag without the differences of case and punctuation, and 1.0 as 1."""
-    return re.sub(r"(?<=\w)[-_ ]|[.,]0+$", "", plain(word))
+from ssrel.core.types import Flags, Indices
+from ssrel.readers.heuristics.flag_words import (
+    FAILURE_WORDS,
+    NO_WORDS,
+    RUN_OUT_WORDS,
+    YES_WORDS,
+    Outcome,
+    flag_key,
+    is_blank_flag,
+    meaning_of_yes,
+    speaks_of_lower_limit,
+)
+from ssrel.readers.request import ColumnOption
+from ssrel.readers.table import ColumnLevels, Table, Texts, listing
 
 
-def _words(heading: str) -> str:
-    return plain(re.sub(r"(?<=[a-z])(?=[A-Z])|\b[Nn][Oo]\.|[-_.]", " ", heading))  # No. is number
+class ColumnAndWord(NamedTuple):
+    """What COL or COL=WORD names."""
+
+    column: int
+    word: str | None
 
 
-def _says_broke(text: str) -> bool | None:
-    """Whether the words speak of failures or of run-outs. None if of neither, or of both."""
-    said = {bool(broke) ^ bool(no) ^ bool(free) for no, broke, free in _MEANING.findall(text)}
-    return said.pop() if len(said) == 1 else None
+class CensoringFlags(NamedTuple):
+    """What a column of flags says of some rows."""
+
+    censored: Flags
+    may_be_reversed: bool  # 1 was read as a run-out, but the heading does not say so
 
 
-def yes_means_broke(heading: str) -> bool | None:
-    """What a heading says that 1 or yes means: a failure, a run-out, or None if it does not say.
+class _FlagKinds(NamedTuple):
+    """Which of a column's distinct labels are of each kind."""
 
-    >>> [yes_means_broke(x) for x in ("Failure (1=yes)", "Unbroken", "E (0=failed)", "cens")]
-    [True, False, False, None]
-    """
-    text = _words(heading)
-    legend = re.findall(r"\b([01]) ?[=:] ?([^,;/)\]\d]+)", text)
-    subject = _says_broke(re.split(r"\b[01] ?[=:]", text)[0])
-    for digit, meaning in legend:
-        if (said := _says_broke(meaning)) is not None:
-            return said == (digit == "1")
-        if subject is not None and flag_key(meaning) in YES | NO:
-            return subject == ((flag_key(meaning) in YES) == (digit == "1"))
-    return subject
+    yes: Flags
+    no: Flags
+    run_out: Flags
+    failure: Flags
+    blank: Flags
 
 
-def says_below(heading: str) -> bool:
-    """Whether a heading speaks of values below a limit."""
-    return bool(_BELOW.search(_words(heading)))
-
-
-def condition(table: Table, text: str) -> tuple[int, str | None] | None:
-    """The column that `COL` or `COL=WORD` names, if the table has it, and the word."""
-    for end in (len(text), *(i for i, letter in enumerate(text) if letter == "=")):
-        if table.header.find(text[:end]):
-            return table.column(text[:end]), text[end + 1 :] if end < len(text) else None
+def find_column_and_word(table: Table, text: str) -> ColumnAndWord | None:
+    """What `text` names, if the table has the column. A heading may itself hold an equals sign."""
+    if table.header.find(text):
+        return ColumnAndWord(table.column(text), None)
+    for position, character in enumerate(text):
+        if character == "=" and table.header.find(text[:position]):
+            return ColumnAndWord(table.column(text[:position]), text[position + 1 :])
     return None
 
 
-def read_flags(table: Table, at: np.ndarray, text: str, option: str) -> tuple[np.ndarray, bool]:
-    """Which of the rows `at` are censored, given `option text`, and whether that is in doubt."""
-    column, word = condition(table, text) or (table.column(text), None)
-    heading, (codes, words) = table.heading(column), table.levels(at, column)
-    keys, inverse, doubt = list(map(flag_key, words)), option == "--failed", False
-    if word is not None:
-        censored = np.isin(keys, [flag_key(word)]) ^ inverse
-        found = table.levels(np.arange(len(table.rows)), column)[1]
-        if flag_key(word) not in map(flag_key, found):
-            table.warnings.append(f"no row has {word!r} under {heading!r}, only {listing(found)}")
+def read_flags(table: Table, rows: Indices, option: ColumnOption, text: str) -> CensoringFlags:
+    """Which of the `rows` are censored, if the user gave `text` to this `option`."""
+    named = find_column_and_word(table, text)
+    if named is None:
+        raise table.no_such_column(text)
+    heading = table.heading(named.column)
+    levels = table.levels(named.column, rows)
+    if named.word is not None:
+        censored = _flags_by_word(table, named.column, levels.labels, named.word, option)
+        may_be_reversed = False
     else:
-        # F is a failure beside C or S, but false beside T.
-        failures = FAILURES | (set() if "t" in keys else {"f"})
-        yes, no = np.isin(keys, list(YES)), np.isin(keys, list(NO - failures))
-        said, neutral = yes_means_broke(heading), bool((yes | no).any())
-        if neutral and said == (not inverse):
-            kind, right = ("failures", "--failed") if said else ("run-outs", "--censored")
-            right = f"{option} {heading + '=0'!r}" if option == "--left-censored" else right
+        kinds = _flag_kinds(levels.labels)
+        says_yes_or_no = bool((kinds.yes | kinds.no).any())
+        if says_yes_or_no:
+            _refuse_opposite_heading(heading, option)
+        censored = _flags_by_kind(table, rows, named.column, levels, kinds, option)
+        may_be_reversed = says_yes_or_no and _leaves_meaning_open(heading, option)
+    if censored.any():
+        meaning = "below a limit" if option is ColumnOption.LEFT_CENSORED else "censored"
+        marks = listing(levels.labels[censored])
+        table.notes.append(f"{marks} under {heading!r} is read as {meaning}")
+    return CensoringFlags(censored[levels.codes], may_be_reversed)
+
+
+def _flags_by_word(
+    table: Table, column: int, labels: Texts, word: str, option: ColumnOption
+) -> Flags:
+    """Which labels mean censored, where the user has named the mark as in COL=WORD."""
+    key = flag_key(word)
+    all_labels = table.levels(column).labels
+    if key not in map(flag_key, all_labels):
+        heading = table.heading(column)
+        table.warnings.append(f"no row has {word!r} under {heading!r}, only {listing(all_labels)}")
+    is_word = np.array([flag_key(label) == key for label in labels], bool)
+    return ~is_word if option is ColumnOption.FAILED else is_word
+
+
+def _flag_kinds(labels: Texts) -> _FlagKinds:
+    keys = [flag_key(label) for label in labels]
+    # F is a failure beside C or S, but false beside T.
+    failure_words = FAILURE_WORDS if "t" in keys else FAILURE_WORDS | {"f"}
+    return _FlagKinds(
+        yes=np.isin(keys, list(YES_WORDS)),
+        no=np.isin(keys, list(NO_WORDS - failure_words)),
+        run_out=np.isin(keys, list(RUN_OUT_WORDS)),
+        failure=np.isin(keys, list(failure_words)),
+        blank=np.array([is_blank_flag(label) for label in labels], bool),
+    )
+
+
+def _flags_by_kind(
+    table: Table,
+    rows: Indices,
+    column: int,
+    levels: ColumnLevels,
+    kinds: _FlagKinds,
+    option: ColumnOption,
+) -> Flags:
+    """Which labels mean censored, by their usual meanings. Any other label is refused.
+
+    Where just one kind of flag is written out, a blank means the other kind.
+    """
+    yes_is_failure = option is ColumnOption.FAILED
+    if yes_is_failure:
+        if kinds.blank.all():
             raise InputError(
-                f"{heading!r} seems to flag {kind}, the opposite of what {option} takes; "
-                f"use {right}"
-            )
-        censored = (no if inverse else yes) | np.isin(keys, list(RUN_OUTS))
-        observed = (yes if inverse else no) | np.isin(keys, list(failures))
-        # A blank means the opposite of the one kind of flag that is used.
-        blank = np.array([x != "*" and bool(is_missing(x)) for x in words])
-        if inverse and blank.all():
-            raise InputError(
-                f"{table.place(at[0], column)}: this sample has no flags; give --failed once for "
+                f"{table.place(rows[0], column)}: this sample has no flags; give --failed once for "
                 "each sample, with '' for one that has no run-outs"
             )
-        if inverse and observed.any() and not censored.any():
-            censored |= blank
-        elif not observed.any():
-            observed |= blank
-        for code in np.flatnonzero(~(censored | observed)):
-            meaning = "a failure" if inverse else "a censored value"
-            raise InputError(
-                f"{table.place(at[codes == code][0], column)}: {listing([words[code]])} is no flag "
-                f"that is known; use 1 for {meaning} and 0 if not, or name the word for {meaning}, "
-                f"as in {option} {heading + '=WORD'!r}"
-            )
-        doubt = option == "--censored" and neutral and said is None and not says_below(heading)
-    if censored.any():
-        meaning = "below a limit" if option == "--left-censored" else "censored"
-        table.notes.append(f"{listing(words[censored])} under {heading!r} is read as {meaning}")
-    return censored[codes], doubt
+        censored, observed = kinds.no | kinds.run_out, kinds.yes | kinds.failure
+    else:
+        censored, observed = kinds.yes | kinds.run_out, kinds.no | kinds.failure
+    if not observed.any():
+        observed |= kinds.blank
+    elif yes_is_failure and not censored.any():
+        censored |= kinds.blank
+
+    unknown = np.flatnonzero(~(censored | observed))
+    if len(unknown):
+        place = table.place(rows[levels.codes == unknown[0]][0], column)
+        meaning = "a failure" if yes_is_failure else "a censored value"
+        raise InputError(
+            f"{place}: {listing([levels.labels[unknown[0]]])} is no flag that is known; "
+            f"use 1 for {meaning} and 0 if not, or name the word for {meaning}, "
+            f"as in {option} {table.heading(column) + '=WORD'!r}"
+        )
+    return censored
+
+
+def _refuse_opposite_heading(heading: str, option: ColumnOption) -> None:
+    """Refuse flags of yes and no whose heading says the opposite of what the option takes."""
+    opposite = Outcome.RUN_OUT if option is ColumnOption.FAILED else Outcome.FAILURE
+    if meaning_of_yes(heading) is not opposite:
+        return
+    if option is ColumnOption.FAILED:
+        flagged, remedy = "run-outs", "--censored"
+    elif option is ColumnOption.CENSORED:
+        flagged, remedy = "failures", "--failed"
+    else:
+        flagged, remedy = "failures", f"{option} {heading + '=0'!r}"
+    raise InputError(
+        f"{heading!r} seems to flag {flagged}, the opposite of what {option} takes; use {remedy}"
+    )
+
+
+def _leaves_meaning_open(heading: str, option: ColumnOption) -> bool:
+    """Whether 1 under a heading such as "status" may mean a failure, though --censored names it.
+
+    Both conventions are common. A warning follows, which gives R the other way round.
+    """
+    if option is not ColumnOption.CENSORED:
+        return False
+    return meaning_of_yes(heading) is None and not speaks_of_lower_limit(heading)

@@ -1,106 +1,57 @@
-"""Named samples from wide tables, a column each, or from long ones with a group column."""
+"""Named samples from wide tables, a column each, or from long ones with a column of groups."""
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
-
+from ssrel.core.io.checks import as_list
 from ssrel.core.io.errors import InputError
-from ssrel.readers.extraction import Sample, extract
-from ssrel.readers.flags import condition
-from ssrel.readers.groups import group_key
-from ssrel.readers.heuristics.find_header import Source
-from ssrel.readers.sources import no_column, open_sources
+from ssrel.core.types import Array, Flags, Indices
+from ssrel.readers.extraction import extract_samples
+from ssrel.readers.file_sample import FileSample, written_values
+from ssrel.readers.flags import find_column_and_word
+from ssrel.readers.formats.table_sources import TableSource, open_sources
+from ssrel.readers.heuristics.find_header import find_table
+from ssrel.readers.loading import load_table, no_column_error
+from ssrel.readers.request import ColumnOption, GivenColumns, SampleRequest, make_requests
+from ssrel.readers.row_selection import group_key
 from ssrel.readers.table import Table, listing
 
 Names = str | Sequence[str] | None
 
 
 @dataclass(frozen=True)
-class Samples:
-    """The samples, what was assumed or skipped, and what may have been misread."""
+class FileSamples:
+    """The samples in the order of their names, and what the reader has to say of the files."""
 
-    each: list[Sample]
-    notes: list[str]
-    warnings: list[str]
-
-    @property
-    def values(self) -> list[np.ndarray]:
-        """For each sample, its numbers."""
-        return [sample.values for sample in self.each]
+    samples: list[FileSample]
+    notes: list[str]  # what was assumed or skipped
+    warnings: list[str]  # what may have been misread
 
     @property
-    def censored(self) -> list[np.ndarray]:
+    def values(self) -> list[Array]:
+        """For each sample, its numbers in the order of the file."""
+        return [written_values(sample.as_read) for sample in self.samples]
+
+    @property
+    def censored(self) -> list[Flags]:
         """For each sample, which values are run-outs."""
-        return [np.isinf(sample.high) for sample in self.each]
+        return [sample.as_read.right_censored for sample in self.samples]
 
     @property
-    def rows(self) -> list[np.ndarray]:
-        """For each sample, its rows in the file."""
-        return [sample.rows for sample in self.each]
+    def rows(self) -> list[Indices]:
+        """For each sample, the numbers of its rows in the file."""
+        return [sample.as_read.places for sample in self.samples]
 
 
-def _listed(names: Names) -> list[str]:
-    return [names] if isinstance(names, str) else list(names or ())
+class _TableToRead(NamedTuple):
+    """A table, and the samples that it holds."""
 
-
-def _planned(
-    names: Sequence[str], group: str | None, values: list[str], options: dict[str, list[str]]
-) -> list[Sample]:
-    """The samples to look for, with the columns that each needs."""
-    if group is not None and not values:
-        raise InputError("--group and --value go together: the columns of names and of values")
-    if len(values) > 2:
-        raise InputError("give --value once, or twice for the lower and upper ends of intervals")
-    if not all(map(str.strip, [*names, *values, *_listed(group)])):
-        raise InputError("the name of a column or group is empty")
-    for option, columns in options.items():
-        if len(columns) not in (0, 1, len(names)):
-            raise InputError(f"give {option} once, or once for each of the {len(names)} samples")
-    samples = []
-    for i, name in enumerate(names):
-        own = {key: x[i % len(x)] for key, x in options.items() if x and x[i % len(x)]}
-        if {"--censored", "--failed"} <= set(own):
-            raise InputError(f"{name!r} has both --censored and --failed; give '' for one of them")
-        headings = values if group else [f"{name}/{x}" for x in values] or [name]
-        samples.append(Sample(name, headings, own))
-    return samples
-
-
-def _locate(
-    sources: Sequence[Source], samples: list[Sample], group: str | None, options: Sequence[str]
-) -> dict[Source, tuple[Table, list[Sample]]]:
-    """The tables to read, each with its samples. The `options` name further columns."""
-
-    def columns(some: Sequence[Sample]) -> list[str]:
-        return list(dict.fromkeys(x for each in some for x in (*_listed(group), *each.headings)))
-
-    tables, whole, several = {}, [], len(sources) > 1
-    for source in sources:
-        held = [x for x in samples if not several or source.find(columns([x]))]
-        if (table := source.table(columns(held))) and group and several:
-            labels = table.levels(np.arange(len(table.rows)), table.column(group))[1]
-            held = [x for x in held if group_key(x.name) in map(group_key, labels)]
-        if table and held:
-            tables[source] = table, held
-            whole += [source] * (held == samples and all(condition(table, x) for x in options))
-    # A sheet that has everything is meant, rather than others in its workbook that have a part.
-    tables = {x: y for x, y in tables.items() if x in whole or all(x.path != w.path for w in whole)}
-    for sample in samples:
-        name = sample.name
-        titles = [x.sheet or x.path.name for x, (_, held) in tables.items() if sample in held]
-        if not titles and group and any(x.find(columns(samples)) for x in sources):
-            raise InputError(f"no file or sheet has the group {name!r} under {group!r}")
-        if not titles:
-            raise no_column(sources, columns([sample] if several else samples), hints=True)
-        if len(titles) > 1:
-            path = "" if group else f"ask for {titles[0] + '/' + name!r}, "
-            raise InputError(
-                f"{name!r} is in each of {listing(titles)}; {path}keep one, or choose with --sheet"
-            )
-    return tables
+    source: TableSource
+    table: Table
+    requests: list[SampleRequest]
 
 
 def read_samples(
@@ -118,56 +69,162 @@ def read_samples(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: Names = None,
-) -> Samples:
+) -> FileSamples:
     """The samples called `names` in one or more files. The options are those of `ssrel estimate`.
 
     `censored`, `failed`, `left_censored` and `count` each name one column for all the samples, or
     one for each with "" where there is none.
     """
-    paths = [Path(x) for x in ([path] if isinstance(path, str | os.PathLike) else path)]
-    given = {"censored": censored, "failed": failed, "left-censored": left_censored, "count": count}
-    options, where = {f"--{key}": _listed(x) for key, x in given.items()}, _listed(where)
-    samples = _planned(names, group, _listed(value), options)
-    others = [*where, *(x for sample in samples for x in sample.options.values())]
-    words = [*names, *_listed(group), *_listed(value), *others]
-    sheets = list(filter(None, _listed(sheet)))
-    sources = open_sources(paths, words, decimal=decimal, encoding=encoding, sheets=sheets)
-    tables = _locate(sources, samples, group, others)
-    for text in others:
-        if not any(condition(table, text) for table, _ in tables.values()):
-            next(iter(tables.values()))[0].column(text.partition("=")[0] or text)
-    notes, warnings = list[str](), list[str]()
-    for source, (table, own) in tables.items():
-        title = f"{source.sheet or source.path.name}: " * (len(tables) > 1)
+    paths = [Path(path)] if isinstance(path, str | os.PathLike) else list(map(Path, path))
+    given = {
+        ColumnOption.CENSORED: _as_names(censored),
+        ColumnOption.FAILED: _as_names(failed),
+        ColumnOption.LEFT_CENSORED: _as_names(left_censored),
+        ColumnOption.COUNT: _as_names(count),
+    }
+    requests = make_requests(names, group, _as_names(value), given)
+    conditions = _as_names(where)
+    other_columns = list(conditions)
+    for request in requests:
+        other_columns += request.option_columns.values()
+
+    sources = open_sources(
+        paths,
+        [*names, *_as_names(group), *_as_names(value), *other_columns],
+        decimal=decimal,
+        encoding=encoding,
+        sheets=[title for title in _as_names(sheet) if title],
+    )
+    tables = _tables_with_samples(sources, requests, group)
+    tables = _prefer_complete_sheets(tables, requests, other_columns)
+    _require_one_table_each(tables, sources, requests, group)
+    _require_columns(tables, other_columns)
+
+    samples: dict[SampleRequest, FileSample] = {}
+    notes: list[str] = []
+    warnings: list[str] = []
+    for source, table, held in tables:
+        prefix = f"{source.title}: " if len(tables) > 1 else ""
+        table.missing = _as_names(missing)
         try:
-            _share_options(table, own, options, wide=group is None)
-            table.missing = _listed(missing)
-            extract(table, own, group, where)
+            applicable = _apply_shared_options(table, held, given, is_wide=group is None)
+            extracted = extract_samples(source, table, applicable, group, conditions)
         except InputError as error:
-            raise InputError(f"{title}{error}") from None
-        notes += (title + x for x in table.notes)
-        warnings += (title + x for x in table.warnings)
-    for unused in set(paths) - {source.path for source in tables}:
-        warnings.append(f"nothing is read from {unused.name}")
-    return Samples(samples, list(dict.fromkeys(notes)), list(dict.fromkeys(warnings)))
+            raise InputError(f"{prefix}{error}") from None
+        samples.update(zip(held, extracted, strict=True))
+        notes += [prefix + note for note in table.notes]
+        warnings += [prefix + warning for warning in table.warnings]
+    paths_read = {source.path for source, _, _ in tables}
+    warnings += [f"nothing is read from {file.name}" for file in paths if file not in paths_read]
+    return FileSamples(
+        [samples[request] for request in requests], _distinct(notes), _distinct(warnings)
+    )
 
 
-def _share_options(
-    table: Table, samples: list[Sample], options: dict[str, list[str]], wide: bool
+def _as_names(names: Names) -> list[str]:
+    return [] if names is None else as_list(names)
+
+
+def _distinct(texts: list[str]) -> list[str]:
+    return list(dict.fromkeys(texts))
+
+
+def _headings_needed(requests: Sequence[SampleRequest], group: str | None) -> list[str]:
+    """The headings by which the table of these samples is recognised."""
+    headings = []
+    for request in requests:
+        headings += [*_as_names(group), *request.value_headings]
+    return _distinct(headings)
+
+
+def _tables_with_samples(
+    sources: Sequence[TableSource], requests: list[SampleRequest], group: str | None
+) -> list[_TableToRead]:
+    """The tables that hold any of the samples. A lone source must hold them all."""
+    several = len(sources) > 1
+    tables = []
+    for source in sources:
+        held = requests
+        if several:
+            held = [one for one in held if find_table(source, _headings_needed([one], group))]
+        table = load_table(source, _headings_needed(held, group))
+        if table is None:
+            continue
+        if several and group:
+            groups = {group_key(label) for label in table.levels(table.column(group)).labels}
+            held = [request for request in held if group_key(request.name) in groups]
+        if held:
+            tables.append(_TableToRead(source, table, held))
+    return tables
+
+
+def _prefer_complete_sheets(
+    tables: list[_TableToRead], requests: list[SampleRequest], other_columns: Sequence[str]
+) -> list[_TableToRead]:
+    """A sheet that has everything is meant, rather than others in its workbook that have a part."""
+    complete = [
+        source
+        for source, table, held in tables
+        if held == requests and all(find_column_and_word(table, text) for text in other_columns)
+    ]
+    settled_files = {source.path for source in complete}
+    return [one for one in tables if one.source in complete or one.source.path not in settled_files]
+
+
+def _require_one_table_each(
+    tables: list[_TableToRead],
+    sources: Sequence[TableSource],
+    requests: list[SampleRequest],
+    group: str | None,
 ) -> None:
-    """An option that is given once serves every sample of the tables that have its column."""
-    for option, columns in options.items():
+    """Refuse a sample that is in no table, or in several."""
+    all_headings = _headings_needed(requests, group)
+    for request in requests:
+        name = request.name
+        titles = [source.title for source, _, held in tables if request in held]
+        if not titles:
+            if group and any(find_table(source, all_headings) for source in sources):
+                raise InputError(f"no file or sheet has the group {name!r} under {group!r}")
+            headings = _headings_needed([request], group) if len(sources) > 1 else all_headings
+            raise no_column_error(sources, headings, suggest_options=True)
+        if len(titles) > 1:
+            remedy = "keep one, or choose with --sheet"
+            if not group:
+                remedy = f"ask for {titles[0] + '/' + name!r}, {remedy}"
+            raise InputError(f"{name!r} is in each of {listing(titles)}; {remedy}")
+
+
+def _require_columns(tables: list[_TableToRead], other_columns: Sequence[str]) -> None:
+    """Refuse a column of flags, counts or --where that none of the tables has."""
+    for text in other_columns:
+        if not any(find_column_and_word(table, text) for _, table, _ in tables):
+            heading = text.partition("=")[0] or text
+            raise tables[0].table.no_such_column(heading)
+
+
+def _apply_shared_options(
+    table: Table, requests: list[SampleRequest], given: GivenColumns, is_wide: bool
+) -> list[SampleRequest]:
+    """The requests as they apply to this table.
+
+    An option that is given once serves every sample, but only in the tables that have its column.
+    """
+    dropped = set()
+    for option, columns in given.items():
         if len(columns) != 1 or not columns[0]:
             continue
-        if not condition(table, columns[0]):
+        column = columns[0]
+        if not find_column_and_word(table, column):
+            table.notes.append(f"there is no column {column!r} here, so {option} is not applied")
+            dropped.add(option)
+        elif is_wide and len(requests) > 1:
+            verb = "counts" if option is ColumnOption.COUNT else "flags"
             table.notes.append(
-                f"there is no column {columns[0]!r} here, so {option} is not applied"
-            )
-            for sample in samples:
-                del sample.options[option]
-        elif wide and len(samples) > 1:
-            verb = "counts" if option == "--count" else "flags"
-            table.notes.append(
-                f"{columns[0]!r} {verb} every sample; to apply it only to some, give {option} "
+                f"{column!r} {verb} every sample; to apply it only to some, give {option} "
                 "once for each sample, with '' for none"
             )
+    applicable = []
+    for request in requests:
+        kept = {key: text for key, text in request.option_columns.items() if key not in dropped}
+        applicable.append(replace(request, option_columns=kept))
+    return applicable

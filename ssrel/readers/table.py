@@ -1,182 +1,225 @@
-"""A table's headings and cells, held so that a rule can test a million rows at once."""
+"""A table's cells, held so that a rule can test a million rows at once.
+
+Each distinct text is kept once, and a cell holds its code: its index among those texts. So a rule
+is applied to each distinct text, and NumPy spreads the answers over the cells.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ssrel.core.io.errors import InputError
-from ssrel.readers.formats.text_files import Row, plain
+from ssrel.core.types import Array, Flags, Indices
+from ssrel.readers.header import Header
 
-BLANK, STORED = 0, 1
+Texts = NDArray[np.object_]
+Codes = NDArray[np.int32]
 
-_UNIT = re.compile(r"^# ?| ?[(\[][^(\[]*[)\]]$")
+# The two codes with a fixed meaning.
+BLANK = 0
+PARSED = 1  # pandas or the workbook's library has read the cell as a number, so it has no text
+
+# Enough of a list to recognise it, and little enough for a message of a few lines.
+MOST_LISTED_ITEMS = 12
+MOST_LISTED_CHARACTERS = 60
+
+# A comma between digits, which may have cut one number into two cells.
+_COMMA_IN_NUMBER = re.compile(r"(^|,)-?\d+,\d")
 
 
 def listing(items: Iterable[object]) -> str:
-    """The first few items, for a message."""
-    shown = list(items)
-    first = (repr(str(x)[:60]) if isinstance(x, str) else str(x) for x in shown[:12])
-    return ", ".join(first) + f" and {len(shown) - 12:,} more" * (len(shown) > 12)
+    """The first few items, for a message.
+
+    >>> listing(["dry", 7])
+    "'dry', 7"
+    """
+    all_items = list(items)
+    shown = [
+        repr(str(item)[:MOST_LISTED_CHARACTERS]) if isinstance(item, str) else str(item)
+        for item in all_items[:MOST_LISTED_ITEMS]
+    ]
+    text = ", ".join(shown)
+    if len(all_items) > len(shown):
+        text += f" and {len(all_items) - len(shown):,} more"
+    return text
 
 
-def written(number: float) -> str:
+def shortest_text(number: float) -> str:
     """The shortest text that gives this number back."""
     return repr(float(number)).removesuffix(".0")
 
 
-def spelling(row: Row, name: str) -> list[int]:
-    """The cells that spell `name` best: exactly, in any case, or with a unit after it."""
-    key = plain(name)
-    alike = [i for i, cell in enumerate(row) if key and key in plain(cell)]
-    return (
-        [i for i in alike if row[i].strip() == name.strip()]
-        or [i for i in alike if plain(row[i]) == key]
-        or [i for i in alike if _UNIT.sub("", plain(row[i])) == key]
-    )
+class ColumnLevels(NamedTuple):
+    """Some cells of a column as a factor: cell i holds `labels[codes[i]]`."""
 
-
-@dataclass(frozen=True)
-class Header:
-    """A row of headings. `A/B` names the heading B under the heading, sheet or file A."""
-
-    names: Row
-    above: Row = ()
-    titles: Row = ()
-
-    def over(self, column: int) -> str:
-        """The heading that spans this column. A merged cell is saved in its first column."""
-        return next((x.strip() for x in self.above[: column + 1][::-1] if x.strip()), "")
-
-    def find(self, name: str) -> list[int]:
-        """The columns that `name` could mean."""
-        if found := spelling(self.names, name):
-            return found
-        for slash in re.finditer("/", name):
-            outer, inner = name[: slash.start()], name[slash.end() :]
-            if spelling(self.titles, outer) and (found := self.find(inner)):
-                return found
-            if spelling(self.above, outer):
-                spans = tuple(map(self.over, range(len(self.names))))
-                alike = spelling(self.names, inner)
-                # A heading left of every span shows that the spans do not start at their titles.
-                if all(spans[i] for i in alike):
-                    found = [i for i in alike if i in spelling(spans, outer)]
-            if found:
-                return found
-        return []
+    codes: Indices
+    labels: Texts  # in the order in which they first appear
 
 
 @dataclass
-class Cells:
-    """Each cell is an index into `words`, or else STORED: a library has read it as a number."""
+class CellGrid:
+    """A rectangle of cells. One holds `texts[code]`, or its entry in `numbers` if it is PARSED."""
 
-    codes: np.ndarray
-    words: np.ndarray
-    numbers: np.ndarray
+    codes: Codes
+    texts: Texts
+    numbers: Array
 
-    @classmethod
-    def of(cls, texts: np.ndarray, numbers: np.ndarray | None = None) -> "Cells":
-        """The cells with these trimmed `texts`, except where there are `numbers`."""
-        codes, words = pd.factorize(np.concatenate([np.array([""], object), texts.ravel()]))
-        codes = (codes[1:] + (codes[1:] > 0)).reshape(texts.shape).astype(np.int32)
+    @staticmethod
+    def from_texts(cells: Texts, numbers: Array | None = None) -> "CellGrid":
+        """The grid of these trimmed `cells`, except where `numbers` is not NaN."""
+        # The empty text goes first, so that its code is BLANK.
+        indices, texts = pd.factorize(np.concatenate([np.array([""], object), cells.ravel()]))
+        codes = indices[1:].reshape(cells.shape).astype(np.int32)
+        # Make room for PARSED. Its text is a number, so that rules on texts take it for one.
+        np.add(codes, 1, out=codes, where=codes != BLANK)
+        texts = np.insert(texts, PARSED, "0")
         if numbers is None:
-            numbers = np.broadcast_to(np.nan, texts.shape)
-        codes[~np.isnan(numbers)] = STORED
-        return cls(codes, np.insert(words, STORED, "0"), numbers)
+            numbers = np.broadcast_to(np.nan, cells.shape)  # which takes no memory
+        codes[~np.isnan(numbers)] = PARSED
+        return CellGrid(codes, texts, numbers)
 
-    def row(self, index: int) -> np.ndarray:
+    @property
+    def height(self) -> int:
+        """The number of rows."""
+        return len(self.codes)
+
+    @property
+    def width(self) -> int:
+        """The number of columns, with or without a heading."""
+        return self.codes.shape[1]
+
+    def row(self, index: int) -> Texts:
         """The texts of a row."""
-        texts, stored = self.words[self.codes[index]], self.codes[index] == STORED
-        texts[stored] = list(map(written, self.numbers[index, stored]))
-        return texts
+        cells = self.texts[self.codes[index]]
+        parsed = self.codes[index] == PARSED
+        cells[parsed] = [shortest_text(number) for number in self.numbers[index, parsed]]
+        return cells
 
-    def levels(self, at: np.ndarray, column: int) -> tuple[np.ndarray, np.ndarray]:
-        """The distinct texts in the rows `at` of a column, after each row's index into them."""
-        codes, words = self.codes[at, column], self.words
-        if (stored := codes == STORED).any():
-            places, numbers = pd.factorize(self.numbers[at[stored], column])
-            codes[stored] = len(words) + places
-            words = np.concatenate([words, np.array(list(map(written, numbers)), object)])
-        codes, distinct = pd.factorize(codes)
-        same, texts = pd.factorize(words[distinct])
-        return same[codes], texts
+    def levels(self, column: int, rows: Indices | None = None) -> ColumnLevels:
+        """The distinct texts of a column, in these `rows` or in all."""
+        if rows is None:
+            rows = np.arange(self.height)
+        codes = self.codes[rows, column]
+        texts = self.texts
+        parsed = codes == PARSED
+        if parsed.any():
+            number_codes, numbers = pd.factorize(self.numbers[rows[parsed], column])
+            codes[parsed] = len(texts) + number_codes
+            texts = np.concatenate([texts, np.array(list(map(shortest_text, numbers)), object)])
+        indices, distinct_codes = pd.factorize(codes)
+        # A parsed number and a typed one may have the same text, and are then one level.
+        merged, labels = pd.factorize(texts[distinct_codes])
+        return ColumnLevels(merged[indices], labels)
 
-    def test(self, codes: np.ndarray, rule: Callable[[str], Any]) -> np.ndarray:
-        """Whether each of these cells meets the `rule`. A stored number is tested as 0."""
-        met = np.zeros(len(self.words), bool)
-        met[codes] = True
-        met[met] = [bool(rule(word)) for word in self.words[met]]
-        return met[codes]
+    def satisfy(self, codes: Codes, rule: Callable[[str], object]) -> Flags:
+        """Which of the cells with these codes meet the `rule`. A parsed number is tested as 0."""
+        occurs = np.zeros(len(self.texts), bool)
+        occurs[codes] = True
+        meets_rule = np.zeros(len(self.texts), bool)
+        meets_rule[occurs] = [bool(rule(text)) for text in self.texts[occurs]]
+        return meets_rule[codes]
 
 
 @dataclass
-class Table(Cells):
+class Table(CellGrid):
     """The cells below a header, and what was found in reading them."""
 
     header: Header
-    rows: np.ndarray  # the file's number for each row of cells
-    excess: np.ndarray  # how many more cells each row had than the header
-    delimiter: str  # empty for a workbook
+    row_numbers: Indices  # in the file, counted from 1
+    extra_cells: Indices  # how many more cells each row had than the header; negative for fewer
+    delimiter: str  # empty for a workbook, and a space for aligned text
     notes: list[str]  # what was assumed or skipped
-    warnings: list[str] = field(default_factory=list)  # what may have been misread
-    units: list[np.ndarray] = field(default_factory=list)  # the rows of units that were skipped
-    decimal: str | None = None
+    warnings: list[str]  # what may have been misread
+    decimal: str | None = None  # the decimal mark, if the user named it
     missing: Sequence[str] = ()  # the user's codes for no value
+    unit_rows: list[Texts] = field(default_factory=list)  # skipped, but kept for their units
 
     def column(self, name: str) -> int:
-        """The position of the column called `name`."""
-        found, names = self.header.find(name), self.header.names
-        if not found:
-            raise InputError(f"there is no column {name!r}; the header has {listing(names)}")
-        if len(found) > 1:
-            below = self.row(0) if len(self.rows) else names
-            choices = [
-                [self.heading(i) for i in found],
-                [f"{names[i]}/{below[i]}" for i in found if below[i][:1].isalpha()],
-            ]
-            for distinct in (x for x in choices if len(set(x)) == len(found)):
-                raise InputError(f"{name!r} could be any of {listing(distinct)}")
-            raise InputError(f"{name!r} could be any of {len(found)} columns; rename or join them")
-        return found[0]
+        """The position of the one column called `name`."""
+        columns = self.header.find(name)
+        if not columns:
+            raise self.no_such_column(name)
+        if len(columns) > 1:
+            raise self._ambiguous_name(name, columns)
+        return columns[0]
+
+    def no_such_column(self, name: str) -> InputError:
+        """The error for a name that the header lacks."""
+        headings = listing(self.header.names)
+        return InputError(f"there is no column {name!r}; the header has {headings}")
+
+    def _ambiguous_name(self, name: str, columns: list[int]) -> InputError:
+        """The error for a name of several columns, with names that tell them apart, if any do."""
+        names = self.header.names
+        below = tuple(self.row(0)) if self.height else names
+        with_row_above = [self.heading(j) for j in columns]
+        with_row_below = [f"{names[j]}/{below[j]}" for j in columns if below[j][:1].isalpha()]
+        for choices in (with_row_above, with_row_below):
+            if len(set(choices)) == len(columns):
+                return InputError(f"{name!r} could be any of {listing(choices)}")
+        return InputError(f"{name!r} could be any of {len(columns)} columns; rename or join them")
 
     def heading(self, column: int) -> str:
         """The name by which to ask for a column."""
-        names, over = self.header.names, self.header.over(column)
+        names = self.header.names
         name = names[column] if column < len(names) else ""
-        return f"{over}/{name}" if over and names.count(name) > 1 else name
+        spanning = self.header.spanning_heading(column)
+        return f"{spanning}/{name}" if spanning and names.count(name) > 1 else name
 
-    def place(self, index: int, column: int) -> str:
+    def place(self, row: int, column: int) -> str:
         """Where a cell is, for a message."""
-        return f"row {self.rows[index]}, column {self.heading(column)!r}"
+        return f"row {self.row_numbers[row]}, column {self.heading(column)!r}"
 
-    def note_skipped(self, indices: Sequence[int] | np.ndarray, what: str) -> None:
-        """Say that these rows are not read."""
-        if len(indices):
-            rows = f"row{'s' * (len(indices) > 1)} {listing(self.rows[indices])}"
-            start = listing(filter(None, self.row(indices[0])))
-            self.notes.append(f"skipped as {what}: {rows} ({start})")
+    def quote_row(self, row: int) -> str:
+        """The filled cells of a row, for a message."""
+        return listing(cell for cell in self.row(row) if cell)
 
-    def drop(self, indices: Sequence[int] | np.ndarray, what: str = "") -> None:
-        """Remove these rows, with a note if they are `what`."""
-        if what:
-            self.note_skipped(indices, what)
-        if len(indices):
-            for name in ("codes", "numbers", "rows", "excess"):
-                setattr(self, name, np.delete(getattr(self, name), indices, axis=0))
+    def note_skipped(self, rows: Indices, reason: str) -> None:
+        """Say that these rows are not read, and as what they were skipped."""
+        if len(rows):
+            noun = "rows" if len(rows) > 1 else "row"
+            numbers = listing(self.row_numbers[rows])
+            self.notes.append(f"skipped as {reason}: {noun} {numbers} ({self.quote_row(rows[0])})")
 
-    def check_lengths(self) -> None:
+    def skip(self, rows: Sequence[int], reason: str) -> None:
+        """Remove these rows, with a note."""
+        indices = np.array(rows, np.intp)
+        self.note_skipped(indices, reason)
+        self.remove(indices)
+
+    def remove(self, rows: Indices) -> None:
+        """Remove these rows without a word."""
+        if len(rows):  # deleting nothing would still copy the table
+            self.codes = np.delete(self.codes, rows, axis=0)
+            self.numbers = np.delete(self.numbers, rows, axis=0)
+            self.row_numbers = np.delete(self.row_numbers, rows)
+            self.extra_cells = np.delete(self.extra_cells, rows)
+
+    def check_row_lengths(self) -> None:
         """Refuse a row whose cells may have slid to the right, and note those that fall short."""
-        commas, names = self.delimiter == ",", self.header.names
-        long, beyond = self.excess > 0, np.count_nonzero(self.codes[:, len(names) :], axis=1) > 0
-        # Blank cells at the end are harmless, unless a comma in a number pushed them there.
-        for i in np.flatnonzero(long if commas and not long.all() else long & beyond).tolist():
-            if beyond[i] or re.search(r"(^|,)-?\d+,\d", ",".join(self.row(i))):
-                hint = "; a number with a comma in it needs quotes" * commas
-                hint += "; give every column a heading" * bool(beyond.all())
-                raise InputError(f"row {self.rows[i]} has more cells than the header{hint}")
-        if len(short := self.rows[self.excess < -(not names[-1])]):
+        self._refuse_long_rows()
+        # A separator at the end of the header gives it a last, empty heading that no row needs.
+        may_lack = 0 if self.header.names[-1] else 1
+        short = self.row_numbers[self.extra_cells < -may_lack]
+        if len(short):
             self.notes.append(f"rows with too few cells fill the first columns: {listing(short)}")
+
+    def _refuse_long_rows(self) -> None:
+        """Spare blank cells are harmless, unless a comma in a number pushed them there."""
+        has_commas = self.delimiter == ","
+        is_long = self.extra_cells > 0
+        overflows = np.count_nonzero(self.codes[:, len(self.header.names) :], axis=1) > 0
+        suspects = is_long if has_commas and not is_long.all() else is_long & overflows
+        for row in np.flatnonzero(suspects).tolist():
+            if overflows[row] or _COMMA_IN_NUMBER.search(",".join(self.row(row))):
+                message = f"row {self.row_numbers[row]} has more cells than the header"
+                if has_commas:
+                    message += "; a number with a comma in it needs quotes"
+                if overflows.all():
+                    message += "; give every column a heading"
+                raise InputError(message)

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from ssrel.core.io.errors import InputError
-from ssrel.readers.formats import delimited as splitting
-from ssrel.readers.heuristics.units import refuse_mixed
+from ssrel.readers.formats import long_tables
+from ssrel.readers.heuristics.units import refuse_mixed_units
 from ssrel.readers.samples import read_samples
 
 X = [512, 547, 468, 531, 495, 452, 523, 505, 488, 539, 476, 518]
@@ -57,7 +57,9 @@ def sheet(content):
 
 def read(save, content, names=NAMES, **options):
     found = read_samples(save(content), names, **options)
-    refuse_mixed((sample.name, unit) for sample in found.each for unit in sample.units)
+    refuse_mixed_units(
+        (sample.name, unit) for sample in found.samples for unit in sample.origin.units
+    )
     return found
 
 
@@ -390,7 +392,7 @@ def test_flags_of_run_outs_are_not_read_backwards(save, heading):
     with pytest.raises(InputError, match="use --censored"):
         read(save, content, failed=heading)
     found = read(save, content, censored=heading)
-    assert (list(found.censored[0]), found.each[0].opposite) == (SOME, None)
+    assert (list(found.censored[0]), found.samples[0].with_flags_reversed) == (SOME, None)
 
 
 @pytest.mark.parametrize(
@@ -408,20 +410,27 @@ def test_flags_of_run_outs_are_not_read_backwards(save, heading):
 )
 def test_flags_that_leave_no_doubt(save, run_out, failure, options):
     found = read(save, wide(["status", *marks(run_out, failure)]), **options)
-    assert (list(found.censored[0]), found.each[0].opposite, found.warnings) == (SOME, None, [])
+    assert (list(found.censored[0]), found.samples[0].with_flags_reversed, found.warnings) == (
+        SOME,
+        None,
+        [],
+    )
 
 
 @pytest.mark.parametrize("heading", ["status", "cens", "E", "censoring"])
 def test_a_neutral_heading_keeps_the_other_reading(save, heading):
-    sample = read(save, wide([heading, *SOME]), censored=heading).each[0]
-    assert list(np.isinf(sample.opposite)) == marks(False, True)
+    sample = read(save, wide([heading, *SOME]), censored=heading).samples[0]
+    assert list(sample.with_flags_reversed.right_censored) == marks(False, True)
 
 
 def test_run_outs_below_every_failure_may_be_left_censored(save):
     content = wide(["NWG", *(int(y < 410) for y in Y)], y=np.maximum(Y, 410))
     assert "--left-censored NWG" in read(save, content, censored=["", "NWG"]).warnings[0]
     found = read(save, content, left_censored=["", "NWG"])
-    assert (list(np.isinf(found.each[1].low)), found.warnings) == ([y < 410 for y in Y], [])
+    assert (list(np.isinf(found.samples[1].as_read.low)), found.warnings) == (
+        [y < 410 for y in Y],
+        [],
+    )
 
 
 def test_a_run_out_with_no_value_draws_a_warning(save):
@@ -430,13 +439,16 @@ def test_a_run_out_with_no_value_draws_a_warning(save):
 
 
 def test_limits_in_cells_and_open_intervals(save):
-    [x] = read(save, "x;y\n<410\n≥ 500,5\n620+\n<=3\n7\n", ["x"]).each
-    assert list(x.low) == [-np.inf, 500.5, 620, -np.inf, 7]
-    assert list(x.high) == [410, np.inf, np.inf, 3, 7]
+    [x] = read(save, "x;y\n<410\n≥ 500,5\n620+\n<=3\n7\n", ["x"]).samples
+    assert list(x.as_read.low) == [-np.inf, 500.5, 620, -np.inf, 7]
+    assert list(x.as_read.high) == [410, np.inf, np.inf, 3, 7]
     content = "g,from,to,n\nx,,5,2\nx,5,9,3\nx,9,Inf,0\nx,9,NA,4\nx,,,\n"
-    [x] = read(save, content, ["x"], group="g", value=["from", "to"], count="n").each
-    assert (list(x.low), list(x.high)) == ([-np.inf, 5, 9, 9], [5, 9, np.inf, np.inf])
-    assert list(x.counts) == [2, 3, 0, 4]
+    [x] = read(save, content, ["x"], group="g", value=["from", "to"], count="n").samples
+    assert (list(x.as_read.low), list(x.as_read.high)) == (
+        [-np.inf, 5, 9, 9],
+        [5, 9, np.inf, np.inf],
+    )
+    assert list(x.as_read.counts) == [2, 3, 0, 4]
 
 
 def test_missing_codes_match_as_words_and_as_numbers(save):
@@ -535,7 +547,10 @@ def test_refusals_name_the_cause(save, content, names, options, message):
 )
 def test_samples_given_by_their_statistics(save, content, options):
     found = read(save, content, **options)
-    assert ([x.summary for x in found.each], found.warnings) == ([[500, 30, 12], [400, 25, 9]], [])
+    assert ([x.statistics for x in found.samples], found.warnings) == (
+        [(500, 30, 12), (400, 25, 9)],
+        [],
+    )
 
 
 def test_samples_in_several_files_and_sheets(save):
@@ -570,13 +585,13 @@ def test_a_long_table_reads_the_same_through_pandas(save, monkeypatch, sep, mark
     )
     frame["out"] = frame.index == 1300
     frame.loc[1400, "load"] = 1 if sep == " " else np.nan
-    parsed, parse = [], splitting._parse_regular
+    parsed, parse = [], long_tables._parse_middle
     monkeypatch.setattr(
-        splitting, "_parse_regular", lambda *x: parsed.append(parse(*x)) or parsed[-1]
+        long_tables, "_parse_middle", lambda *x: parsed.append(parse(*x)) or parsed[-1]
     )
     content = "Title\n" + frame.to_csv(sep=sep, decimal=mark, index=False)
     found, kept = read(save, content, **LONG), frame.dropna()
-    assert len(parsed[0][0]) == size + 2 - 2 * splitting.MARGIN
+    assert len(parsed[0][0]) == size + 2 - 2 * long_tables.MARGIN
     assert values(found) == [list(kept.load[kept.kind == x]) for x in NAMES]
     assert list(found.rows[0]) == list(kept.index[kept.kind == "strength"] + 3)
     assert "--censored out" in found.warnings[0]
@@ -619,4 +634,4 @@ def test_no_real_file_draws_a_warning():
         found += (read_samples(folder / "as-saved" / name, [x]) for x in columns)
     assert len(found) > 20
     assert [warning for each in found for warning in each.warnings] == []
-    assert all(sample.opposite is None for each in found for sample in each.each)
+    assert all(sample.with_flags_reversed is None for each in found for sample in each.samples)

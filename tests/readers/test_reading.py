@@ -15,10 +15,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ssrel.core.io.errors import InputError
-from ssrel.readers.formats import text_files as files
+from ssrel.readers.formats import text_files
 from ssrel.readers.numerals import number_texts
 from ssrel.readers.samples import read_samples
-from ssrel.readers.sources import read_table
+from ssrel.readers.text_table import read_table
 
 CLEAN = "strength,stress\n1512.5,980.25\n1498.75,-12.5\n1620,\n"
 VALUES = [[1512.5, 1498.75, 1620], [980.25, -12.5]]
@@ -293,14 +293,14 @@ def test_size_limits(save):
     with pytest.raises(InputError, match="limit of 20,000,000 cells"):
         read_samples(path, NAMES)
     path = save(CLEAN)
-    os.truncate(path, files.MOST_BYTES + 1)
+    os.truncate(path, text_files.MOST_BYTES + 1)
     with pytest.raises(InputError, match="limit of 100,000,000 bytes"):
         read_samples(path, NAMES)
     path = edit_workbook(save({"a": [NAMES]}), (b"<sheetData>", b" " * 10**8 + b"<sheetData>"))
     with pytest.raises(InputError, match="bytes unpacked"):
         read_samples(path, NAMES)
     with pytest.raises(InputError, match="limit of 5,000,000 rows"):
-        read_samples(save(CLEAN + "\n" * files.MOST_ROWS), NAMES)
+        read_samples(save(CLEAN + "\n" * text_files.MOST_ROWS), NAMES)
     with pytest.raises(InputError, match="limit of 20,000,000 cells"):
         read_samples(save(CLEAN + "," * 10**4 + "\n" * 10**4), NAMES)
 

@@ -1,1 +1,8 @@
-"""From a file to its cells."""
+"""From a file to its cells.
+
+Start with `table_sources`, which opens a file of any format. Then:
+
+- for text, `text_files` decodes it and `splitting` cuts it into cells, by `delimited` or by
+  `aligned`, while `long_tables` hands the middle of a long table to pandas;
+- for a spreadsheet, `workbooks` reads the sheets and `xlsx` adds what the library leaves out.
+"""

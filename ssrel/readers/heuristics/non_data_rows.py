@@ -1,114 +1,181 @@
-"""Rows of a table that hold no measurements: comments, units and what follows it."""
+"""Rows of a table that hold no measurements: comments, units, and whatever follows the table."""
 
 import re
 
 import numpy as np
 
 from ssrel.core.io.errors import InputError
-from ssrel.readers.heuristics.units import unit
-from ssrel.readers.numerals import are_numbers, is_missing, is_number
-from ssrel.readers.table import BLANK, Table, listing
+from ssrel.core.types import Indices
+from ssrel.readers.heuristics.units import standard_unit
+from ssrel.readers.numerals import are_numbers, has_number, is_missing, is_number
+from ssrel.readers.table import BLANK, Table, Texts, listing
 
-_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|#+$)").match  # unlike a spreadsheet's #DIV/0!
-# A value in another form, such as >500, 12 MPa, #REF! or n/a, is no unit. 1/s and 10^6 are.
-_SPOILT = re.compile(r"(?![(\[]|1/|10\^)\W*\d|[=#].|(?:n/?a|nan|inf|null)$", re.IGNORECASE).match
-_DITTO = re.compile(r"|\"|''|〃|„|”|-\"-").fullmatch
+MOST_UNIT_ROWS = 2  # a testing machine may write the quantity in one row and its unit in the next
+ROWS_EXAMINED = 20  # enough to show what kind of cells a column holds
+LEAST_RUN_OF_NUMBERS = 3  # fewer say nothing of a column
+ROWS_TO_SECOND_HEADER = 3  # a second table may have a title or two above its header
+_MOST_DIGITS = 18  # of a whole number that NumPy can hold
 
+# A label that is written once stands for a block of rows. With more labels than this, or more
+# blocks of a single row, the blanks are likelier to be gaps.
+MOST_LABELS_PER_ROW = 1 / 2
+MOST_SINGLE_ROW_BLOCKS = 1 / 3
 
-def fill_down(table: Table, column: int, least: int = 2) -> bool:
-    """Repeat labels, if there are at `least` so many and each is written only where it starts."""
-    codes = table.codes[:, column]
-    written = ~table.test(codes, _DITTO)
-    starts = np.flatnonzero(written)
-    if not least <= len(starts) <= len(codes) / 2 or (np.diff(starts) == 1).sum() > len(starts) / 3:
-        return False
-    repeated = (np.diff(table.levels(starts, column)[0]) == 0).any()
-    if repeated or any(any(are_numbers(table.row(i))) for i in range(starts[0])):
-        return False
-    above = np.maximum.accumulate(np.arange(len(codes)) * written)
-    table.codes[:, column] = codes[above]
-    if table.numbers.flags.writeable:
-        table.numbers[:, column] = table.numbers[above, column]
-    return True
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|#+$)")  # unlike a spreadsheet's #DIV/0! or ####
+# A value in another form, such as >500, 12 MPa, #REF! or n/a. The units 1/s and 10^6 are not.
+_ATTEMPTED_VALUE = re.compile(r"(?![(\[]|1/|10\^)\W*\d|[=#].|(?:n/?a|nan|inf|null)$", re.IGNORECASE)
+_BLANK_OR_DITTO = re.compile(r"|\"|''|〃|„|”|-\"-")
 
 
-def _numbers_rows(cells: np.ndarray) -> bool:
-    labels = [int(x) for x in cells if x.isdecimal() and len(x) < 19]
-    return len(labels) > 2 and bool((np.diff(labels) == 1).all())
+def skip_non_data_rows(table: Table, value_columns: list[int], group: int | None) -> None:
+    """Remove the words around the measurements, each with a note."""
+    table.skip(_comment_rows(table, value_columns), "comments")
+    for column in value_columns:
+        _check_spanning_heading(table, column)
+    if group is not None and fill_down(table, group, least_labels=1):
+        table.notes.append(f"a blank under {table.heading(group)!r} is read as the group above it")
+    unit_rows = _unit_rows(table, value_columns, group)
+    table.unit_rows += [table.row(row) for row in unit_rows]
+    table.skip(unit_rows, "units")
+    table.skip(_rows_after_table(table, value_columns), "not part of the table")
+    if not table.height:
+        raise InputError("there are no rows below the header")
 
 
-def _refuse_span(table: Table, column: int) -> None:
-    """Refuse a heading that stands over several columns, of which the first is just one."""
-    names, rows = table.header.names, [table.row(i) for i in range(len(table.rows))[:20]]
-    end = next((j for j in range(column + 1, len(names)) if names[j]), table.codes.shape[1])
-    if len(rows) < 2:
+def _comment_rows(table: Table, value_columns: list[int]) -> list[int]:
+    """Rows that start with # and have no number among the values, as specimen #3 would."""
+    has_hash = table.satisfy(table.codes, lambda text: text[:1] == "#").any(axis=1)
+    comments = []
+    for row in np.flatnonzero(has_hash).tolist():
+        cells = table.row(row)
+        if _COMMENT.match("".join(cells)) and not has_number(cells[value_columns]):
+            comments.append(row)
+    return comments
+
+
+def _unit_rows(table: Table, value_columns: list[int], group: int | None) -> list[int]:
+    """The rows just below the header that have no number, no attempt at one, and no group."""
+    rows = []
+    for row in range(min(table.height, MOST_UNIT_ROWS)):
+        cells = table.row(row)
+        if has_number(cells) or any(map(_ATTEMPTED_VALUE.match, cells[value_columns])):
+            break
+        if group is not None and _group_recurs(table, row, group):
+            break
+        rows.append(row)
+    return rows
+
+
+def _group_recurs(table: Table, row: int, group: int) -> bool:
+    label = table.codes[row, group]
+    return bool(label != BLANK and label in table.codes[row + 1 :, group])
+
+
+def _rows_after_table(table: Table, value_columns: list[int]) -> range:
+    """The rows from a blank one on, if they are only words, or a table of another width."""
+    after_gaps = np.flatnonzero(np.diff(table.row_numbers) > 1) + 1
+    if not len(after_gaps):
+        return range(0)
+    widths = table.width - (table.codes != BLANK)[:, ::-1].argmax(axis=1)  # to the last filled cell
+    header_width = max(j + 1 for j, name in enumerate(table.header.names) if name)
+    has_value = table.satisfy(table.codes[:, value_columns], is_number).sum(axis=1) > 0
+    last_value = np.flatnonzero(has_value).max(initial=0)
+    last_full_row = np.flatnonzero(widths[: last_value + 1] == header_width).max(initial=0)
+    for start in after_gaps.tolist():
+        table_goes_on = has_value[start] and widths[start] <= header_width
+        if start <= last_full_row or table_goes_on:
+            continue
+        if start > last_value:
+            has_ended = _is_closing_text(table, start, value_columns)
+        else:
+            has_ended = header_width > 1 and _starts_second_table(table, start)
+        if has_ended:
+            return range(start, table.height)
+    return range(0)
+
+
+def _is_closing_text(table: Table, start: int, value_columns: list[int]) -> bool:
+    """Whether rows past the last number are mere words. One such as ~500 stays, to be refused."""
+    return not table.satisfy(table.codes[start:, value_columns], _ATTEMPTED_VALUE.match).any()
+
+
+def _starts_second_table(table: Table, start: int) -> bool:
+    """Whether a header follows: a row with no number, whose first two cells are filled."""
+    for row in range(start, min(start + ROWS_TO_SECOND_HEADER, table.height)):
+        cells = table.row(row)
+        if all(cells[:2]) and not has_number(cells):
+            return True
+    return False
+
+
+def _check_spanning_heading(table: Table, column: int) -> None:
+    """Check for a heading over several columns, of which only the first would be read.
+
+    The sign is numbers in the columns to its right that have no heading. The file is refused if
+    sub-headings or the specimens' numbers confirm it, and otherwise a warning may follow.
+    """
+    if table.height < 2:
         return
-    cells = np.array(rows)[:, column:end]
-    if not any(are_numbers(cells[:, 1:].flat)):
+    names = table.header.names
+    next_headed = next((j for j in range(column + 1, len(names)) if names[j]), table.width)
+    rows = [table.row(row) for row in range(min(table.height, ROWS_EXAMINED))]
+    block = np.array(rows)[:, column:next_headed]
+    if not has_number(block[:, 1:].ravel()):
         return
-    parts = [x for x in cells[0] if not is_missing(x)]
-    one_unit = len(set(parts)) == 1 and unit(parts[0])
-    if len(parts) > 1 and not any(are_numbers(parts)) and not one_unit:
-        choices = listing(f"{names[column]}/{part}" for part in parts)
-        raise InputError(f"{names[column]!r} spans several columns; ask for one of {choices}")
-    if _numbers_rows(cells[:, 0]):
-        raise InputError(f"{names[column]!r} spans several columns; give each its own heading")
-    if sum(are_numbers(cells[:, 1])) > 2 and not _numbers_rows(cells[:, 1]):
+    heading = names[column]
+    first_cells = [cell for cell in block[0] if not is_missing(cell)]
+    if _are_sub_headings(first_cells):
+        choices = listing(f"{heading}/{cell}" for cell in first_cells)
+        raise InputError(f"{heading!r} spans several columns; ask for one of {choices}")
+    if _numbers_specimens(block[:, 0]):
+        raise InputError(f"{heading!r} spans several columns; give each its own heading")
+    beside = block[:, 1]
+    if sum(are_numbers(beside)) >= LEAST_RUN_OF_NUMBERS and not _numbers_specimens(beside):
         table.warnings.append(
-            f"the numbers beside {names[column]!r} have no heading and are not read; "
+            f"the numbers beside {heading!r} have no heading and are not read; "
             "if its heading spans them too, give each column its own"
         )
 
 
-def _units(table: Table, values: list[int], group: int | None) -> list[int]:
-    """Up to two rows of words between the header and the first number."""
-    units = []
-    for index in range(len(table.rows))[:2]:
-        row, label = table.row(index), BLANK if group is None else table.codes[index, group]
-        labelled = label and label in table.codes[index + 1 :, group]
-        if labelled or any(are_numbers(row)) or any(map(_SPOILT, row[values])):
-            break
-        units.append(index)
-        table.units.append(row)
-    return units
+def _are_sub_headings(cells: list[str]) -> bool:
+    """Whether these are several words, and not one unit that is repeated."""
+    if len(cells) < 2 or has_number(cells):
+        return False
+    return len(set(cells)) > 1 or not standard_unit(cells[0])
 
 
-def _sequel(table: Table, values: list[int]) -> range:
-    """The rows after a blank one, if they are only words, or a table of another width."""
-    if not len(starts := np.flatnonzero(np.diff(table.rows) > 1) + 1):
-        return range(0)
-    filled = table.codes != BLANK
-    widths = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
-    width = max(i for i, name in enumerate(table.header.names, 1) if name)
-    numeric = table.test(table.codes[:, values], is_number).sum(axis=1) > 0
-    last = np.flatnonzero(numeric).max(initial=0)
-    full = np.flatnonzero(widths[: last + 1] == width).max(initial=0)
-    for start in starts:
-        if start <= full or (widths[start] <= width and numeric[start]):
-            continue
-        if start > last:
-            apart = not table.test(table.codes[start:, values], _SPOILT).any()
-        else:
-            rows = map(table.row, range(len(widths))[start : start + 3])
-            apart = any(all(row[:2]) and not any(are_numbers(row)) for row in rows)
-        if apart and (start > last or width > 1):
-            return range(start, len(widths))
-    return range(0)
+def _numbers_specimens(cells: Texts) -> bool:
+    """Whether the whole numbers in a column rise by 1 each time."""
+    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) <= _MOST_DIGITS]
+    return len(numbers) >= LEAST_RUN_OF_NUMBERS and bool((np.diff(numbers) == 1).all())
 
 
-def trim(table: Table, values: list[int], group: int | None) -> None:
-    """Drop the words around the measurements in `table`, whose columns `values` hold numbers."""
-    marked = table.test(table.codes, lambda word: word[:1] == "#").any(axis=1)
-    rows = {i: table.row(i) for i in np.flatnonzero(marked).tolist()}
-    comments = [
-        i for i, x in rows.items() if _COMMENT("".join(x)) and not any(are_numbers(x[values]))
-    ]
-    table.drop(comments, "comments")
-    for column in values:
-        _refuse_span(table, column)
-    if group is not None and fill_down(table, group, least=1):
-        table.notes.append(f"a blank under {table.heading(group)!r} is read as the group above it")
-    table.drop(_units(table, values, group), "units")
-    table.drop(_sequel(table, values), "not part of the table")
-    if not len(table.rows):
-        raise InputError("there are no rows below the header")
+def fill_down(table: Table, column: int, least_labels: int = 2) -> bool:
+    """Repeat each label over the blanks below it, if labels are written once. Say if it did."""
+    codes = table.codes[:, column]
+    is_label = ~table.satisfy(codes, _BLANK_OR_DITTO.fullmatch)
+    label_rows = np.flatnonzero(is_label)
+    if len(label_rows) < least_labels or not _labels_head_blocks(table, column, label_rows):
+        return False
+    nearest_label = np.maximum.accumulate(np.where(is_label, np.arange(table.height), 0))
+    table.codes[:, column] = codes[nearest_label]
+    if table.numbers.flags.writeable:  # it is a read-only NaN if no cell is PARSED
+        table.numbers[:, column] = table.numbers[nearest_label, column]
+    return True
+
+
+def _labels_head_blocks(table: Table, column: int, label_rows: Indices) -> bool:
+    """Whether each label is written only where its block of rows starts, as in a merged cell.
+
+    The labels are few and seldom adjacent, none repeats the one before, and no number comes
+    before the first. Blanks and ditto marks are then read as the label above, with a note if the
+    column is used.
+    """
+    if len(label_rows) > MOST_LABELS_PER_ROW * table.height:
+        return False
+    single_row_blocks = np.count_nonzero(np.diff(label_rows) == 1)
+    if single_row_blocks > MOST_SINGLE_ROW_BLOCKS * len(label_rows):
+        return False
+    if (np.diff(table.levels(column, label_rows).codes) == 0).any():
+        return False
+    return not any(has_number(table.row(row)) for row in range(label_rows[0]))

@@ -1,0 +1,99 @@
+"""What the words of a flag, or of its heading, say: that a specimen failed, or that it ran out."""
+
+import re
+from enum import Enum
+
+from ssrel.readers.header import normalised
+from ssrel.readers.numerals import is_missing
+
+# Flags, as `flag_key` gives them.
+RUN_OUT_WORDS = {"censored", "c", "runout", "suspended", "suspension", "s", "survived"}
+FAILURE_WORDS = {"uncensored", "failure", "failed", "fail", "fracture", "broken"}
+YES_WORDS = {"1", "true", "t", "yes", "y", "x", "*", "wahr", "vrai", "ja", "oui"}
+NO_WORDS = {"0", "false", "f", "no", "n", "falsch", "faux", "nein", "non"}
+
+# The stems of words in headings.
+_FAILURE = (
+    r"event|fail|fractur|br(?:oke|eak|uch)|ruptur|burst|dea[dt]|died|observed|detected|ausfall"
+)
+_RUN_OUT = r"censored|run ?out|suspen|surviv|intact|alive"
+_NEGATION = r"not? |non ?|un|without |never |(?<=n')t |kein |ohne |sans |pas de "
+_OUTCOME = re.compile(rf"\b({_NEGATION})?(?:({_FAILURE})|{_RUN_OUT})\w*( free)?")
+_LOWER_LIMIT = re.compile(r"\b(below|left|less|lod|loq|(non?t? ?|un)detect)|<|detection")
+
+_LEGEND_START = r"\b([01]) ?[=:]"  # as in "status (1=failed, 0=run-out)"
+_LEGEND_ENTRY = re.compile(rf"{_LEGEND_START} ?([^,;/)\]\d]+)")
+# Where words meet in isBroken or has_failed. "No." is dropped too: it means number, and not no.
+_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|\b[Nn][Oo]\.|[-_.]")
+
+
+class Outcome(Enum):
+    """How a specimen's test ended."""
+
+    FAILURE = "failure"
+    RUN_OUT = "run-out"
+
+    @property
+    def opposite(self) -> "Outcome":
+        """The other outcome."""
+        return Outcome.RUN_OUT if self is Outcome.FAILURE else Outcome.FAILURE
+
+
+def flag_key(flag: str) -> str:
+    """A flag without the differences of case and punctuation, and 1.0 as 1."""
+    return re.sub(r"(?<=\w)[-_ ]|[.,]0+$", "", normalised(flag))
+
+
+def is_blank_flag(flag: str) -> bool:
+    """Whether a cell has no flag. A star means no value among numbers, but is a mark here."""
+    return flag != "*" and bool(is_missing(flag))
+
+
+def _as_words(heading: str) -> str:
+    return normalised(_WORD_BREAK.sub(" ", heading))
+
+
+def _outcome_named(words: str) -> Outcome | None:
+    """The outcome that the words speak of. None if they speak of neither, or of both."""
+    outcomes = set()
+    for negation, failure, free in _OUTCOME.findall(words):
+        outcome = Outcome.FAILURE if failure else Outcome.RUN_OUT
+        if negation:  # "not broken"
+            outcome = outcome.opposite
+        if free:  # "failure free"
+            outcome = outcome.opposite
+        outcomes.add(outcome)
+    return outcomes.pop() if len(outcomes) == 1 else None
+
+
+def meaning_of_yes(heading: str) -> Outcome | None:
+    """What 1 or yes means under a heading, or None if the heading does not say.
+
+    A legend in the heading decides, and otherwise its words do. An option that takes the flags
+    the other way round is refused.
+
+    >>> [meaning_of_yes(text).value for text in ("Failure (1=yes)", "Unbroken", "E (0=failed)")]
+    ['failure', 'run-out', 'run-out']
+    >>> meaning_of_yes("cens") is None
+    True
+    """
+    words = _as_words(heading)
+    subject = _outcome_named(re.split(_LEGEND_START, words)[0])
+    for digit, explanation in _LEGEND_ENTRY.findall(words):
+        outcome = _outcome_named(explanation)
+        if outcome is None and subject is not None:
+            if flag_key(explanation) in YES_WORDS:
+                outcome = subject
+            elif flag_key(explanation) in NO_WORDS:
+                outcome = subject.opposite
+        if outcome is not None:
+            return outcome if digit == "1" else outcome.opposite
+    return subject
+
+
+def speaks_of_lower_limit(heading: str) -> bool:
+    """Whether a heading, such as "<LOD", speaks of left-censored values.
+
+    Warnings then suggest --left-censored.
+    """
+    return _LOWER_LIMIT.search(_as_words(heading)) is not None

@@ -1,0 +1,5 @@
+"""Statistics in a table: a mean or an SD that must not be read as one more specimen.
+
+`statistic_names` has the words that label them. `summary_rows` finds those that stand beside the
+values, with the help of `agreement`, and `stated_statistics` those that stand in their place.
+"""

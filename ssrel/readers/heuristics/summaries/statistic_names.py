@@ -1,0 +1,27 @@
+"""The words that label a statistic, in English, German, French and Spanish."""
+
+import re
+
+MOST_STATISTICS = 14  # rows in one summary; a judgement that leaves room for a machine's full list
+
+_MEAN = r"mean|average|avg|x\u0304|mittelwert|moyenne|m[eé]dia|promedio"
+_SD = r"s\.?d|st(?:d|andard)?[. _]*dev(?:iation)?|std|standardabweichung|[eé]cart.type"
+_OTHERS = (
+    r"median|totals?|sum|min(?:imum)?|max(?:imum)?|range|variance|cov|cv|summe|gesamt|somme|suma"
+)
+
+
+def _label(words: str) -> re.Pattern[str]:
+    """The pattern of a label around one of these words, as in "Sample mean value (MPa)"."""
+    before = r"(?:(?:grand|sub|sample|overall|arithmetic)[ -]?)?"
+    after = r"(?: values?| of .*)?[ .:=]*(?:[(\[].*)?"
+    return re.compile(f"{before}(?:{words}){after}", re.IGNORECASE)
+
+
+# Whether a text names a statistic beyond doubt. A capital N is left out, as it is also a unit.
+names_statistic = _label(rf"{_MEAN}|{_SD}|{_OTHERS}|count|(?-i:n)").fullmatch
+
+# These also take single letters, which name a statistic only beside the other two.
+MEAN_LABEL = _label(rf"{_MEAN}|x|x.?bar|mu|[μµ]")
+SD_LABEL = _label(rf"{_SD}|s|sigma|σ")
+COUNT_LABEL = _label("n|count|size|number|specimens|anzahl")
