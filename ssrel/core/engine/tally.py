@@ -1,6 +1,6 @@
 """The sums that a study keeps in place of its replications, so that its memory stays flat."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -99,9 +99,3 @@ def add_up(parts: Iterable[Sequence[Tally]]) -> Sequence[Tally]:
     for part in remaining:
         totals = [total + tally for total, tally in zip(totals, part, strict=True)]
     return totals
-
-
-def __getattr__(name: str) -> Callable:  # TRANSITIONAL: tally.replicate -> replicate.replicate
-    if name != "replicate":
-        raise AttributeError(name)
-    return __import__("ssrel.core.engine.replicate", fromlist=[name]).replicate

@@ -172,6 +172,3 @@ def _require_sampling(
             raise InputError(
                 f"the estimator {estimator_name} needs the sampling {suitable}; got {scheme}"
             )
-
-
-Bayes = BayesEstimator  # TRANSITIONAL: Bayes -> BayesEstimator
