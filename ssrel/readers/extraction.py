@@ -1,4 +1,8 @@
-"""Taking samples out of one table, in the steps that `extract_samples` lists."""
+"""Taking samples out of one table.
+
+The rows that hold no data are skipped. Each sample's rows are chosen and read, and its origin is
+recorded. Last, the table is looked over for anything that may have been misread.
+"""
 
 from collections.abc import Sequence
 
@@ -39,51 +43,71 @@ def extract_samples(
     if not used_columns.isdisjoint(value_columns):
         raise InputError("a column of values cannot also hold the groups, flags or counts")
 
-    # Find each sample's rows, and read them.
     skip_non_data_rows(table, value_columns, group)
     words_by_column = where_words(table, conditions)
     selections = select_rows(table, requests, group, rows_where(table, words_by_column))
     all_measurements = read_measurements(table, selections, is_wide=group is None)
     used_columns.update(value_columns, words_by_column)
 
-    # Record where each came from.
     samples = []
     unused_columns = set(range(table.width)) - used_columns
-    for selection, measurements in zip(selections, all_measurements, strict=True):
-        request, rows = selection.request, measurements.rows
+    for (request, _, statistics), measurements in zip(selections, all_measurements, strict=True):
         columns = _value_columns(table, request)
+        only_values = sorted(columns) == value_columns
         unit_columns = find_unit_columns(
-            table, rows, columns, used_columns, only_values=sorted(columns) == value_columns
+            table, measurements.rows, columns, used_columns, only_values
         )
         unused_columns -= set(unit_columns)
-        units = [*measurements.units, *units_above(table, columns)]
-        for column_units in unit_columns.values():
-            units += column_units
-        units.append(unit_in_heading(request.name))
-        start = SampleStart(source.path, source.sheet, table.row_numbers[rows[0]], tuple(columns))
-        origin = SampleOrigin(start, units, _preview(table, request, measurements))
+        origin = _origin(source, table, request, measurements, unit_columns)
+        reversed_sample = measurements.with_flags_reversed
         samples.append(
-            FileSample(
-                request,
-                origin,
-                measurements.sample,
-                selection.statistics,
-                measurements.with_flags_reversed,
-            )
+            FileSample(request, origin, measurements.sample, statistics, reversed_sample)
         )
 
-    # Warn of what may have been misread.
+    measured = [measurements for measurements in all_measurements if measurements.has_values]
+    _warn_of_misreadings(table, measured, value_columns, used_columns, unused_columns)
+    return samples
+
+
+def _origin(
+    source: TableSource,
+    table: Table,
+    request: SampleRequest,
+    measurements: Measurements,
+    unit_columns: dict[int, list[str]],
+) -> SampleOrigin:
+    """Where a sample starts, every unit that its file gives for it, and its first rows."""
+    columns = _value_columns(table, request)
+    row_number = table.row_numbers[measurements.rows[0]]
+    start = SampleStart(source.path, source.sheet, row_number, tuple(columns))
+    units = [*measurements.units, *units_above(table, columns)]
+    for units_in_column in unit_columns.values():
+        units += units_in_column
+    units.append(unit_in_heading(request.name))
+    return SampleOrigin(start, units, _preview(table, request, measurements))
+
+
+def _warn_of_misreadings(
+    table: Table,
+    measured: list[Measurements],
+    value_columns: list[int],
+    used_columns: set[int],
+    unused_columns: set[int],
+) -> None:
+    """Look over what was read, and what was not, for signs that the file means something else."""
     suspicious_data.warn_of_unknown_units(table, value_columns)
-    measured = [one for one in all_measurements if one.has_values]
-    samples_read = [RowsAndValues(one.rows, written_values(one.sample)) for one in measured]
-    for measurements, (rows, values) in zip(measured, samples_read, strict=True):
+    first_column_may_hold_labels = 0 not in used_columns
+    samples = []
+    for measurements in measured:
+        rows = measurements.rows
+        values = written_values(measurements.sample)
         suspicious_data.warn_of_values(table, rows, measurements.sample)
-        if 0 not in used_columns:
+        if first_column_may_hold_labels:
             suspicious_data.warn_of_labels(table, rows, values)
+        samples.append(RowsAndValues(rows, values))
     for column in sorted(unused_columns):
         beside_values = len(value_columns) == 1 and abs(column - value_columns[0]) == 1
-        warn_of_unused_column(table, column, samples_read, beside_values)
-    return samples
+        warn_of_unused_column(table, column, samples, beside_values)
 
 
 def _value_columns(table: Table, request: SampleRequest) -> list[int]:
