@@ -69,16 +69,12 @@ def _load_scale(strength: FrozenDistribution, reliability: float) -> Callable[[f
 
     Where strengths are positive, the strides are taken on a log scale, which keeps the load so.
     """
-    quantiles = strength.isf([reliability, 0.25, 0.75]).ravel()
-    on_log_scale = np.all(strength.support()[0] == 0)
-    start, upper_quartile, lower_quartile = np.log(quantiles) if on_log_scale else quantiles
-    stride = abs(upper_quartile - lower_quartile) / 2
-
-    def load_at(strides: float) -> float:
-        position = start + stride * strides
-        return float(np.exp(position) if on_log_scale else position)
-
-    return load_at
+    start, upper_quartile, lower_quartile = strength.isf([reliability, 0.25, 0.75]).ravel()
+    if np.all(strength.support()[0] == 0):
+        log_stride = np.log(upper_quartile / lower_quartile) / 2
+        return lambda strides: float(start * np.exp(log_stride * strides))
+    stride = (upper_quartile - lower_quartile) / 2
+    return lambda strides: float(start + stride * strides)
 
 
 def _from_order_statistics(

@@ -241,7 +241,8 @@ def _assemble(
 
 
 def _rounded_load(load: float) -> float:
-    """The load to 15 digits, so that the float just below a strength reads as that strength."""
+    """The float just below a strength of up to 15 digits as that strength; any other as it is."""
     if load == np.nextafter(0, -1):
         return 0.0
-    return float(f"{load:.15g}")
+    rounded = float(f"{load:.15g}")
+    return rounded if rounded == np.nextafter(load, np.inf) else load

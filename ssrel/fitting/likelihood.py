@@ -1,155 +1,207 @@
-"""The one likelihood: weighted terms in ln f, ln F, ln S and an interval's mass."""
+"""The one likelihood: the graph of graphs/objective.py, joined to the numbers of some data.
 
-from collections.abc import Callable, Mapping, Sequence
+It serves one data set, or many replications at once. Its argument `theta` has a coordinate for each
+free parameter along its last axis, and its other axes broadcast against the replications.
+"""
+
+from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
-from typing import Any, Self
+from functools import partial
+from typing import Self, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ssrel.core.fixed_load import FixedLoad
+from ssrel.core.chances import Chances
 from ssrel.core.io.checks import check_choice
 from ssrel.core.systems import System
-from ssrel.core.types import Array, Flags, Numbers
-from ssrel.fitting.objective import Derivatives, Slot, objective
-from ssrel.fitting.reparametrization import logged
-from ssrel.formulas.autodiff.graph import ONE, ZERO, leaf
+from ssrel.core.types import Array, Flags, Indices, Numbers
+from ssrel.fitting.graphs.objective import cached_objective
+from ssrel.fitting.graphs.offsets import LINEAR, OffsetScale, offset_scale
+from ssrel.fitting.graphs.reparametrization import SampleSummary, offset_name
+from ssrel.fitting.graphs.smooth_function import Derivatives
+from ssrel.fitting.terms import KINDS, Data, Term, TermLayout, size_name
+from ssrel.formulas.autodiff.evaluator import evaluate
+from ssrel.formulas.autodiff.graph import ONE, variable
 from ssrel.formulas.distribution import Distribution
-from ssrel.formulas.frozen import FrozenDistribution, evaluate
-from ssrel.formulas.system_reliability import Chances, chances
+from ssrel.formulas.frozen import FrozenDistribution
+from ssrel.formulas.system_reliability import reliability_and_failure
 
-KINDS = ("density", "left-censored", "right-censored", "interval-censored", "squared-error")
-_BLOCK = 2**16  # values at a time
+# How many values are worked on at a time: enough to keep NumPy busy, and few enough for the cache.
+_BLOCK = 2**16
 
-
-@dataclass(frozen=True, eq=False)
-class Term:
-    """Observations of one kind. `x` has the shape (n,), or (replications, n).
-
-    Each adds `weight` times ln f(x) for "density", ln F(x) for "left-censored", ln S(x) for
-    "right-censored", or ln(F(upper) - F(x)) for "interval-censored". For least squares,
-    "squared-error" adds -(F(x) - target)**2.
-    """
-
-    kind: str
-    x: Array
-    weight: Numbers | Flags = 1.0
-    upper: Array | None = None
-    target: Array | None = None
-    other: Any = None  # TRANSITIONAL: Term.other -> Term.upper
-
-    def __post_init__(self) -> None:
-        # TRANSITIONAL: the kinds above, below, between -> right-, left-, interval-censored
-        old = {"above": "right-censored", "below": "left-censored", "between": "interval-censored"}
-        object.__setattr__(self, "kind", old.get(self.kind, self.kind))
-        object.__setattr__(self, "upper", self.upper if self.other is None else self.other)
-        object.__setattr__(self, "other", self.upper)
-
-    def transformed(self, function: Callable[[Array], Array]) -> "Term":
-        """The same term, with `function` applied to its values."""
-        upper = None if self.upper is None else function(self.upper)
-        return Term(self.kind, function(self.x), self.weight, upper, self.target)
-
-
-Data = Sequence[Sequence[Term]]  # for each distribution; none for one that is known
-
-
-def _stored(values: Any) -> Array:
-    """With many short samples, NumPy is fastest along the replications."""
-    array = np.asarray(values, float)
-    return np.asfortranarray(array) if array.ndim == 2 and len(array) > array.shape[1] else array
-
-
-def rows_of(array: Any, rows: Any) -> Any:
-    """Some rows of an array that has one for each replication; any other as it is."""
-    if not isinstance(array, np.ndarray) or array.ndim < 2 or len(array) == 1:
-        return array
-    if isinstance(rows, slice) or not array.flags.f_contiguous:
-        return _stored(array[rows])
-    return array.T.take(rows, axis=-1).T
+Stored = TypeVar("Stored")
 
 
 class Likelihood:
-    """The log-likelihood of some distributions, for one data set or for many at once.
+    """The log-likelihood of some distributions. Call it with `theta` for its value.
 
-    Its argument `theta` has a coordinate for each `free` parameter along its last axis, and its
-    other axes broadcast against the replications. With `priors`, a distribution for each free
-    parameter, it is the log of the posterior density of `theta`, up to a constant.
+    Parameters
+    ----------
+    distributions : sequence of Distribution
+        One for each role.
+    data : sequence of sequence of Term
+        The terms of each role's sample.
+    known : mapping, optional
+        The value of each known parameter: a number, or one for each replication.
+    priors : mapping, optional
+        A distribution for each free parameter. The value is then the log of the posterior density
+        of `theta`, up to a constant.
+
+    Attributes
+    ----------
+    free : tuple of str
+        The parameters that are fitted, in the order of their coordinates.
+    shape : tuple of int
+        (replications,), or () for one data set.
+    width : int
+        The number of values in the longest term.
     """
 
     def __init__(
         self,
         distributions: Sequence[Distribution],
         data: Data,
-        known: Mapping[str, Any] | None = None,
+        known: Mapping[str, Numbers] | None = None,
         priors: Mapping[str, Distribution] | None = None,
     ) -> None:
-        self.distributions, self.priors = tuple(distributions), dict(priors or {})
-        self.known = tuple(known or ())
-        # Both hold arrays whose last axis is for the observations.
-        self._narrow = {name: np.asarray(v, float)[..., None] for name, v in (known or {}).items()}
+        self.distributions = tuple(distributions)
+        self.priors = dict(priors or {})
+        self.known = frozenset(known or ())
+        # These fix the meaning of the coordinates: known parameters, origins and summaries.
+        self._per_sample: dict[str, Array] = {
+            name: np.asarray(value, float)[..., None] for name, value in (known or {}).items()
+        }
+        self._choose_origins(self._measured(data))
         self._load(data)
 
-    @np.errstate(all="ignore")
-    def _load(self, data: Data) -> None:
-        self._wide: dict[str, Any] = {}
-        layout = tuple(
-            self._load_role(role, [term for term in terms if np.shape(term.x)[-1]])
-            for role, (_, terms) in enumerate(zip(self.distributions, data, strict=True))
+    def _measured(self, data: Data) -> dict[int, list[Term]]:
+        """The terms that hold any values, for each role that has some."""
+        measured = {}
+        for role, (read, terms) in enumerate(zip(self.distributions, data, strict=True)):
+            filled = [term for term in terms if np.shape(term.x)[-1] > 0]
+            if filled and not read.is_fixed_load:
+                measured[role] = filled
+        return measured
+
+    def scale(self, role: int) -> OffsetScale:
+        """The scale on which a role's offsets are measured."""
+        return offset_scale(self.distributions[role].graphs)
+
+    def offsets(self, role: int, x: Array) -> Array:
+        """The offsets of some values of a role."""
+        scale = self.scale(role)
+        return scale.offsets(x, self._per_sample[scale.origin.name])
+
+    def _choose_origins(self, measured: Mapping[int, Sequence[Term]]) -> None:
+        """Give each scale in use an origin: of its samples' middle values, the nearest to 0.
+
+        A larger origin could round away the digits of a sample of small values.
+        """
+        for role, terms in measured.items():
+            x = np.asarray(terms[0].x, float)
+            origin = x[..., x.shape[-1] // 2, None]
+            if self.scale(role) is LINEAR and self._has_given_end(role):
+                origin = np.zeros_like(origin)  # the distance from that end must keep its digits
+            name = self.scale(role).origin.name
+            earlier = self._per_sample.get(name, origin)
+            self._per_sample[name] = np.where(abs(origin) < abs(earlier), origin, earlier)
+
+    def _has_given_end(self, role: int) -> bool:
+        """Whether a support has a finite end that is not fitted."""
+        return any(
+            end.names <= self.known and end.constant not in (-np.inf, np.inf)
+            for end in self.distributions[role].graphs.support
         )
+
+    @np.errstate(all="ignore")
+    def _load(self, data: Data, as_offsets: bool = False) -> None:
+        """Store the arrays of some data, and fetch the graph for their layout."""
+        self._data = data
+        self._per_observation: dict[str, Numbers] = {}
+        layout: list[tuple[TermLayout, ...]] = [()] * len(self.distributions)
+        for role, terms in self._measured(data).items():
+            layout[role] = self._load_sample(role, terms, as_offsets)
+
         priors = tuple(self.priors.items())
-        self.objective = objective(self.distributions, layout, frozenset(self.known), priors)
+        self.objective = cached_objective(self.distributions, tuple(layout), self.known, priors)
         self.free = self.objective.coordinates.free
-        arrays = [a for a in (self._narrow | self._wide).values() if np.ndim(a)]
-        self.shape = np.broadcast_shapes(*{array.shape[:-1] for array in arrays})
-        self.width = max((array.shape[-1] for array in arrays), default=1)
+        for name, scale in self.objective.coordinates.known_positions.items():
+            origin = self._per_sample[scale.origin.name]
+            self._per_sample[offset_name(name)] = scale.offsets(self._per_sample[name], origin)
 
-    def _load_role(self, role: int, terms: Sequence[Term]) -> tuple[Slot, ...]:
-        if not terms or not (curves := self.distributions[role].curves):
-            return ()
+        shapes = {np.shape(array) for array in self.inputs.values() if np.ndim(array)}
+        self.shape = np.broadcast_shapes(*(shape[:-1] for shape in shapes))
+        self.width = max((shape[-1] for shape in shapes), default=1)
+
+    def _load_sample(
+        self, role: int, terms: Sequence[Term], as_offsets: bool
+    ) -> tuple[TermLayout, ...]:
+        """Store one role's arrays, and give its terms with the arrays' names in their place."""
         names: dict[int, str] = {}
-        slots, lines = [], {}
-        for i, term in enumerate(terms):
-            for values in (term.x, term.upper)[: 1 + (term.kind == "interval-censored")]:
-                if id(values) not in names:
-                    name = names[id(values)] = f"values {role} {len(names)}"
-                    x = self._wide[name] = _stored(values)
-                    self._wide[f"size of {name}"] = float(x.shape[-1])
-                    lines[name] = np.log(x) if logged(curves) else x
-            other, weight = names.get(id(term.upper), ""), ONE
-            if term.kind == "squared-error":
-                other = f"target {role} {i}"
-                self._wide[other] = _stored(term.target)
-            if np.ndim(term.weight) or term.weight != 1:
-                wide = np.shape(term.weight)[-1:] not in ((), (1,))
-                weight = leaf(f"weight {role} {i}", wide=wide)
-                self._wide[weight.name] = _stored(term.weight)
-            slots.append(
-                Slot(check_choice("kind", term.kind, KINDS), names[id(term.x)], other, weight)
-            )
-        if f"centre {role}" not in self._narrow:
-            self._summarise(role, [*lines.values()], slots)
-        for name, line in lines.items():
-            self._wide[f"offset of {name}"] = line - self._narrow[f"centre {role}"]
-        return tuple(slots)
+        offsets: dict[str, Array] = {}
 
-    def _summarise(self, role: int, lines: list[Array], slots: Sequence[Slot]) -> None:
-        count = sum(line.shape[-1] for line in lines)
-        centre: Any = sum(line.sum(axis=-1, keepdims=True) for line in lines) / count
-        squares = sum(np.square(line - centre).sum(axis=-1, keepdims=True) for line in lines)
-        self._narrow |= {f"centre {role}": centre, f"spread {role}": np.sqrt(squares / count)}
-        curves = self.distributions[role].curves
-        if curves and any(end.name for end in curves.support):
-            # A run-out may lie below a support, and so may the lower end of an interval.
-            tops = [
-                s.other if s.kind == "interval-censored" else s.x
-                for s in slots
-                if s.kind != "right-censored"
-            ]
-            bottoms = [slot.x for slot in slots if slot.kind != "left-censored"]
-            for name, pick, arrays in (("least", np.min, tops), ("most", np.max, bottoms)):
-                ends = [pick(self._wide[a], axis=-1, keepdims=True) for a in arrays or [slots[0].x]]
-                self._narrow[f"{name} {role}"] = pick(np.broadcast_arrays(*ends), axis=0)
+        def store_values(values: Array) -> str:
+            # Terms that share an array share its name, and so the work that is done on it.
+            if id(values) not in names:
+                name = names[id(values)] = f"values {role} {len(names)}"
+                offsets[name] = self._store_values(role, name, _in_fast_order(values), as_offsets)
+            return names[id(values)]
+
+        layout = []
+        for index, term in enumerate(terms):
+            x = store_values(term.x)
+            upper = "" if term.upper is None else store_values(term.upper)
+            target = ""
+            if term.target is not None:
+                target = f"target {role} {index}"
+                self._per_observation[target] = _in_fast_order(term.target)
+            weight = ONE
+            if np.ndim(term.weight) or term.weight != 1:
+                varies = np.shape(term.weight)[-1:] not in ((), (1,))
+                weight = variable(f"weight {role} {index}", per_observation=varies)
+                self._per_observation[weight.name] = _in_fast_order(term.weight)
+            kind = check_choice("kind", term.kind, KINDS)
+            layout.append(TermLayout(kind, x, weight, upper, target))
+
+        centre = SampleSummary(role).centre.name
+        if centre not in self._per_sample:  # other data keep the summary of the first
+            self._summarise(role, offsets, layout)
+        for name, array in offsets.items():
+            self._per_observation[offset_name(name)] = array - self._per_sample[centre]
+        return tuple(layout)
+
+    def _store_values(self, role: int, name: str, array: Array, as_offsets: bool) -> Array:
+        """Store the values that an array holds or stands for, and give their offsets."""
+        self._per_observation[size_name(name)] = float(array.shape[-1])
+        if not as_offsets:
+            self._per_observation[name] = array
+            return self.offsets(role, array)
+        scale = self.scale(role)
+        self._per_observation[name] = scale.values(array, self._per_sample[scale.origin.name])
+        return array
+
+    def _summarise(
+        self, role: int, offsets: Mapping[str, Array], layout: Sequence[TermLayout]
+    ) -> None:
+        """Store a sample's centre and spread, and its extremes if a threshold may need them."""
+        summary = SampleSummary(role)
+        arrays = offsets.values()
+        count = sum(array.shape[-1] for array in arrays)
+        centre = np.asarray(sum(array.sum(axis=-1, keepdims=True) for array in arrays)) / count
+        squares = sum(np.square(array - centre).sum(axis=-1, keepdims=True) for array in arrays)
+        self._per_sample[summary.centre.name] = centre
+        self._per_sample[summary.spread.name] = np.sqrt(squares / count)
+        if not any(end.name for end in self.distributions[role].graphs.support):
+            return
+
+        # A run-out may lie below the support, and so may the lower end of an interval.
+        above_low = [term.upper or term.x for term in layout if term.kind != "right-censored"]
+        below_high = [term.x for term in layout if term.kind != "left-censored"]
+        minima = [offsets[name].min(axis=-1, keepdims=True) for name in above_low or [layout[0].x]]
+        maxima = [offsets[name].max(axis=-1, keepdims=True) for name in below_high or [layout[0].x]]
+        self._per_sample[summary.least.name] = np.min(np.broadcast_arrays(*minima), axis=0)
+        self._per_sample[summary.greatest.name] = np.max(np.broadcast_arrays(*maxima), axis=0)
 
     def with_data(self, data: Data) -> Self:
         """The likelihood of other data, in the same coordinates."""
@@ -157,59 +209,84 @@ class Likelihood:
         other._load(data)
         return other
 
-    def take(self, rows: Any) -> Self:
-        """The likelihood of some replications."""
+    @np.errstate(all="ignore")
+    def at_same_quantiles(self, theta: Array, new_theta: Array) -> Self:
+        """The likelihood of the data that `new_theta` gives at the quantiles that these data have
+        under `theta`. Each row of `new_theta` makes one replication.
+
+        The data are moved as offsets, since a small move might not change a value's float at all.
+        """
+
+        def moved(role: int, old: FrozenDistribution, new: FrozenDistribution, x: Array) -> Array:
+            offsets = self.offsets(role, x)
+            log_log = old.log_log(offsets)
+            return np.where(np.isfinite(log_log), new.from_log_log(log_log), offsets)
+
+        data = []
+        pairs = zip(self.frozen_offsets(theta), self.frozen_offsets(new_theta), strict=True)
+        for role, (old, new) in enumerate(pairs):
+            data.append(
+                [term.transformed(partial(moved, role, old, new)) for term in self._data[role]]
+            )
+        other = copy(self)
+        other._load(data, as_offsets=True)
+        return other
+
+    def take(self, rows: Indices | slice) -> Self:
+        """The likelihood of some of the replications."""
         part = copy(self)
         if self.shape:
             part.shape = np.empty(self.shape, bool)[rows].shape
-            part._narrow = {name: rows_of(array, rows) for name, array in self._narrow.items()}
-            part._wide = {name: rows_of(array, rows) for name, array in self._wide.items()}
+            part._per_sample = {name: rows_of(a, rows) for name, a in self._per_sample.items()}
+            part._per_observation = {
+                name: rows_of(array, rows) for name, array in self._per_observation.items()
+            }
         return part
 
     @property
-    def inputs(self) -> dict[str, Any]:
-        """The leaves of the graphs, but for the coordinates."""
-        return self._narrow | self._wide
+    def inputs(self) -> dict[str, Numbers]:
+        """The value of every variable of the objective, but for the coordinates."""
+        return {**self._per_sample, **self._per_observation}
 
     def inputs_at(self, theta: Array) -> dict[str, Array]:
-        """The leaves of the objective's curves."""
+        """The value of every variable of the fitted distributions, but for x."""
         names = self.objective.coordinates.names
-        return self._narrow | {name: theta[..., i, None] for i, name in enumerate(names)}
+        return self._per_sample | {name: theta[..., i, None] for i, name in enumerate(names)}
 
-    def _shaped(self, value: Any, theta: Array) -> Array:
+    def _for_each_point(self, output: Numbers, theta: Array) -> Array:
+        """A graph's output, with one entry for each point and replication."""
         shape = np.broadcast_shapes(theta.shape[:-1], self.shape)
-        return np.broadcast_to(value, (*shape, 1))[..., 0].copy()[()]
+        return np.broadcast_to(output, (*shape, 1))[..., 0].copy()[()]
 
     def __call__(self, theta: Array) -> Array:
         """The log-likelihood."""
-        program = self.objective.full.plain
-        held = program.prepare(self.inputs)
+        program = self.objective.full.value_program
+        prepared = program.prepare(self.inputs)
 
         def at(points: Array) -> Array:
-            size = np.broadcast(points[..., :1], np.empty((*self.shape, 1), bool)).size
-            if points.ndim > 1 + len(self.shape) and size * self.width > _BLOCK:
-                if len(points) == 1:
-                    return at(points[0])[None]
-                return np.concatenate([at(half) for half in np.array_split(points, 2)])
-            return self._shaped(program.finish(held, self.inputs_at(points))[0], points)
+            count = np.broadcast(points[..., :1], np.empty((*self.shape, 1), bool)).size
+            can_split = points.ndim > 1 + len(self.shape)  # its first axis is not the replications'
+            if not can_split or count * self.width <= _BLOCK:
+                outputs = program.finish(prepared, self.inputs_at(points))
+                return self._for_each_point(outputs[0], points)
+            if len(points) == 1:
+                return at(points[0])[None]
+            return np.concatenate([at(half) for half in np.array_split(points, 2)])
 
         return at(np.asarray(theta, float))
 
     def derivatives(self, theta: Array) -> Derivatives:
-        """The log-likelihood, its gradient and its Hessian."""
-        smooth = self.objective.full
-        held = smooth.curved.prepare(self.inputs)
-        value, gradient, hessian = smooth.derivatives(held, np.moveaxis(theta, -1, 0))
+        """The log-likelihood, its gradient and its Hessian. The coordinates are the last axes."""
+        function = self.objective.full
+        points = np.moveaxis(theta, -1, 0)
+        value, gradient, hessian = function.derivatives(function.prepare(self.inputs), points)
         return Derivatives(
             value, np.moveaxis(gradient, 0, -1), np.moveaxis(hessian, (0, 1), (-2, -1))
         )
 
     def start(self) -> Array:
         """A first guess at `theta`, from each replication's own data."""
-        coordinates = self.objective.coordinates
-        guesses = evaluate(
-            [coordinates.starts.get(n, ZERO) for n in coordinates.names], self._narrow
-        )
+        guesses = evaluate(list(self.objective.coordinates.starts.values()), self._per_sample)
         theta = np.zeros((*self.shape, len(self.free)))
         for i, guess in enumerate(guesses):
             theta[..., i, None] = np.where(np.isfinite(guess), guess, 0)
@@ -218,32 +295,52 @@ class Likelihood:
     def parameters(self, theta: Array) -> dict[str, Array]:
         """Every parameter, known ones included."""
         coordinates = self.objective.coordinates
-        found = evaluate([coordinates.values[name] for name in self.free], self.inputs_at(theta))
-        values = self._narrow | dict(zip(self.free, found, strict=True))
-        return {name: self._shaped(values[name], theta) for name in coordinates.ranges}
+        graphs = [coordinates.parameters[name] for name in self.free]
+        fitted = evaluate(graphs, self.inputs_at(theta))
+        values = self._per_sample | dict(zip(self.free, fitted, strict=True))
+        return {name: self._for_each_point(values[name], theta) for name in coordinates.ranges}
 
-    def inside(self, theta: Array) -> Any:
-        """Whether the parameters lie in their ranges. A power may overflow, and still does."""
-        values, ranges = self.parameters(theta), self.objective.coordinates.ranges
-        inside = np.isfinite(theta).all(axis=-1)
+    def in_range(self, theta: Array) -> Flags:
+        """Whether the parameters lie in their ranges. A power that overflows counts as inside."""
+        parameters = self.parameters(theta)
+        inside = np.asarray(np.isfinite(theta).all(axis=-1))
         for name in self.free:
-            inside = inside & (ranges[name][0] <= values[name]) & (values[name] <= ranges[name][1])
+            low, high = self.objective.coordinates.ranges[name]
+            inside = inside & (low <= parameters[name]) & (parameters[name] <= high)
         return inside
 
-    def frozen(self, theta: Array) -> list[Any]:
-        """Each distribution. Its parameters have a last axis of length 1, for the argument."""
-        point = self.inputs_at(theta)
-        return [
-            c if isinstance(c, FixedLoad) else FrozenDistribution(c, point)
-            for c in self.objective.curves
-        ]
+    def frozen(self, theta: Array) -> list[FrozenDistribution]:
+        """Each role's distribution. Its parameters have a last axis of length 1, for x."""
+        inputs = self.inputs_at(theta)
+        return [FrozenDistribution(graphs, inputs) for graphs in self.objective.value_graphs]
+
+    def frozen_offsets(self, theta: Array) -> list[FrozenDistribution]:
+        """The same for each role's offsets."""
+        inputs = self.inputs_at(theta)
+        return [FrozenDistribution(graphs, inputs) for graphs in self.objective.offset_graphs]
+
+    def graph_values(self, theta: Array) -> dict[str, Array]:
+        """`inputs_at` without the last axis, as `reliability_and_failure` takes them."""
+        return {name: value[..., 0] for name, value in self.inputs_at(theta).items()}
 
     def chances(self, system: System, theta: Array, rough: bool = False) -> Chances:
-        """R and 1 - R."""
-        point = {name: value[..., 0] for name, value in self.inputs_at(theta).items()}
-        return chances(system, self.objective.curves, point, rough)
+        """R and 1 - R. If `rough`, an integral is found to about five digits."""
+        values = self.graph_values(theta)
+        return reliability_and_failure(system, self.objective.graphs, values, rough)
 
-    on = with_data  # TRANSITIONAL: Likelihood.on -> with_data
-    values = parameters  # TRANSITIONAL: Likelihood.values -> parameters
-    laws = frozen  # TRANSITIONAL: Likelihood.laws -> frozen
-    point = inputs_at  # TRANSITIONAL: Likelihood.point -> inputs_at
+
+def _in_fast_order(values: ArrayLike) -> Array:
+    """Floats, stored column by column if there are many short samples, as NumPy is then faster."""
+    array = np.asarray(values, float)
+    if array.ndim == 2 and len(array) > array.shape[1]:
+        return np.asfortranarray(array)
+    return array
+
+
+def rows_of(array: Stored, rows: Indices | slice) -> Stored | Array:
+    """Some rows of an array that has one for each replication. Anything else is left as it is."""
+    if not isinstance(array, np.ndarray) or array.ndim < 2 or len(array) == 1:
+        return array
+    if isinstance(rows, slice) or not array.flags.f_contiguous:
+        return _in_fast_order(array[rows])
+    return array.T.take(rows, axis=-1).T  # stays in column order without a second copy

@@ -1,40 +1,74 @@
-"""The one fitter: Newton's method on many likelihoods at once, with exact derivatives."""
+"""The one fitter: `fit` maximises a likelihood, for one data set or for many replications.
 
+It runs Newton's method (newton_iteration.py) in up to three rounds, each on only the replications
+that the round before left without a maximum:
+
+1. for many replications, a few steps on the fast form of the likelihood, which may overflow;
+2. many steps on the safe form;
+3. the same from the best few of many points scattered around the start.
+
+A replication that still has no maximum is a failure. It is reported as NaN, and never redrawn.
+"""
+
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from ssrel.core.chances import Chances
 from ssrel.core.systems import System
-from ssrel.core.types import Array
-from ssrel.fitting.likelihood import Likelihood, rows_of
-from ssrel.fitting.objective import Smooth
-from ssrel.formulas.system_reliability import Chances
+from ssrel.core.types import Array, Flags, Indices
+from ssrel.fitting.graphs.smooth_function import Inputs, SmoothFunction
+from ssrel.fitting.likelihood import Likelihood
+from ssrel.fitting.newton_iteration import Climbs, climb, standard_moves
 
 # The last step is at most this many standard errors, and leaves an error of about its square.
-_TOLERANCE, _STRICT = 1e-2, 1e-5
-_FLAT = 100  # a standard error of this much, on a log scale, marks a likelihood that levels off
-_FAR, _NUDGE = 8, 5e-3
-_QUICK_STEPS, _MOST_STEPS = 10, 120
-_TRIALS, _RESTARTS = 128, 4
-_BLOCK = 2**17  # values at a time
+_ONE_FIT_TOLERANCE = 1e-5
+_STUDY_TOLERANCE = 1e-2  # its square is far below any Monte Carlo error
+_ROUGH_TOLERANCE = 0.2
+
+# Judgements: a regular fit takes a handful of steps, and one along a ridge some dozens.
+_FEW_STEPS = 10
+_MOST_STEPS = 120
+
+# Round 3 scatters this many points, each coordinate up to a reach that grows from 1 to _FARTHEST,
+# and climbs from the best few. More would find more maxima, and make each failure cost more.
+_SCATTERED_POINTS = 128
+_FARTHEST = 16
+_RESTARTS = 4
+
+# A local maximum beside a higher ridge is no maximum, so it may lose only a rounding error to one.
+# But a threshold always has such a ridge, at the nearest value, and there the local maximum is the
+# accepted estimate however much lower it is.
+_HEAD_START = 1e-4
+_HEAD_START_WITH_THRESHOLD = 1e9
+
+# How many values are worked on at a time: enough to keep NumPy busy, and few enough for the cache.
+_BLOCK = 2**17
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """The maximum of each likelihood. Where there is none, everything here is NaN.
+    """The maximum of each replication's likelihood.
 
-    `last_theta` is where the search stopped, whether or not it `converged`.
+    Attributes
+    ----------
+    likelihood : Likelihood
+    last_theta : array
+        Where each search stopped, whether or not that is a maximum.
+    converged : array of bool
+        Whether it is. Where it is not, all the properties below are NaN.
     """
 
     likelihood: Likelihood
     last_theta: Array
-    converged: Any
+    converged: Flags
 
     @cached_property
     def theta(self) -> Array:
-        """The coordinates."""
+        """The coordinates of the maximum."""
         return np.where(self.converged[..., None], self.last_theta, np.nan)
 
     @cached_property
@@ -44,184 +78,150 @@ class Fit:
 
     @cached_property
     def log_likelihood(self) -> Array:
-        """The height of the maximum."""
+        """The value at the maximum."""
         return self.likelihood(self.theta)
 
     @cached_property
     @np.errstate(all="ignore")
     def basis(self) -> Array:
-        """Columns that are moves of one standard error in `theta`, and uncorrelated."""
+        """A matrix B whose columns are uncorrelated moves of one standard error in `theta`.
+
+        So B B' is the inverse of the observed information, which estimates the covariance.
+        """
         if not self.theta.shape[-1]:
             return np.empty((*self.theta.shape, 0))
-        hessian = np.moveaxis(self.likelihood.derivatives(self.theta)[2], (-2, -1), (0, 1))
-        return np.moveaxis(_unit_moves(hessian), (0, 1), (-1, -2))
-
-    @property
-    def last(self) -> Array:  # TRANSITIONAL: Fit.last -> last_theta
-        return self.last_theta
-
-    @property
-    def values(self) -> dict[str, Array]:  # TRANSITIONAL: Fit.values -> parameters
-        return self.parameters
+        hessian = self.likelihood.derivatives(self.theta).hessian
+        moves = standard_moves(np.moveaxis(hessian, (-2, -1), (0, 1)))
+        return np.moveaxis(moves, (0, 1), (-1, -2))
 
     def chances(self, system: System) -> Chances:
         """R and 1 - R. For many replications an integral is found to about five digits."""
         return self.likelihood.chances(system, self.theta, rough=self.theta.ndim > 1)
 
 
-def _eliminate(matrix: Array, right: Array) -> tuple[Array, Array, Array]:
-    """Gaussian elimination along the first axes: the pivots, and the two sides after it.
-
-    For small matrices this is many times faster than LAPACK, which takes them one by one.
-    """
-    matrix, right = matrix.copy(), right.copy()
-    for i in range(len(matrix) - 1):
-        ratios = (matrix[i + 1 :, i] / matrix[i, i])[:, None]
-        matrix[i + 1 :] -= ratios * matrix[i]
-        right[i + 1 :] -= ratios * right[i]
-    return np.einsum("ii...->i...", matrix), matrix, right
-
-
-def _unit_moves(hessian: Array) -> Array:
-    """Uncorrelated moves of one standard error, one in each row."""
-    identity = np.multiply.outer(np.eye(len(hessian)), np.ones(hessian.shape[2:]))
-    pivots, _, reduced = _eliminate(-hessian, identity)
-    return reduced / np.sqrt(pivots)[:, None]
-
-
-def uphill(hessian: Array, gradient: Array) -> tuple[Array, Array]:
-    """Newton's step, turned uphill where the surface is not concave, and the pivots."""
-    pivots, upper, right = _eliminate(-hessian, gradient[:, None])
-    step = right[:, 0] / np.maximum(abs(pivots), 1e-100)
-    for i in range(len(step) - 2, -1, -1):
-        step[i] -= (upper[i, i + 1 :] * step[i + 1 :]).sum(axis=0) / pivots[i]
-    return step, pivots
-
-
-def _heights(smooth: Smooth, inputs: dict[str, Any], points: Array) -> Array:
-    """The function at each column of `points`, then its extras."""
-    outputs = smooth.plain(inputs | dict(zip(smooth.names, points[..., None], strict=True)))
-    return np.array([np.broadcast_to(each, (points.shape[1], 1))[:, 0] for each in outputs])
-
-
-def _newton(smooth: Smooth, inputs: dict[str, Any], start: Array, goal: float, steps: int) -> Array:
-    """From each column of `start`: the last point, and then 1 if that is a maximum."""
-    held, count = smooth.curved.prepare(inputs), start.shape[1]
-    found = np.zeros((len(start) + 1, count))
-    places, moving = np.arange(count), np.ones(count, bool)
-    point, step = start, np.zeros_like(start)
-    height, radius = np.full(count, -np.inf), np.ones(count)
-    for left in range(steps, 0, -1):
-        trial, stride = point + step, abs(step).max(axis=0)
-        value, gradient, hessian = smooth.derivatives(held, trial)
-        newton, pivots = uphill(hessian, gradient)
-        gain, size = (newton * gradient).sum(axis=0), abs(newton).max(axis=0)
-        higher = np.isfinite(value + gain) & (value >= height - 1e-7 - 1e-13 * abs(value))
-        radius = np.where(higher, np.maximum(radius, 2 * stride), stride / 4)
-        point, height = np.where(higher, trial, point), np.where(higher, value, height)
-        step = np.where(higher, newton * np.minimum(1, radius / size), step / 4)
-        # On the way to a boundary the gain vanishes too, but the steps do not.
-        unit = 1 + abs(point) / 100
-        proper = ((pivots * (_FLAT * unit) ** 2 > 1) & (abs(newton) < unit / 50)).all(axis=0)
-        done = higher & proper & (gain < goal**2)
-        stuck = np.where(higher, gain < 1e-14, stride < 1e-10)
-        if (ended := np.flatnonzero(moving & (done | stuck | (left == 1)))).size:
-            last = np.vstack([point + step * done, done])
-            found[:, places[ended]], moving[ended] = last[:, ended], False
-            if not (rest := np.flatnonzero(moving)).size:
-                break
-            if rest.size < 0.7 * moving.size:
-                held = [rows_of(array, rest) for array in held]
-                state: list[Any] = [places, moving, point, step, height, radius]
-                places, moving, point, step, height, radius = (a[..., rest] for a in state)
-    return found
-
-
-def _climb(smooth: Smooth, inputs: dict[str, Any], start: Array, goal: float, steps: int) -> Array:
-    """For each column of `start`: 1 if a maximum is found, the height, the extras and the point."""
-    done = np.ones(start.shape[1])
-    if len(start):
-        found = _newton(smooth, inputs, start, goal, steps)
-        start, done = found[:-1], found[-1]
-    heights = _heights(smooth, inputs, start)
-    # Far along a ridge, rounding can fake a Hessian. There the heights must bear it out.
-    if (far := done * (abs(start).max(axis=0, initial=0) > _FAR)).any():
-        hessian = smooth.derivatives(smooth.curved.prepare(inputs), start)[2]
-        for move in _NUDGE * _unit_moves(hessian):
-            beside = sum(_heights(smooth, inputs, start + each)[0] for each in (move, -move))
-            done = done * ((far == 0) | (abs((2 * heights[0] - beside) / _NUDGE**2 - 1) < 0.3))
-    return np.vstack([done * np.isfinite(heights).all(axis=0), heights, start])
-
-
-def _in_blocks(
-    work: Any, smooth: Smooth, likelihood: Likelihood, rows: Any, start: Array, *args: Any
-) -> Array:
-    """`work` on the columns of `start`, a block at a time. `rows` are their replications."""
-    count, found = start.shape[1], []
-    width = -(-count // max(1, round(count * likelihood.width / _BLOCK)))
-    for part in (slice(first, first + width) for first in range(0, count, width)):
-        inputs = likelihood.take(part if rows is None else rows[part]).inputs
-        found.append(work(smooth, inputs, start[:, part], *args))
-    return np.hstack(found)
-
-
-def _restarted(likelihood: Likelihood, rows: Any, start: Array, goal: float) -> Array:
-    """Climbs from the best few of many points around each start, along a new last axis."""
-    size, smooth = len(start), likelihood.objective.reduced
-    scatter = np.random.default_rng(0).uniform(-1, 1, (size, _TRIALS))
-    trials = start[..., None] + (scatter * np.geomspace(1, 16, _TRIALS))[:, None]
-    heights = _in_blocks(
-        _heights, smooth, likelihood, rows.repeat(_TRIALS), trials.reshape(size, -1)
-    )
-    best = np.argsort(-heights[0].reshape(-1, _TRIALS))[None, :, :_RESTARTS]
-    starts = np.take_along_axis(trials, best, axis=-1).reshape(size, -1)
-    climbs = _in_blocks(
-        _climb, smooth, likelihood, rows.repeat(_RESTARTS), starts, goal, _MOST_STEPS
-    )
-    return climbs.reshape(-1, rows.size, _RESTARTS)
-
-
-def _search(likelihood: Likelihood, start: Array, thorough: bool, rough: bool) -> Array:
-    """A quick climb, then a patient one for the few rows that need it, then other starts."""
-    goal = 0.2 if rough else _TOLERANCE if likelihood.shape else _STRICT
-    smooth, steps = likelihood.objective.reduced, _QUICK_STEPS if rough else _MOST_STEPS
-    if likelihood.shape:
-        found = _in_blocks(_climb, smooth.quick, likelihood, None, start, goal, _QUICK_STEPS)
-        if (rows := np.flatnonzero(found[0] == 0)).size:
-            again = found[len(found) - len(start) :, rows]
-            found[:, rows] = _in_blocks(_climb, smooth, likelihood, rows, again, goal, steps)
-    else:
-        found = _climb(smooth, likelihood.inputs, start, goal, steps)
-    if len(start) and not rough and (rows := np.flatnonzero((found[0] == 0) | thorough)).size:
-        climbs = _restarted(likelihood, rows, start[:, rows], goal)
-        climbs = np.concatenate([found[:, rows, None], climbs], axis=-1)
-        # A local maximum beside a higher ridge is no maximum. But a threshold always has such a
-        # ridge, at the nearest value, and the local maximum is then the accepted estimate.
-        bonus = 1e9 if likelihood.objective.coordinates.has_threshold else 1e-4
-        best = np.nan_to_num(bonus * climbs[0] + climbs[1], nan=-np.inf).argmax(axis=-1)
-        found[:, rows] = climbs[:, np.arange(rows.size), best]
-    return found
-
-
 @np.errstate(all="ignore")  # a search tries parameters that overflow; its results are checked
 def fit(
     likelihood: Likelihood, start: Array | None = None, thorough: bool = False, rough: bool = False
 ) -> Fit:
-    """Maximise each likelihood, from `start` or else from a guess that its own data give.
+    """Maximise a likelihood.
 
-    A search that fails is tried again from other points, and if `thorough` every search is. If
-    `rough`, the search is short, and stops a fraction of a standard error away.
+    Parameters
+    ----------
+    likelihood : Likelihood
+    start : array, optional
+        The first `theta`. By default each replication's own data give one.
+    thorough : bool
+        Try other starts even where a maximum was found, in case there is a higher one.
+    rough : bool
+        Take few steps, try no other start, and stop a fraction of a standard error away.
     """
-    objective, shape = likelihood.objective, likelihood.shape
-    names, count = objective.coordinates.names, int(np.prod(shape))
-    theta = np.broadcast_to(likelihood.start() if start is None else start, (*shape, len(names)))
-    theta, converged = theta.reshape(count, len(names)).T.copy(), np.ones(count, bool)
+    names = likelihood.objective.coordinates.names
+    theta_shape = (*likelihood.shape, len(names))
+    count = math.prod(likelihood.shape)
+    if start is None:
+        start = likelihood.start()
+    # The search has a row for each coordinate and a column for each replication.
+    points = np.broadcast_to(start, theta_shape).reshape(count, len(names)).T.copy()
+    converged = np.ones(count, bool)
+
     if count:
-        profiled, searched = (
-            [names.index(name) for name in each]
-            for each in (objective.profiled, objective.reduced.names)
+        searched = [names.index(name) for name in likelihood.objective.reduced.names]
+        profiled = [names.index(name) for name in likelihood.objective.profiled]
+        climbs = _search(likelihood, points[searched], thorough, rough)
+        points[searched] = climbs.point
+        points[profiled] = climbs.by_products
+        converged = climbs.converged
+
+    theta = points.T.reshape(theta_shape)
+    return Fit(likelihood, theta, converged.reshape(likelihood.shape) & likelihood.in_range(theta))
+
+
+def _search(likelihood: Likelihood, start: Array, thorough: bool, rough: bool) -> Climbs:
+    """The three rounds, over the coordinates that are not profiled out."""
+    function = likelihood.objective.reduced
+    tolerance = _STUDY_TOLERANCE if likelihood.shape else _ONE_FIT_TOLERANCE
+    most_steps = _MOST_STEPS
+    if rough:
+        tolerance = _ROUGH_TOLERANCE
+        most_steps = _FEW_STEPS
+
+    if likelihood.shape:
+        climbs = _climb_in_blocks(function.fast, likelihood, None, start, tolerance, _FEW_STEPS)
+        rows = np.flatnonzero(~climbs.converged)
+        if rows.size:
+            reached = climbs.point[:, rows]
+            climbs.put(
+                rows, _climb_in_blocks(function, likelihood, rows, reached, tolerance, most_steps)
+            )
+    else:
+        climbs = climb(function, likelihood.inputs, start, tolerance, most_steps)
+
+    rows = np.flatnonzero(~climbs.converged | thorough)
+    if rows.size and len(start) and not rough:
+        starts = _other_starts(likelihood, rows, start[:, rows])
+        restarts = _climb_in_blocks(
+            function, likelihood, rows.repeat(_RESTARTS), starts, tolerance, _MOST_STEPS
         )
-        found = _search(likelihood, theta[searched], thorough, rough)
-        converged, theta[profiled + searched] = found[0] > 0, found[2:]
-    last = theta.T.reshape(*shape, len(names))
-    return Fit(likelihood, last, converged.reshape(shape) & likelihood.inside(last))
+        has_threshold = likelihood.objective.coordinates.has_threshold
+        climbs.put(rows, _best(climbs.take(rows), restarts, has_threshold))
+    return climbs
+
+
+def _other_starts(likelihood: Likelihood, rows: Indices, start: Array) -> Array:
+    """For each of the replications in turn, the `_RESTARTS` best of the scattered points."""
+    size = len(start)
+    # The seed is fixed, so that a fit depends on its data alone.
+    scatter = np.random.default_rng(0).uniform(-1, 1, (size, _SCATTERED_POINTS))
+    scatter *= np.geomspace(1, _FARTHEST, _SCATTERED_POINTS)
+    points = start[:, :, None] + scatter[:, None, :]  # coordinate, replication, point
+
+    function = likelihood.objective.reduced
+    blocks = _blocks(likelihood, rows.repeat(_SCATTERED_POINTS), points.reshape(size, -1))
+    values = np.concatenate([function.value_and_by_products(*block)[0] for block in blocks])
+    best = np.argsort(-values.reshape(rows.size, _SCATTERED_POINTS))[:, :_RESTARTS]
+    return np.take_along_axis(points, best[None], axis=-1).reshape(size, -1)
+
+
+def _best(first: Climbs, restarts: Climbs, has_threshold: bool) -> Climbs:
+    """For each replication, the best of its first climb and its restarts."""
+    count = first.value.size
+    climbs = Climbs.joined([first, restarts])
+    head_start = _HEAD_START_WITH_THRESHOLD if has_threshold else _HEAD_START
+    merit = np.where(climbs.converged, climbs.value + head_start, climbs.value)
+    merit = np.nan_to_num(merit, nan=-np.inf)
+
+    # A row for each replication, with the places of its climbs.
+    places_of_restarts = count + np.arange(count * _RESTARTS).reshape(count, _RESTARTS)
+    places = np.column_stack([np.arange(count), places_of_restarts])
+    return climbs.take(places[np.arange(count), merit[places].argmax(axis=1)])
+
+
+def _climb_in_blocks(
+    function: SmoothFunction,
+    likelihood: Likelihood,
+    rows: Indices | None,
+    start: Array,
+    tolerance: float,
+    most_steps: int,
+) -> Climbs:
+    climbs = [
+        climb(function, inputs, points, tolerance, most_steps)
+        for inputs, points in _blocks(likelihood, rows, start)
+    ]
+    return Climbs.joined(climbs)
+
+
+def _blocks(
+    likelihood: Likelihood, rows: Indices | None, points: Array
+) -> Iterator[tuple[Inputs, Array]]:
+    """The columns of `points` in blocks of equal size, each with its data.
+
+    `rows` holds each column's replication. None means all of them in order, which saves a copy.
+    """
+    count = points.shape[1]
+    block_count = max(1, round(count * likelihood.width / _BLOCK))
+    block_size = math.ceil(count / block_count)
+    for first in range(0, count, block_size):
+        block = slice(first, first + block_size)
+        part = likelihood.take(block if rows is None else rows[block])
+        yield part.inputs, points[:, block]

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssrel.core.chances import Chances
-from ssrel.core.fixed_load import ContinuousOrFixed, FixedLoad
+from ssrel.core.fixed_load import ContinuousOrFixed
 from ssrel.core.integral import FINE_RULE, FINEST_RULE, IntegrationRule, integral, integrals_by_rule
 from ssrel.core.io.errors import ConvergenceError
 from ssrel.core.systems import Between, Components, System
@@ -27,8 +27,9 @@ from ssrel.formulas.autodiff.graph import Node
 from ssrel.formulas.distribution_graphs import DistributionGraphs
 from ssrel.formulas.frozen import FrozenDistribution
 
-# What is known of each role's distribution, in the order of the system's roles.
-RoleGraphs = Sequence[DistributionGraphs | FixedLoad]
+# What is known of each role's distribution, in the order of the system's roles: its graphs, or
+# for a known stress the distribution itself.
+RoleGraphs = Sequence[DistributionGraphs | ContinuousOrFixed]
 
 _ACCURATE_RULES = (FINE_RULE, FINEST_RULE)
 
@@ -76,8 +77,8 @@ def reliability_and_failure(
 def common_baseline(system: System, roles: RoleGraphs) -> CommonBaseline | None:
     """The roles as powers of one baseline, if those powers alone settle R."""
     graphs = [role for role in roles if isinstance(role, DistributionGraphs)]
-    has_fixed_load = len(graphs) < len(roles)
-    if has_fixed_load or any(role.support != graphs[0].support for role in graphs):
+    has_known_stress = len(graphs) < len(roles)
+    if has_known_stress or any(role.support != graphs[0].support for role in graphs):
         return None
     common = _as_powers(graphs, proportional_hazards=False)
     # The largest of several stresses keeps the form G^a, but not that of proportional hazards.
@@ -155,7 +156,8 @@ def _in_rows(columns: Mapping[str, Array], rows: Indices | int) -> dict[str, Arr
 
 def _frozen(roles: RoleGraphs, values: Mapping[str, Array]) -> list[ContinuousOrFixed]:
     return [
-        role if isinstance(role, FixedLoad) else FrozenDistribution(role, values) for role in roles
+        FrozenDistribution(role, values) if isinstance(role, DistributionGraphs) else role
+        for role in roles
     ]
 
 

@@ -8,8 +8,9 @@ from ssrel import Model
 from ssrel.core.io.errors import InputError
 from ssrel.fitting import methods
 from ssrel.fitting.bayes import posterior
-from ssrel.fitting.likelihood import Likelihood, Term
+from ssrel.fitting.likelihood import Likelihood
 from ssrel.fitting.newton import fit
+from ssrel.fitting.terms import Term
 from ssrel.formulas.named_families import NAMED_FAMILIES
 
 LINDLEY = "1-(1+{0}*x^c/(1+{0}))*exp(-{0}*x^c)"
@@ -29,8 +30,8 @@ def truth(model):
 
 
 def drawn(model, replications=3, n=30):
-    laws = [each.at(truth(model)) for each in model.distributions]
-    return [np.sort(law.rvs((replications, n), seed)) for seed, law in enumerate(laws)]
+    frozen = [each.at(truth(model)) for each in model.distributions]
+    return [np.sort(role.rvs((replications, n), seed)) for seed, role in enumerate(frozen)]
 
 
 def complete(samples):
@@ -46,7 +47,7 @@ def best(function, start):
 
 
 def row(found, i):
-    return [found.values[name][i] for name in found.likelihood.free]
+    return [found.parameters[name][i] for name in found.likelihood.free]
 
 
 def burr(a, c, b):
@@ -57,15 +58,15 @@ def burr(a, c, b):
 def test_every_family_is_fitted_as_scipy_fits_it(name):
     model = MODELS[name]
     samples = drawn(model, 2, 200)
-    found = methods.point("mle", model, complete(samples))
+    found = methods.fit_parameters("mle", model, complete(samples))
     for i in range(2):
 
         def likelihood(*values, i=i):
-            laws = [
+            frozen = [
                 d.at(dict(zip(model.parameters, values, strict=True))) for d in model.distributions
             ]
             return max(
-                sum(law.logpdf(x[i]).sum() for law, x in zip(laws, samples, strict=True)), -1e9
+                sum(role.logpdf(x[i]).sum() for role, x in zip(frozen, samples, strict=True)), -1e9
             )
 
         expected = best(likelihood, [*truth(model).values()])
@@ -81,8 +82,14 @@ def test_every_family_is_fitted_as_scipy_fits_it(name):
 def test_derivatives_of_every_kind_of_term_match_differences(name):
     model = MODELS[name]
     x, y = (sample[0] for sample in drawn(model))
-    terms = [Term("density", x), Term("above", x[5:9], 2.0), Term("below", x[:3], np.arange(3.0))]
-    likelihood = Likelihood(model.distributions, [terms, [Term("between", y[:9], other=y[9:18])]])
+    terms = [
+        Term("density", x),
+        Term("right-censored", x[5:9], 2.0),
+        Term("left-censored", x[:3], np.arange(3.0)),
+    ]
+    likelihood = Likelihood(
+        model.distributions, [terms, [Term("interval-censored", y[:9], upper=y[9:18])]]
+    )
     theta = likelihood.start() + 0.1
     _, gradient, hessian = likelihood.derivatives(theta)
     for move, slope, bends in zip(1e-5 * np.eye(theta.size), gradient, hessian, strict=True):
@@ -91,7 +98,7 @@ def test_derivatives_of_every_kind_of_term_match_differences(name):
         assert (ahead[1] - behind[1]) / 2e-5 == pytest.approx(bends, rel=1e-4, abs=1e-3)
 
 
-@pytest.mark.parametrize("tail", ["above", "below"])
+@pytest.mark.parametrize("tail", ["right-censored", "left-censored"])
 def test_weighted_terms_match_scipy_whether_or_not_the_power_is_profiled_out(tail):
     x, y = drawn(BURR)
     seen, weights = x < 1, np.array([3.0, -1, 2])
@@ -99,13 +106,13 @@ def test_weighted_terms_match_scipy_whether_or_not_the_power_is_profiled_out(tai
         [Term("density", x, seen), Term(tail, x, ~seen)],
         [Term("density", y), Term(tail, y[:, :3], weights)],
     ]
-    found = methods.point("mle", BURR, data)
-    assert len(found.likelihood.objective.profiled) == (2 if tail == "above" else 0)
+    found = methods.fit_parameters("mle", BURR, data)
+    assert len(found.likelihood.objective.profiled) == (2 if tail == "right-censored" else 0)
     for i in range(3):
 
         def likelihood(*values, i=i):
             one, two = burr(*values)
-            rest = [law.logsf if tail == "above" else law.logcdf for law in (one, two)]
+            rest = [role.logsf if tail == "right-censored" else role.logcdf for role in (one, two)]
             first = np.where(seen[i], one.logpdf(x[i]), rest[0](x[i])).sum()
             return first + two.logpdf(y[i]).sum() + weights @ rest[1](y[i, :3])
 
@@ -115,7 +122,7 @@ def test_weighted_terms_match_scipy_whether_or_not_the_power_is_profiled_out(tai
 @pytest.mark.parametrize("name", methods.ESTIMATORS[1:])
 def test_other_estimators_match_scipy(name):
     samples, ranks = drawn(BURR, 2, 12), np.arange(1, 13)
-    found = methods.point(name, BURR, complete(samples))
+    found = methods.fit_parameters(name, BURR, complete(samples))
     weights = 1 / (ranks * (13 - ranks)) if name.startswith("weighted") else np.ones(12)
 
     def merit(cdf):
@@ -126,7 +133,7 @@ def test_other_estimators_match_scipy(name):
     for i in range(2):
         expected = best(
             lambda *v, i=i: sum(
-                merit(law.cdf(x[i])) for law, x in zip(burr(*v), samples, strict=True)
+                merit(role.cdf(x[i])) for role, x in zip(burr(*v), samples, strict=True)
             ),
             [1, 1, 1],
         )
@@ -136,54 +143,56 @@ def test_other_estimators_match_scipy(name):
 def test_least_squares_knows_the_ranks_of_a_progressive_sample():
     removed, rng = np.array([4.0, 0, 2, 3]), np.random.default_rng(0)
     x = (rng.standard_exponential((100_000, 4)) / [13, 8, 7, 4]).cumsum(axis=1)
-    terms = [Term("density", x[:1]), Term("above", x[:1], removed)]
-    found = methods.point("weighted-least-squares", Model("1-exp(-a*x)", 1), [terms, []])
+    terms = [Term("density", x[:1]), Term("right-censored", x[:1], removed)]
+    found = methods.fit_parameters("weighted-least-squares", Model("1-exp(-a*x)", 1), [terms, []])
     mean, variance = np.exp(-x).mean(axis=0), np.exp(-x).var(axis=0)
     expected = best(lambda a: -((np.exp(-a * x[0]) - mean) ** 2 / variance).sum(), [1])
     assert row(found, 0) == pytest.approx(expected, rel=0.01)
     with pytest.raises(InputError, match="needs complete, type II or progressive"):
-        methods.point("spacings", EXPONENTIAL, [[terms[0], Term("above", x[:1], -1)]] * 2)
+        methods.fit_parameters(
+            "spacings", EXPONENTIAL, [[terms[0], Term("right-censored", x[:1], -1)]] * 2
+        )
 
 
 @pytest.mark.parametrize("name", [name for name in NAMED_FAMILIES if name != "inverse-chen"])
 def test_a_fit_does_not_depend_on_the_unit(name):
     model = MODELS[name]
     samples = [x * np.array([[1e-6], [1], [1e9]]) for x in drawn(model, 1, 200)]
-    works = methods.point("mle", model, complete(samples)).chances(model.system)[0]
+    works = methods.fit_parameters("mle", model, complete(samples)).chances(model.system)[0]
     assert works == pytest.approx([works[1]] * 3, rel=1e-6)
 
 
 def test_a_power_beyond_any_float_gives_the_gumbel_limit():
     samples = [mean + np.random.default_rng(mean).gumbel(size=(2, 20)) for mean in (5001, 5000)]
     huge, limit = (
-        methods.point("mle", MODELS[name], complete(samples))
+        methods.fit_parameters("mle", MODELS[name], complete(samples))
         for name in ("generalized-exponential", "gumbel-max")
     )
-    assert np.isinf(huge.values["power1"]).all()
+    assert np.isinf(huge.parameters["power1"]).all()
     assert huge.chances(BURR.system)[0] == pytest.approx(limit.chances(BURR.system)[0], abs=1e-5)
 
 
 def test_known_parameters_give_the_closed_form():
     x, y = drawn(BURR)
-    found = methods.point("mle", BURR, complete([x, y]), {"c": 2, "b": 3})
-    assert found.values["a"] == pytest.approx(1 / np.log1p(x**2).mean(axis=1), rel=1e-12)
+    found = methods.fit_parameters("mle", BURR, complete([x, y]), {"c": 2, "b": 3})
+    assert found.parameters["a"] == pytest.approx(1 / np.log1p(x**2).mean(axis=1), rel=1e-12)
 
 
 def test_a_boundary_or_a_flat_likelihood_is_a_failure_of_its_own_row_only():
     light, heavy = np.linspace(1, 2, 20), stats.lomax(1).ppf(np.arange(1, 21) / 21)
     data = [[Term("density", np.array([light, heavy, 0 * heavy]))], []]
-    lomax = methods.point("mle", Model("1-(1+b*x)^(-a)", 1), data)
+    lomax = methods.fit_parameters("mle", Model("1-(1+b*x)^(-a)", 1), data)
     assert lomax.converged.tolist() == [False, True, False]
     assert np.isnan(lomax.chances(BURR.system)[0]).tolist() == [True, False, True]
-    assert not methods.point("mle", Model("1-exp(-a*b*x)", 1), data).converged.any()
+    assert not methods.fit_parameters("mle", Model("1-exp(-a*b*x)", 1), data).converged.any()
     narrow = Model("1-exp(-a*x)", 1, ranges={"a": [0.5, 1]})
-    assert methods.point("mle", narrow, data).converged.tolist() == [True, False, False]
+    assert methods.fit_parameters("mle", narrow, data).converged.tolist() == [True, False, False]
 
 
 def test_a_ridge_that_rounding_bends_is_no_maximum():
     model = Model("exponentiated-weibull", 1)
     # The likelihood of such heavy tails rises for ever towards the Frechet limit.
-    samples = 1 + np.random.default_rng(0).pareto(3, (12, 200))
+    samples = 1 + np.random.default_rng(0).pareto(3, (150, 200))
     assert not fit(
         Likelihood(model.distributions, [[Term("density", samples)], []])
     ).converged.any()
@@ -191,7 +200,7 @@ def test_a_ridge_that_rounding_bends_is_no_maximum():
 
 def test_intervals_for_exponentials_match_their_closed_forms():
     x, y = drawn(EXPONENTIAL, 4, 6)
-    found, z = methods.point("mle", EXPONENTIAL, complete([x, y])), stats.norm.ppf(0.95)
+    found, z = methods.fit_parameters("mle", EXPONENTIAL, complete([x, y])), stats.norm.ppf(0.95)
     odds = x.mean(axis=1) / y.mean(axis=1)
     works, reach = odds / (1 + odds), np.array([[-z], [z]]) * np.sqrt(2 / 6)
     root = optimize.brentq(lambda d: 12 * np.log(np.cosh(d / 2)) - z**2 / 2, 0, 9)
@@ -202,14 +211,14 @@ def test_intervals_for_exponentials_match_their_closed_forms():
     }
     for name, ends in expected.items():
         np.testing.assert_allclose(
-            methods.interval(name, found, EXPONENTIAL.system, 0.9), ends, atol=1e-5
+            methods.confidence_interval(name, found, EXPONENTIAL.system, 0.9), ends, atol=1e-5
         )
 
 
 def test_profile_limits_with_a_shape_are_where_scipys_profile_drops_by_the_right_amount():
     x, y = drawn(BURR, 2, 10)
-    found = methods.point("mle", BURR, complete([x, y]))
-    for ends in methods.interval("profile", found, BURR.system, 0.95):
+    found = methods.fit_parameters("mle", BURR, complete([x, y]))
+    for ends in methods.confidence_interval("profile", found, BURR.system, 0.95):
         for i, end in enumerate(ends):
 
             def likelihood(a, c, i=i, end=end):

@@ -166,7 +166,7 @@ class AllSurviveLimits:
         def excess(theta: float) -> float:
             strength = self.model.frozen(np.array([theta]))[0]
             log_all_survive = strength.logsf(sample.values) @ sample.counts
-            return np.log(log_all_survive / log_chance)  # The log makes it nearly a straight line.
+            return float(np.log(log_all_survive / log_chance))  # The log makes it nearly straight.
 
         start = self.model.fit.theta[0]
         root = scipy.optimize.root_scalar(excess, x0=start, x1=start + _SECANT_STEP).root

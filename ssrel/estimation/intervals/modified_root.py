@@ -27,15 +27,12 @@ Fraser, D. A. S., Reid, N. and Wu, J. (1999). A simple general formula for tail 
 frequentist and Bayesian inference. Biometrika 86, 249-264.
 """
 
-from functools import partial
-
 import numpy as np
 
 from ssrel.core.types import Array
 from ssrel.estimation.intervals.central_differences import STEP
 from ssrel.estimation.models.fitted_model import FittedModel
 from ssrel.fitting.likelihood import Likelihood
-from ssrel.formulas.frozen import FrozenDistribution
 
 _MOST_VALUES_AT_ONCE = 2**17  # With larger samples the points are taken singly, to bound memory.
 
@@ -93,18 +90,4 @@ def _likelihood_of_moved_data(model: FittedModel) -> Likelihood:
     """The likelihood of copies of the data, moved a step ahead with each parameter, then back."""
     basis = model.fit.basis
     steps = STEP * np.concatenate([basis.T, -basis.T])
-    fitted_distributions = model.frozen()
-    moved_distributions = model.frozen(model.fit.theta + steps)
-    data = []
-    for terms, fitted, moved in zip(
-        model.data, fitted_distributions, moved_distributions, strict=True
-    ):
-        move = partial(_at_same_quantiles, fitted=fitted, moved=moved)
-        data.append([term.transformed(move) for term in terms])
-    return model.fit.likelihood.with_data(data)
-
-
-def _at_same_quantiles(x: Array, fitted: FrozenDistribution, moved: FrozenDistribution) -> Array:
-    """The values that have the same F under `moved`. One outside the support stays where it is."""
-    log_log = fitted.log_log(x)
-    return np.where(np.isfinite(log_log), moved.from_log_log(log_log), x)
+    return model.likelihood.at_same_quantiles(model.fit.theta, model.fit.theta + steps)

@@ -1,173 +1,209 @@
-"""Families for measured samples: their likelihood, its maximum, and R there."""
+"""Families fitted to measured samples by maximum likelihood, and R under that fit.
+
+`ssrel.fitting` does the numerical work. This file turns the samples into its terms, refuses data
+that no fit could suit, and says why a fit has failed.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from ssrel.core.chances import Chances
+from ssrel.core.fixed_load import FixedLoad
 from ssrel.core.io.errors import ConvergenceError, InputError
-from ssrel.core.systems import Chances
 from ssrel.core.types import Array
-from ssrel.estimation.known_stress import Question
-from ssrel.estimation.models.sample_families import Families
+from ssrel.estimation.known_stress import KnownStress, LoadedSystem
+from ssrel.estimation.models.sample_families import SampleFamilies
+from ssrel.estimation.models.sample_terms import check_spread, likelihood_data
 from ssrel.fitting.censored_sample import CensoredSample
-from ssrel.fitting.likelihood import Likelihood, Term
+from ssrel.fitting.likelihood import Likelihood
 from ssrel.fitting.newton import Fit, fit
-from ssrel.formulas.system_reliability import chances
+from ssrel.formulas.distribution_graphs import DistributionGraphs
+from ssrel.formulas.frozen import FrozenDistribution
+from ssrel.formulas.system_reliability import RoleGraphs, reliability_and_failure
 from ssrel.formulas.validity import check_distribution
 
-_FINEST_SPREAD = 2e-8  # of the values' size; rounding blurs a finer one
+# A judgement of when a log-likelihood has levelled off: no slope in it is larger than this.
+_LEVEL_SLOPE = 1e-4
 
+# A threshold has run into the data if it is within this share of their range from the nearest.
+_TOUCHING = 1e-3
 
-def terms(sample: CensoredSample, low: float = -np.inf, high: float = np.inf) -> list[Term]:
-    """What a sample adds to the log-likelihood, for a distribution from `low` to `high`."""
-    exact, below = sample.exact, sample.low <= low
-    above = (sample.high >= high) & ~below
-    kinds = {
-        "density": exact,
-        "right-censored": above,
-        "left-censored": below,
-        "interval-censored": ~(exact | above | below),
-    }
-    found = []
-    for kind, kept in kinds.items():
-        if kept.any():
-            x, counts = (
-                (sample.high if kind == "left-censored" else sample.low)[kept],
-                sample.counts[kept],
-            )
-            other = sample.high[kept] if kind == "interval-censored" else None
-            found.append(Term(kind, x, 1.0 if (counts == 1).all() else counts, other))
-    # A record is a value drawn from beyond the record before it.
-    if sample.records == "upper":
-        found.append(Term("right-censored", sample.values[:-1], -1.0))
-    if sample.records == "lower":
-        found.append(Term("left-censored", sample.values[1:], -1.0))
-    return found
+# Values whose range is below this share of their size have less than half of a float's digits in
+# which to differ. They can be fitted only if the digits that they share cancel exactly.
+_NARROW_RANGE = 2e-8
+
+# Whether they do is seen in a fitted log density at points this share of the range apart. Its
+# fourth differences there are about 1e-10 if it is smooth, and some ten times its rounding error
+# if it is not. The limit lets through an error that leaves R about four digits.
+_PROBE_SPACING = 1e-3
+_PROBE_POINTS = 64
+_LARGEST_ROUGHNESS = 1e-4
+
+# A random load, or a mix of families on x and on ln x, needs an integral over the values and not
+# over their offsets. At this range, rounding its points moves a confidence limit by about 1e-4.
+_NARROWEST_WITHOUT_OFFSETS = 5e-10
+
+_TOO_FEW_DIGITS = (
+    "the values differ too little beside their size for this model; "
+    "subtract the same number from every value and load"
+)
 
 
 class Plateau(Fit):
-    """A point where a likelihood has levelled off at its greatest height."""
+    """A point where a likelihood has levelled off at its greatest height, and has no one peak."""
 
     @cached_property
     def basis(self) -> Array:
         """Moves of one standard error, or along the plateau of one unit."""
-        bends, axes = np.linalg.eigh(-self.likelihood.derivatives(self.theta)[2])
-        return axes / np.sqrt(np.maximum(bends, 1))
+        information = -self.likelihood.derivatives(self.theta).hessian
+        curvatures, axes = np.linalg.eigh(information)
+        return axes / np.sqrt(np.maximum(curvatures, 1))
 
 
 class FittedModel:
-    """The maximum likelihood fit of some families. If there is none, an error says why."""
+    """The maximum likelihood fit of a family to each sample.
 
-    def __init__(self, families: Families, samples: Sequence[CensoredSample]) -> None:
-        self.families, self.samples = families, samples
-        self.data = [self._terms(i, sample) for i, sample in enumerate(samples)]
-        self._require_spread()
-        self.likelihood = Likelihood(families.distributions, self.data, families.known)
-        # Three parameters can give a local maximum beside a higher ridge.
-        awkward = (not d.name or len(families.free(i)) > 2 for i, d in enumerate(families.written))
-        self.fit: Fit = fit(self.likelihood, thorough=any(awkward))
-        self._require_distributions()
-        if not self.fit.converged and self.coarse_samples:
-            slopes = self.likelihood.derivatives(self.fit.last_theta)[1]
-            self.fit = Plateau(self.likelihood, self.fit.last_theta, (abs(slopes) < 1e-4).all())
-        if not self.fit.converged:
-            raise ConvergenceError(self._failure())
+    Attributes
+    ----------
+    families : SampleFamilies
+    samples : sequence of CensoredSample
+    likelihood : Likelihood
+    fit : Fit
+        It is a `Plateau` if the data are too coarse to show a spread.
 
-    def _terms(self, i: int, sample: CensoredSample) -> list[Term]:
-        family, read = self.families.texts[i], self.families.distributions[i]
-        if sample.summary and read.name != "normal":
-            raise InputError(
-                f"{sample.name}: {family} needs the values themselves; a mean and an SD are "
-                "enough only for the family normal"
-            )
-        unknown = dict.fromkeys(read.parameters, np.nan)
-        low, high = read.at(unknown | dict(self.families.known)).support()
-        rule = "positive values" if low == 0 else f"values above {low:g}"
-        sample.require(~(sample.values <= low), f"{family} needs {rule}")
-        starts = np.where(sample.left_censored, sample.high, sample.low)
-        sample.require(~(starts >= high), f"{family} needs values below {high:g}")
-        if sample.left_censored.all():
-            raise InputError(
-                f"every value of {sample.name} is left-censored, so no family can fit it"
-            )
-        if sample.censored.all():
-            raise InputError(
-                f"every value of {sample.name} is censored, so no family can fit it; the strength "
-                "of one kind of component can still be bounded if its spread is known, as with "
-                "the family weibull and a known shape"
-            )
-        return terms(sample, np.fmax(low, -np.inf), np.fmin(high, np.inf))
+    Raises
+    ------
+    InputError
+        If the data cannot be from these families.
+    ConvergenceError
+        If the likelihood has no maximum.
+    """
 
-    def _require_spread(self) -> None:
-        flat = [s.exact.all() and s.values[0] == s.values[-1] for s in self.samples]
-        if self.families.shared and all(flat) and self.families.baseline:
-            raise InputError("the values of each sample are all equal, so no spread can be fitted")
-        for i, sample in enumerate(self.samples):
-            if flat[i] and len({*self.families.free(i)} - {*self.families.shared}) > 1:
-                raise InputError(
-                    f"the values of {sample.name} are all equal, so no spread can be fitted"
-                )
-        ends = np.concatenate([sample.values[[0, -1]] for sample in self.samples])
-        if 0 < np.ptp(ends) < _FINEST_SPREAD * abs(ends[0]):
-            raise InputError(
-                "the values differ too little beside their size for a family to be fitted; "
-                "subtract the same number from every value and load"
-            )
+    def __init__(self, families: SampleFamilies, samples: Sequence[CensoredSample]) -> None:
+        self.families = families
+        self.samples = samples
+        data = likelihood_data(families, samples)
+        check_spread(families, samples)
+        self.likelihood = Likelihood(families.distributions, data, families.known)
+        self.fit: Fit = fit(self.likelihood, thorough=self._may_have_local_maxima())
 
-    def _require_distributions(self) -> None:
-        """A formula is a user's, so it may be no distribution function at all."""
-        if all(read.name for read in self.families.written):
-            return
         theta = self.fit.theta if self.fit.converged else self.likelihood.start()
-        for read, values in zip(self.families.written, self._values(theta), strict=True):
-            if all(np.isfinite(value) and value for value in values.values()):
-                check_distribution(read, values, f"the family {read.text}")
+        self._check_digits(theta)
+        self._check_formulas(theta)
+        if not self.fit.converged and self.coarse_samples:
+            gradient = self.likelihood.derivatives(self.fit.last_theta).gradient
+            is_level = np.asarray((abs(gradient) < _LEVEL_SLOPE).all())
+            self.fit = Plateau(self.likelihood, self.fit.last_theta, converged=is_level)
+        if not self.fit.converged:
+            raise ConvergenceError(self._reason_for_failure())
+
+    def _may_have_local_maxima(self) -> bool:
+        """A user's formula may, and three parameters can give one beside a higher ridge."""
+        return any(
+            not family.name or len(self.families.free(i)) > 2
+            for i, family in enumerate(self.families.written)
+        )
+
+    @cached_property
+    def _extremes(self) -> Array:
+        return np.concatenate([sample.values[[0, -1]] for sample in self.samples])
+
+    def _range_is_below(self, share: float) -> bool:
+        """Whether the values differ, but by less than this share of their size."""
+        return bool(0 < np.ptp(self._extremes) < share * abs(self._extremes[0]))
+
+    @np.errstate(all="ignore")
+    def _check_digits(self, theta: Array) -> None:
+        """Refuse a fit in which rounding blurs the differences between the values.
+
+        Shared digits cancel against a location or a scale. In a family such as the gamma they
+        go into a huge shape instead, and there they do not.
+        """
+        if not self._range_is_below(_NARROW_RANGE):
+            return
+        for role, of_offsets in enumerate(self.likelihood.frozen_offsets(theta)):
+            low, high = self.likelihood.offsets(role, self.samples[role].values[[0, -1]])
+            points = (low + high) / 2 + (high - low) * _PROBE_SPACING * np.arange(_PROBE_POINTS)
+            if (abs(np.diff(of_offsets.logpdf(points), 4)) > _LARGEST_ROUGHNESS).any():
+                raise InputError(_TOO_FEW_DIGITS)
+
+    def _check_formulas(self, theta: Array) -> None:
+        """A formula is the user's, so it may be no distribution function at all."""
+        if all(family.name for family in self.families.written):
+            return
+        for family, values in zip(self.families.written, self._parameters_at(theta), strict=True):
+            # A parameter that has overflowed or underflowed says nothing about the formula.
+            if all(np.isfinite(value) and value != 0 for value in values.values()):
+                check_distribution(family, values, f"the family {family.text}")
 
     @property
     def coarse_samples(self) -> list[str]:
         """The samples whose intervals all meet at one point, so that any small spread fits them."""
-        return [
-            each.name
-            for each in self.samples
-            if each.low.max() <= each.high.min()
-            and np.isfinite(each.high - each.low).any()
-            and not each.exact.any()
-        ]
+        names = []
+        for sample in self.samples:
+            all_meet = sample.low.max() <= sample.high.min()
+            has_interval = np.isfinite(sample.high - sample.low).any()
+            if all_meet and has_interval and not sample.exact.any():
+                names.append(sample.name)
+        return names
 
     @property
     def has_threshold(self) -> bool:
         """Whether an end of a support is fitted."""
         return self.likelihood.objective.coordinates.has_threshold
 
-    def _failure(self) -> str:
+    def _reason_for_failure(self) -> str:
         families = self.families
-        for law, sample in zip(self.frozen(self.fit.last_theta), self.samples, strict=True):
-            ends, span = np.hstack(law.support()), np.ptp(sample.values)
-            if self.has_threshold and (abs(sample.values[[0, -1]] - ends) < 1e-3 * span).any():
-                return (
-                    f"the {families.name} fit did not converge: its likelihood keeps rising, and "
-                    f"may be unbounded, as the threshold nears the values of {sample.name}; "
-                    "give the threshold as known, as in location=0, or choose another family"
-                )
-        advice = f"give {' or '.join(families.baseline)} as known, or " if families.baseline else ""
-        advice = "check that the known values suit the data, or " if families.known else advice
+        failure = f"the {families.name} fit did not converge"
+        sample = self._sample_at_threshold()
+        if sample is not None:
+            return (
+                f"{failure}: its likelihood keeps rising, and may be unbounded, as the threshold "
+                f"nears the values of {sample.name}; give the threshold as known, as in "
+                "location=0, or choose another family"
+            )
+        advice = "choose another family"
+        if families.known:
+            advice = f"check that the known values suit the data, or {advice}"
+        elif families.baseline:
+            advice = f"give {' or '.join(families.baseline)} as known, or {advice}"
         return (
-            f"the {families.name} fit did not converge: no maximum of its likelihood was found "
-            f"inside the range of its parameters; {advice}choose another family"
+            f"{failure}: no maximum of its likelihood was found inside the range of its "
+            f"parameters; {advice}"
         )
 
-    def frozen(self, theta: Array | None = None) -> list[Any]:
+    def _sample_at_threshold(self) -> CensoredSample | None:
+        """The first sample that a fitted threshold had run into when the search stopped."""
+        if not self.has_threshold:
+            return None
+        for frozen, sample in zip(self.frozen(self.fit.last_theta), self.samples, strict=True):
+            gaps = abs(sample.values[[0, -1]] - np.hstack(frozen.support()))
+            if (gaps < _TOUCHING * np.ptp(sample.values)).any():
+                return sample
+        return None
+
+    def frozen(self, theta: Array | None = None) -> list[FrozenDistribution]:
         """Each sample's distribution, by default at the maximum."""
         return self.likelihood.frozen(self.fit.theta if theta is None else theta)
 
-    laws = frozen  # TRANSITIONAL: FittedModel.laws -> frozen
-    coarse = coarse_samples  # TRANSITIONAL: FittedModel.coarse -> coarse_samples
+    def _parameters_at(self, theta: Array) -> list[dict[str, float]]:
+        values = self.likelihood.parameters(theta)
+        return [
+            {parameter: float(values[name]) for parameter, name in names.items()}
+            for names in self.families.names
+        ]
 
-    def _values(self, theta: Array) -> list[dict[str, float]]:
-        values = self.likelihood.values(theta)
-        return [{p: float(values[name]) for p, name in n.items()} for n in self.families.names]
+    @property
+    def parameters(self) -> list[dict[str, float]]:
+        """Each sample's parameters, under the family's own names."""
+        return self._parameters_at(self.fit.theta)
+
+    @cached_property
+    def aic(self) -> float:
+        """Akaike's information criterion, 2 (parameters - log-likelihood). Lower is better."""
+        return 2 * (self.fit.theta.size - float(self.fit.log_likelihood))
 
     @cached_property
     def reported(self) -> "FittedModel":
@@ -176,29 +212,50 @@ class FittedModel:
             return self
         return FittedModel(self.families, [sample.with_given_sd() for sample in self.samples])
 
-    @property
-    def parameters(self) -> list[dict[str, float]]:
-        """Each sample's parameters, under the family's own names."""
-        return self._values(self.fit.theta)
-
-    @cached_property
-    def aic(self) -> float:
-        """Akaike's information criterion: the lower, the better."""
-        return 2 * (self.fit.theta.size - float(self.fit.log_likelihood))
+    def estimate(self, loaded: LoadedSystem) -> Chances:
+        """The estimate of R and of 1 - R."""
+        chances = self.reported.chances(loaded)
+        if np.isnan(np.array(chances)).any():
+            raise ConvergenceError(f"R under the {self.families.name} fit could not be integrated")
+        return chances
 
     def chances(
-        self, question: Question, theta: Array | None = None, rough: bool = False
+        self, loaded: LoadedSystem, theta: Array | None = None, rough: bool = False
     ) -> Chances:
-        """R and 1 - R, by default at the maximum."""
-        inputs = self.likelihood.point(self.fit.theta if theta is None else theta)
-        point = {name: value[..., 0] for name, value in inputs.items()}
-        each = question.merged(self.likelihood.objective.curves, lambda load: load.law)
-        found = chances(question.system, each, point, rough)
-        # Values that share many digits leave too few for the fine rule, but enough for an estimate.
-        return found if rough or not np.isnan(found).any() else self.chances(question, theta, True)
+        """R and 1 - R, by default at the maximum. If `rough`, an integral has about five digits."""
+        roles = self._roles_as_offsets(loaded) or self._roles_as_values(loaded)
+        values = self.likelihood.graph_values(self.fit.theta if theta is None else theta)
+        chances = reliability_and_failure(loaded.system, roles, values, rough)
+        if not rough and np.isnan(np.array(chances)).any():
+            # Rounding may leave too few digits for the fine rule, but enough for an estimate.
+            return reliability_and_failure(loaded.system, roles, values, rough=True)
+        return chances
 
-    def estimate(self, question: Question) -> Chances:
-        """The estimate of R and of 1 - R."""
-        if np.isnan(found := self.reported.chances(question)).any():
-            raise ConvergenceError(f"R under the {self.families.name} fit could not be integrated")
-        return found
+    def _roles_as_offsets(self, loaded: LoadedSystem) -> RoleGraphs | None:
+        """The distribution of each role's offsets, or None if they have no scale in common."""
+        if len({self.likelihood.scale(role) for role in range(len(self.samples))}) > 1:
+            return None
+        roles: list[DistributionGraphs | FixedLoad] = []
+        for role in loaded.in_role_order(self.likelihood.objective.offset_graphs):
+            if not isinstance(role, KnownStress):
+                roles.append(role)
+            elif role.fixed_value is not None:
+                roles.append(FixedLoad(self._offset_of_load(role.fixed_value)))
+            else:
+                return None
+        return roles
+
+    @np.errstate(all="ignore")
+    def _offset_of_load(self, load: float) -> float:
+        offset = self.likelihood.offsets(0, np.array([load])).item()
+        # A negative load has no logarithm, and lies below every value that has one.
+        return -np.inf if load < 0 and np.isnan(offset) else offset
+
+    def _roles_as_values(self, loaded: LoadedSystem) -> RoleGraphs:
+        """The distribution of each role's values."""
+        if self._range_is_below(_NARROWEST_WITHOUT_OFFSETS):
+            raise InputError(_TOO_FEW_DIGITS)
+        return [
+            role.distribution if isinstance(role, KnownStress) else role
+            for role in loaded.in_role_order(self.likelihood.objective.value_graphs)
+        ]

@@ -29,8 +29,9 @@ from ssrel.core.types import Array, Flags, Indices
 from ssrel.estimation.kaplan_meier import kaplan_meier
 from ssrel.estimation.models.fitted_model import FittedModel
 from ssrel.fitting.censored_sample import CensoredSample
-from ssrel.fitting.likelihood import Likelihood, Term
+from ssrel.fitting.likelihood import Likelihood
 from ssrel.fitting.newton import fit
+from ssrel.fitting.terms import Term
 from ssrel.formulas.frozen import FrozenDistribution
 
 # With the data themselves that makes 400, and a p-value near 0.05 has a standard error of 0.01.

@@ -24,13 +24,13 @@ def fitted_powers(model: FittedModel) -> FittedPowers | None:
     """The powers, if they are all that was fitted and the samples have one baseline."""
     power = model.families.written[0].power
     objective = model.likelihood.objective
-    only_powers_fitted = len(objective.profiled) == len(objective.curves) == model.fit.theta.size
+    only_powers_fitted = len(objective.profiled) == len(model.samples) == model.fit.theta.size
     if power is None or not only_powers_fitted:
         return None
 
     log_power_graphs = []
     baselines = set()
-    for graphs in objective.curves:
+    for graphs in objective.offset_graphs:
         log_power, baseline = graphs.side(power.proportional_hazards).power_form
         log_power_graphs.append(log_power)
         baselines.add((baseline, graphs.support))

@@ -1,14 +1,14 @@
 """With no family given: the usual families, fitted and ranked by AIC."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
 from ssrel.core.io.errors import ConvergenceError, InputError
-from ssrel.estimation.known_stress import Question
+from ssrel.estimation.known_stress import LoadedSystem
 from ssrel.estimation.models.fitted_model import FittedModel
-from ssrel.estimation.models.sample_families import Families
+from ssrel.estimation.models.sample_families import SampleFamilies
 from ssrel.fitting.censored_sample import CensoredSample
 
 RANKED = (
@@ -21,49 +21,84 @@ RANKED = (
     "inverse-chen",
     "inverse-rayleigh",
 )
-_MOST_RANKED = 2000
+
+# For complete samples the answer needs no family, and the ranking is only advice. This many values
+# of each sample tell the families apart, and keep the eight fits quick.
+_MOST_VALUES = 2000
+
+
+class RankingRow(TypedDict):
+    """A row of `Estimate.ranking`. A family with no fit has no AIC and no R, and a note why."""
+
+    family: str
+    aic: float | None
+    reliability: float | None
+    note: str
 
 
 class Ranking:
-    """`fits` has the best first, and `errors` the reason for each family that has no fit."""
+    """A fit of each family in `RANKED`.
+
+    Attributes
+    ----------
+    fits : list of FittedModel
+        The one with the lowest AIC comes first.
+    errors : dict
+        Why each of the other families has no fit.
+    complete : bool
+        Whether the samples are plain lists of values, with nothing censored.
+    warnings : list of str
+    """
 
     def __init__(
         self, samples: Sequence[CensoredSample], separate: bool, rng: np.random.Generator
     ) -> None:
-        self.complete = all(s.complete and not s.summary for s in samples)
+        self.complete = all(sample.complete and not sample.summary for sample in samples)
+        self.warnings: list[str] = []
+        if self.complete and max(sample.counts.size for sample in samples) > _MOST_VALUES:
+            samples = [sample.thinned(_MOST_VALUES, rng) for sample in samples]
+            self.warnings.append(
+                f"families are fitted to at most {_MOST_VALUES:,} random values a sample"
+            )
+
         self.fits: list[FittedModel] = []
         self.errors: dict[str, Exception] = {}
-        self.warnings = []
-        if self.complete and max(sample.counts.size for sample in samples) > _MOST_RANKED:
-            samples = [sample.thinned(_MOST_RANKED, rng) for sample in samples]
-            self.warnings.append(
-                f"families are fitted to at most {_MOST_RANKED:,} random values a sample"
-            )
         for family in RANKED:
+            families = SampleFamilies.read([family] * len(samples), {}, separate)
             try:
-                self.fits.append(
-                    FittedModel(Families.read([family] * len(samples), {}, separate), samples)
-                )
+                self.fits.append(FittedModel(families, samples))
             except (ConvergenceError, InputError) as error:
                 self.errors[family] = error
-        self.fits.sort(key=lambda each: each.aic)
+        self.fits.sort(key=lambda model: model.aic)
 
-    def rows(self, question: Question) -> list[dict[str, Any]]:
-        """Each family's AIC and R, or why it has none."""
-        rows: list[dict[str, Any]] = []
+    def rows(self, loaded: LoadedSystem) -> list[RankingRow]:
+        """Each family's AIC and R, best first, and then the families that have none."""
+        rows = []
         errors = dict(self.errors)
-        for each in self.fits:
-            family = each.families.name
+        for model in self.fits:
+            family = model.families.name
             try:
-                chance = float(each.estimate(question)[0])
-            except ConvergenceError as error:
+                works, _ = model.estimate(loaded)
+            except (ConvergenceError, InputError) as error:
                 errors[family] = error
                 continue
             note = "depends on the unit" if family == "inverse-chen" else ""
-            rows.append({"family": family, "aic": each.aic, "reliability": chance, "note": note})
-        for family, fault in errors.items():
-            # An InputError names the value at fault, before and after its reason.
-            reason = str(fault).rpartition(": ")[2].partition(";")[0].removeprefix(f"{family} ")
-            note = "did not converge" if isinstance(fault, ConvergenceError) else reason
-            rows.append({"family": family, "aic": None, "reliability": None, "note": note})
+            rows.append(
+                RankingRow(family=family, aic=model.aic, reliability=float(works), note=note)
+            )
+        for family, failure in errors.items():
+            note = _short_reason(family, failure)
+            rows.append(RankingRow(family=family, aic=None, reliability=None, note=note))
         return rows
+
+
+def _short_reason(family: str, error: Exception) -> str:
+    """A few words from an error, such as "needs positive values".
+
+    That one is from "stress, index 3: weibull needs positive values; got -1".
+    """
+    if isinstance(error, ConvergenceError):
+        return "did not converge"
+    after_place = str(error).rpartition(": ")[2]
+    before_details = after_place.partition(";")[0]
+    return before_details.removeprefix(f"{family} ")

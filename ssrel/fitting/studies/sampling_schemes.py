@@ -27,8 +27,8 @@ import numpy as np
 from ssrel.core.io.checks import check_finite, check_int
 from ssrel.core.io.errors import InputError, input_error
 from ssrel.core.types import Array, Indices
-from ssrel.fitting.likelihood import Term
 from ssrel.fitting.studies.scheme_base import OFTEN, SamplingScheme, Variates, weighted_terms
+from ssrel.fitting.terms import Term
 from ssrel.formulas.frozen import FrozenDistribution
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ssrel.core.io.checks import as_list
 from ssrel.core.types import Array, Indices
-from ssrel.fitting.likelihood import Term
+from ssrel.fitting.terms import Term
 from ssrel.formulas.frozen import FrozenDistribution
 
 # A fault is named as the cause of failures if it shows in more than this share of replications.

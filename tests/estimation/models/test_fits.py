@@ -233,9 +233,9 @@ def test_values_that_share_many_digits_are_fitted_as_their_differences_are(famil
         )
 
 
-def test_values_that_share_many_digits_get_a_remedy_where_no_scale_helps():
+def test_values_that_share_many_digits_get_a_remedy_where_offsets_do_not_help():
     with pytest.raises(InputError, match="subtract the same number"):
-        estimate(BOLTS + 1e12, 1e12, family="weibull")
+        estimate(BOLTS + 1e12, "normal(mean=1e12, sigma=25)", family="weibull")
 
 
 def test_different_families_share_no_parameter():

@@ -12,10 +12,10 @@ from ssrel.core.io.checks import check_int
 from ssrel.core.io.errors import InputError
 from ssrel.core.study.power_study import ESTIMATORS_NEEDING_PARAMETERS, POWER_ESTIMATORS
 from ssrel.core.study.saved_text import saved_text
-from ssrel.fitting.likelihood import Term
 from ssrel.fitting.studies import sampling_schemes
 from ssrel.fitting.studies.estimator_entries import PARAMETER_ESTIMATORS
 from ssrel.fitting.studies.scheme_base import SamplingScheme, weighted_terms
+from ssrel.fitting.terms import Term
 
 STUDY = {
     "strength": "1-exp(-a*x)",
