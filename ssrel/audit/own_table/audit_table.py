@@ -24,7 +24,7 @@ from ssrel.core.engine.job import Job
 from ssrel.core.engine.protocol import Design
 from ssrel.core.io.checks import check_choice, check_int
 from ssrel.core.io.errors import InputError, Note
-from ssrel.readers.sources import read_table
+from ssrel.readers.text_table import read_table
 
 # Ten times the study's replications widen a tolerance by only 5%.
 TIMES_THE_STUDY = 10
