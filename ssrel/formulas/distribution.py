@@ -32,10 +32,6 @@ class PowerParameter(NamedTuple):
     parameter: str
     proportional_hazards: bool
 
-    @property
-    def mirrored(self) -> bool:  # TRANSITIONAL: power.mirrored -> power.proportional_hazards
-        return self.proportional_hazards
-
 
 @dataclass(frozen=True)
 class Distribution:
@@ -93,12 +89,6 @@ class Distribution:
         if isinstance(self.graphs_or_load, FixedLoad):
             raise TypeError(f"the fixed load {self.text} has no graphs")
         return self.graphs_or_load
-
-    fixed = fixed_load  # TRANSITIONAL: fixed -> fixed_load (a value) or is_fixed_load
-
-    @property  # TRANSITIONAL: curves -> graphs (never None), is_fixed_load, graphs_or_load
-    def curves(self) -> DistributionGraphs | None:
-        return None if self.is_fixed_load else self.graphs
 
     @cached_property
     def power(self) -> PowerParameter | None:
@@ -206,22 +196,3 @@ def _is_straight(log_power: Node, parameter: Node) -> bool:
         return True
     on_log_scale = substitute(log_power, {parameter: exp(parameter)})
     return affine_slope(on_log_scale, parameter.name) is not None
-
-
-leaves = variables  # TRANSITIONAL: leaves -> autodiff.graph.variables
-
-
-# TRANSITIONAL: distribution(..., what=) -> reading.read_distribution(..., label=)
-def distribution(
-    given: object, support: object = None, ranges: object = None, what: str = "the distribution"
-) -> Distribution:
-    from ssrel.formulas.reading import read_distribution
-
-    return read_distribution(given, support, ranges, what)
-
-
-# TRANSITIONAL: named_parts -> reading.read_family_call (a record: family, arguments)
-def named_parts(text: object) -> tuple[str, dict[str, str]] | None:
-    from ssrel.formulas.reading import read_family_call
-
-    return read_family_call(text)

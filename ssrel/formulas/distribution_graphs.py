@@ -117,25 +117,6 @@ class DistributionGraphs:
             substitute(self.log_density, changes),
         )
 
-    changed = substituted  # TRANSITIONAL: changed -> substituted
-    mirrored = survival_is_cheaper  # TRANSITIONAL: mirrored -> survival_is_cheaper
-
-    @property  # TRANSITIONAL: log_chance[i] -> cdf/sf/side(survival).log_probability
-    def log_chance(self) -> tuple[Node, Node]:
-        return self.cdf.log_probability, self.sf.log_probability
-
-    @property  # TRANSITIONAL: log_t[i] -> cdf/sf/side(survival).log_log
-    def log_t(self) -> tuple[Node, Node]:
-        return self.cdf.log_log, self.sf.log_log
-
-    @property  # TRANSITIONAL: quantile[i] -> cdf/sf/side(survival).inverse
-    def quantile(self) -> tuple[Node | None, Node | None]:
-        return self.cdf.inverse, self.sf.inverse
-
-    @property  # TRANSITIONAL: splits[i] -> cdf/sf/side(survival).power_form
-    def splits(self) -> tuple[PowerForm, PowerForm]:
-        return self.cdf.power_form, self.sf.power_form
-
 
 def graphs_from_cdf(cdf: Node, x: Node, support: SupportGraphs) -> DistributionGraphs:
     """Derive every graph of a distribution from its distribution function."""

@@ -11,16 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssrel.core.types import Array, Numbers, Seed
-from ssrel.formulas.autodiff.evaluator import (
-    evaluate,  # TRANSITIONAL: frozen.evaluate -> autodiff.evaluator.evaluate
-    evaluate_fast,
-)
+from ssrel.formulas.autodiff.evaluator import evaluate, evaluate_fast
 from ssrel.formulas.autodiff.graph import Node
 from ssrel.formulas.distribution_graphs import TARGET, DistributionGraphs
 from ssrel.formulas.quantile_search import search_quantiles
-
-Curves = DistributionGraphs  # TRANSITIONAL: Curves -> distribution_graphs.DistributionGraphs
-quickly = evaluate_fast  # TRANSITIONAL: quickly -> autodiff.evaluator.evaluate_fast
 
 # Quantiles that divide an integral into panels need not be exact. With fewer tails than this the
 # rule is itself a rough one, and exact quantiles would take most of its time.
@@ -35,7 +29,6 @@ class FrozenDistribution:
 
     def __init__(self, graphs: DistributionGraphs, values: Mapping[str, ArrayLike]) -> None:
         self.graphs = graphs
-        self.curves = graphs  # TRANSITIONAL: FrozenDistribution.curves -> graphs
         self.values = {name: np.asarray(values[name], float) for name in graphs.parameters}
 
     def support(self) -> tuple[Numbers, Numbers]:
@@ -107,12 +100,6 @@ class FrozenDistribution:
         else:
             x = evaluate_fast(inverse, self.values | {TARGET.name: target})
         return np.asarray(x)[()]
-
-    log_t = log_log  # TRANSITIONAL: log_t(x, mirrored) -> log_log(x, survival)
-
-    # TRANSITIONAL: quantile(log_t, mirrored) -> from_log_log(log_log, survival)
-    def quantile(self, log_t: ArrayLike, mirrored: bool = False, rough: bool = False) -> Array:
-        return self.from_log_log(log_t, mirrored, rough)
 
     @np.errstate(all="ignore")
     def from_hazard(self, hazard: ArrayLike) -> Array:

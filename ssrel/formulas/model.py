@@ -159,8 +159,6 @@ class FormulaModel:
         own_values = {name: values[name] for name in self.parameters}
         return reliability_and_failure(self.system, self._role_graphs, own_values, rough)
 
-    chances = reliability_and_failure  # TRANSITIONAL: chances -> reliability_and_failure
-
     @property
     def _role_graphs(self) -> RoleGraphs:
         return [distribution.graphs_or_load for distribution in self.distributions]
@@ -178,8 +176,6 @@ class FormulaModel:
             for distribution, label in zip(self.distributions, self._labels, strict=True):
                 check_distribution(distribution, point, label)
         return checked
-
-    checked = checked_values  # TRANSITIONAL: FormulaModel.checked -> checked_values
 
     def _check_is_parameter(self, name: str, place: str) -> None:
         if not self.parameters:

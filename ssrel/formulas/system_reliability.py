@@ -167,6 +167,3 @@ def _last_resort(system: System, frozen: Sequence[ContinuousOrFixed]) -> Chances
         return Chances(integral(system, frozen, works=True), integral(system, frozen, works=False))
     except ConvergenceError:
         return Chances(np.nan, np.nan)
-
-
-chances = reliability_and_failure  # TRANSITIONAL: chances -> reliability_and_failure

@@ -138,6 +138,3 @@ def _expanded(node: Node, varying: Collection[str]) -> Node:
         chosen_terms, coefficients = zip(*choice, strict=True)
         parts.append((multiply((term, 1) for term in chosen_terms), prod(coefficients)))
     return add(parts)
-
-
-unguarded = fast_form  # TRANSITIONAL: unguarded -> fast_form

@@ -73,7 +73,6 @@ class Node:
         self.numbers = numbers
         self.name = name
         self.per_observation = per_observation
-        self.wide = per_observation  # TRANSITIONAL: Node.wide -> Node.per_observation
         own_names = frozenset([name] if name else [])
         self.names: frozenset[str] = own_names.union(*(arg.names for arg in args))
         description = repr((op, name, numbers, [arg.order for arg in args]))
@@ -297,11 +296,3 @@ def transform(root: Node, changes: Mapping[Node, Node], build: Callable[..., Nod
         if node not in new:
             new[node] = build(node, *(new[arg] for arg in node.args))
     return new[root]
-
-
-node = as_node  # TRANSITIONAL: node -> as_node
-
-
-# TRANSITIONAL: leaf(..., wide=) -> variable(..., per_observation=)
-def leaf(name: str, low: float = -math.inf, high: float = math.inf, *, wide: bool = False) -> Node:
-    return variable(name, low, high, per_observation=wide)

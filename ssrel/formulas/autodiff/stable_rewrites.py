@@ -243,6 +243,3 @@ def rebuild(old: Node, *args: Node) -> Node:
 def substitute(root: Node, changes: Mapping[Node, Node]) -> Node:
     """`root` with some of its parts replaced."""
     return transform(root, changes, rebuild)
-
-
-complement = log_one_minus_exp  # TRANSITIONAL: complement -> log_one_minus_exp
