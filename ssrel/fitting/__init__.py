@@ -11,7 +11,7 @@ How one fit is made
    (graphs/reparametrization.py). The vector of these is `theta`, and the data give it a start.
 4. The terms are added up as a graph in `theta`, which gives an exact gradient and Hessian
    (graphs/objective.py). A power, as in F = G^a, has a closed form given the rest, so it is
-   profiled out. `Likelihood` (likelihood.py) joins that graph to the data.
+   profiled out. `Likelihood` (likelihood.py) joins that graph to the arrays (stored_data.py).
 5. Newton's method climbs from the start (newton_iteration.py). If it finds no proper maximum,
    `fit` (newton.py) tries other starts, and gives NaN if they fail too.
 6. R is that of the distributions at the maximum: in closed form if they are powers of one
@@ -24,6 +24,6 @@ Read those files in that order. The rest build on them:
 methods.py          other estimators (spacings, least squares), and confidence intervals for R
 profile_search.py   the extremes of R on a contour of the likelihood, for profile intervals
 bayes.py            the posterior distribution of R
-censored_sample.py  a user's measured sample, checked
+censored_sample.py  a user's measured sample, checked, with the help of sample_columns.py
 studies/            simulation studies in which parameters are unknown
 """

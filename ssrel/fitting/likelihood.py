@@ -7,30 +7,24 @@ free parameter along its last axis, and its other axes broadcast against the rep
 from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import partial
-from typing import Self, TypeVar
+from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ssrel.core.chances import Chances
-from ssrel.core.io.checks import check_choice
 from ssrel.core.systems import System
 from ssrel.core.types import Array, Flags, Indices, Numbers
 from ssrel.fitting.graphs.objective import cached_objective
-from ssrel.fitting.graphs.offsets import LINEAR, OffsetScale, offset_scale
-from ssrel.fitting.graphs.reparametrization import SampleSummary, offset_name
 from ssrel.fitting.graphs.smooth_function import Derivatives
-from ssrel.fitting.terms import KINDS, Data, Term, TermLayout, size_name
+from ssrel.fitting.stored_data import StoredData
+from ssrel.fitting.terms import Data
 from ssrel.formulas.autodiff.evaluator import evaluate
-from ssrel.formulas.autodiff.graph import ONE, variable
 from ssrel.formulas.distribution import Distribution
 from ssrel.formulas.frozen import FrozenDistribution
 from ssrel.formulas.system_reliability import reliability_and_failure
 
 # How many values are worked on at a time: enough to keep NumPy busy, and few enough for the cache.
 _BLOCK = 2**16
-
-Stored = TypeVar("Stored")
 
 
 class Likelihood:
@@ -50,6 +44,8 @@ class Likelihood:
 
     Attributes
     ----------
+    stored : StoredData
+    objective : Objective
     free : tuple of str
         The parameters that are fitted, in the order of their coordinates.
     shape : tuple of int
@@ -67,146 +63,28 @@ class Likelihood:
     ) -> None:
         self.distributions = tuple(distributions)
         self.priors = dict(priors or {})
-        self.known = frozenset(known or ())
-        # These fix the meaning of the coordinates: known parameters, origins and summaries.
-        self._per_sample: dict[str, Array] = {
-            name: np.asarray(value, float)[..., None] for name, value in (known or {}).items()
-        }
-        self._choose_origins(self._measured(data))
-        self._load(data)
-
-    def _measured(self, data: Data) -> dict[int, list[Term]]:
-        """The terms that hold any values, for each role that has some."""
-        measured = {}
-        for role, (read, terms) in enumerate(zip(self.distributions, data, strict=True)):
-            filled = [term for term in terms if np.shape(term.x)[-1] > 0]
-            if filled and not read.is_fixed_load:
-                measured[role] = filled
-        return measured
-
-    def scale(self, role: int) -> OffsetScale:
-        """The scale on which a role's offsets are measured."""
-        return offset_scale(self.distributions[role].graphs)
-
-    def offsets(self, role: int, x: Array) -> Array:
-        """The offsets of some values of a role."""
-        scale = self.scale(role)
-        return scale.offsets(x, self._per_sample[scale.origin.name])
-
-    def _choose_origins(self, measured: Mapping[int, Sequence[Term]]) -> None:
-        """Give each scale in use an origin: of its samples' middle values, the nearest to 0.
-
-        A larger origin could round away the digits of a sample of small values.
-        """
-        for role, terms in measured.items():
-            x = np.asarray(terms[0].x, float)
-            origin = x[..., x.shape[-1] // 2, None]
-            if self.scale(role) is LINEAR and self._has_given_end(role):
-                origin = np.zeros_like(origin)  # the distance from that end must keep its digits
-            name = self.scale(role).origin.name
-            earlier = self._per_sample.get(name, origin)
-            self._per_sample[name] = np.where(abs(origin) < abs(earlier), origin, earlier)
-
-    def _has_given_end(self, role: int) -> bool:
-        """Whether a support has a finite end that is not fitted."""
-        return any(
-            end.names <= self.known and end.constant not in (-np.inf, np.inf)
-            for end in self.distributions[role].graphs.support
-        )
-
-    @np.errstate(all="ignore")
-    def _load(self, data: Data, as_offsets: bool = False) -> None:
-        """Store the arrays of some data, and fetch the graph for their layout."""
+        self._known = frozenset(known or ())
         self._data = data
-        self._per_observation: dict[str, Numbers] = {}
-        layout: list[tuple[TermLayout, ...]] = [()] * len(self.distributions)
-        for role, terms in self._measured(data).items():
-            layout[role] = self._load_sample(role, terms, as_offsets)
+        self._adopt(StoredData(self.distributions, data, known or {}))
 
+    def _adopt(self, stored: StoredData) -> None:
+        """Take some stored data, and fetch the graph for their layout."""
+        self.stored = stored
         priors = tuple(self.priors.items())
-        self.objective = cached_objective(self.distributions, tuple(layout), self.known, priors)
+        self.objective = cached_objective(self.distributions, stored.layout, self._known, priors)
         self.free = self.objective.coordinates.free
         for name, scale in self.objective.coordinates.known_positions.items():
-            origin = self._per_sample[scale.origin.name]
-            self._per_sample[offset_name(name)] = scale.offsets(self._per_sample[name], origin)
+            stored.add_known_offset(name, scale)
 
         shapes = {np.shape(array) for array in self.inputs.values() if np.ndim(array)}
         self.shape = np.broadcast_shapes(*(shape[:-1] for shape in shapes))
         self.width = max((shape[-1] for shape in shapes), default=1)
 
-    def _load_sample(
-        self, role: int, terms: Sequence[Term], as_offsets: bool
-    ) -> tuple[TermLayout, ...]:
-        """Store one role's arrays, and give its terms with the arrays' names in their place."""
-        names: dict[int, str] = {}
-        offsets: dict[str, Array] = {}
-
-        def store_values(values: Array) -> str:
-            # Terms that share an array share its name, and so the work that is done on it.
-            if id(values) not in names:
-                name = names[id(values)] = f"values {role} {len(names)}"
-                offsets[name] = self._store_values(role, name, _in_fast_order(values), as_offsets)
-            return names[id(values)]
-
-        layout = []
-        for index, term in enumerate(terms):
-            x = store_values(term.x)
-            upper = "" if term.upper is None else store_values(term.upper)
-            target = ""
-            if term.target is not None:
-                target = f"target {role} {index}"
-                self._per_observation[target] = _in_fast_order(term.target)
-            weight = ONE
-            if np.ndim(term.weight) or term.weight != 1:
-                varies = np.shape(term.weight)[-1:] not in ((), (1,))
-                weight = variable(f"weight {role} {index}", per_observation=varies)
-                self._per_observation[weight.name] = _in_fast_order(term.weight)
-            kind = check_choice("kind", term.kind, KINDS)
-            layout.append(TermLayout(kind, x, weight, upper, target))
-
-        centre = SampleSummary(role).centre.name
-        if centre not in self._per_sample:  # other data keep the summary of the first
-            self._summarise(role, offsets, layout)
-        for name, array in offsets.items():
-            self._per_observation[offset_name(name)] = array - self._per_sample[centre]
-        return tuple(layout)
-
-    def _store_values(self, role: int, name: str, array: Array, as_offsets: bool) -> Array:
-        """Store the values that an array holds or stands for, and give their offsets."""
-        self._per_observation[size_name(name)] = float(array.shape[-1])
-        if not as_offsets:
-            self._per_observation[name] = array
-            return self.offsets(role, array)
-        scale = self.scale(role)
-        self._per_observation[name] = scale.values(array, self._per_sample[scale.origin.name])
-        return array
-
-    def _summarise(
-        self, role: int, offsets: Mapping[str, Array], layout: Sequence[TermLayout]
-    ) -> None:
-        """Store a sample's centre and spread, and its extremes if a threshold may need them."""
-        summary = SampleSummary(role)
-        arrays = offsets.values()
-        count = sum(array.shape[-1] for array in arrays)
-        centre = np.asarray(sum(array.sum(axis=-1, keepdims=True) for array in arrays)) / count
-        squares = sum(np.square(array - centre).sum(axis=-1, keepdims=True) for array in arrays)
-        self._per_sample[summary.centre.name] = centre
-        self._per_sample[summary.spread.name] = np.sqrt(squares / count)
-        if not any(end.name for end in self.distributions[role].graphs.support):
-            return
-
-        # A run-out may lie below the support, and so may the lower end of an interval.
-        above_low = [term.upper or term.x for term in layout if term.kind != "right-censored"]
-        below_high = [term.x for term in layout if term.kind != "left-censored"]
-        minima = [offsets[name].min(axis=-1, keepdims=True) for name in above_low or [layout[0].x]]
-        maxima = [offsets[name].max(axis=-1, keepdims=True) for name in below_high or [layout[0].x]]
-        self._per_sample[summary.least.name] = np.min(np.broadcast_arrays(*minima), axis=0)
-        self._per_sample[summary.greatest.name] = np.max(np.broadcast_arrays(*maxima), axis=0)
-
     def with_data(self, data: Data) -> Self:
         """The likelihood of other data, in the same coordinates."""
         other = copy(self)
-        other._load(data)
+        other._data = data
+        other._adopt(self.stored.replaced(data))
         return other
 
     @np.errstate(all="ignore")
@@ -218,7 +96,7 @@ class Likelihood:
         """
 
         def moved(role: int, old: FrozenDistribution, new: FrozenDistribution, x: Array) -> Array:
-            offsets = self.offsets(role, x)
+            offsets = self.stored.offsets(role, x)
             log_log = old.log_log(offsets)
             return np.where(np.isfinite(log_log), new.from_log_log(log_log), offsets)
 
@@ -229,7 +107,7 @@ class Likelihood:
                 [term.transformed(partial(moved, role, old, new)) for term in self._data[role]]
             )
         other = copy(self)
-        other._load(data, as_offsets=True)
+        other._adopt(self.stored.replaced(data, as_offsets=True))
         return other
 
     def take(self, rows: Indices | slice) -> Self:
@@ -237,21 +115,18 @@ class Likelihood:
         part = copy(self)
         if self.shape:
             part.shape = np.empty(self.shape, bool)[rows].shape
-            part._per_sample = {name: rows_of(a, rows) for name, a in self._per_sample.items()}
-            part._per_observation = {
-                name: rows_of(array, rows) for name, array in self._per_observation.items()
-            }
+            part.stored = self.stored.take(rows)
         return part
 
     @property
     def inputs(self) -> dict[str, Numbers]:
         """The value of every variable of the objective, but for the coordinates."""
-        return {**self._per_sample, **self._per_observation}
+        return {**self.stored.per_sample, **self.stored.per_observation}
 
     def inputs_at(self, theta: Array) -> dict[str, Array]:
         """The value of every variable of the fitted distributions, but for x."""
         names = self.objective.coordinates.names
-        return self._per_sample | {name: theta[..., i, None] for i, name in enumerate(names)}
+        return self.stored.per_sample | {name: theta[..., i, None] for i, name in enumerate(names)}
 
     def _for_each_point(self, output: Numbers, theta: Array) -> Array:
         """A graph's output, with one entry for each point and replication."""
@@ -286,7 +161,7 @@ class Likelihood:
 
     def start(self) -> Array:
         """A first guess at `theta`, from each replication's own data."""
-        guesses = evaluate(list(self.objective.coordinates.starts.values()), self._per_sample)
+        guesses = evaluate(list(self.objective.coordinates.starts.values()), self.stored.per_sample)
         theta = np.zeros((*self.shape, len(self.free)))
         for i, guess in enumerate(guesses):
             theta[..., i, None] = np.where(np.isfinite(guess), guess, 0)
@@ -297,7 +172,7 @@ class Likelihood:
         coordinates = self.objective.coordinates
         graphs = [coordinates.parameters[name] for name in self.free]
         fitted = evaluate(graphs, self.inputs_at(theta))
-        values = self._per_sample | dict(zip(self.free, fitted, strict=True))
+        values = self.stored.per_sample | dict(zip(self.free, fitted, strict=True))
         return {name: self._for_each_point(values[name], theta) for name in coordinates.ranges}
 
     def in_range(self, theta: Array) -> Flags:
@@ -327,20 +202,3 @@ class Likelihood:
         """R and 1 - R. If `rough`, an integral is found to about five digits."""
         values = self.graph_values(theta)
         return reliability_and_failure(system, self.objective.graphs, values, rough)
-
-
-def _in_fast_order(values: ArrayLike) -> Array:
-    """Floats, stored column by column if there are many short samples, as NumPy is then faster."""
-    array = np.asarray(values, float)
-    if array.ndim == 2 and len(array) > array.shape[1]:
-        return np.asfortranarray(array)
-    return array
-
-
-def rows_of(array: Stored, rows: Indices | slice) -> Stored | Array:
-    """Some rows of an array that has one for each replication. Anything else is left as it is."""
-    if not isinstance(array, np.ndarray) or array.ndim < 2 or len(array) == 1:
-        return array
-    if isinstance(rows, slice) or not array.flags.f_contiguous:
-        return _in_fast_order(array[rows])
-    return array.T.take(rows, axis=-1).T  # stays in column order without a second copy

@@ -26,7 +26,7 @@ import numpy as np
 
 from ssrel.core.types import Array, Flags, Indices
 from ssrel.fitting.graphs.smooth_function import Inputs, SmoothFunction
-from ssrel.fitting.likelihood import rows_of
+from ssrel.fitting.stored_data import rows_of
 
 # The thresholds below are judgements, for coordinates that have no unit and are mostly logarithms.
 

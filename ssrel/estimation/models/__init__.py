@@ -1,7 +1,8 @@
 """Families fitted to measurements.
 
-`sample_families` says which family each sample has and which parameters they share, and
-`fitted_model` finds the maximum of their likelihood. `ranking` does that for the usual families
-and orders them by AIC. `diagnostics` tests a fit, with the help of `goodness_of_fit`.
-`known_baseline` recognises the fits that have exact limits and a UMVUE.
+`sample_families` says which family each sample has and which parameters they share.
+`sample_terms` writes the samples as the terms of a likelihood, and `fitted_model` finds its
+maximum. `ranking` does that for the usual families and orders them by AIC. `diagnostics` tests a
+fit, with the help of `goodness_of_fit`. `known_baseline` recognises the fits that have exact limits
+and a UMVUE.
 """

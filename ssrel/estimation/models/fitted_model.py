@@ -124,7 +124,7 @@ class FittedModel:
         if not self._range_is_below(_NARROW_RANGE):
             return
         for role, of_offsets in enumerate(self.likelihood.frozen_offsets(theta)):
-            low, high = self.likelihood.offsets(role, self.samples[role].values[[0, -1]])
+            low, high = self.likelihood.stored.offsets(role, self.samples[role].values[[0, -1]])
             points = (low + high) / 2 + (high - low) * _PROBE_SPACING * np.arange(_PROBE_POINTS)
             if (abs(np.diff(of_offsets.logpdf(points), 4)) > _LARGEST_ROUGHNESS).any():
                 raise InputError(_TOO_FEW_DIGITS)
@@ -233,7 +233,7 @@ class FittedModel:
 
     def _roles_as_offsets(self, loaded: LoadedSystem) -> RoleGraphs | None:
         """The distribution of each role's offsets, or None if they have no scale in common."""
-        if len({self.likelihood.scale(role) for role in range(len(self.samples))}) > 1:
+        if len({self.likelihood.stored.scale(role) for role in range(len(self.samples))}) > 1:
             return None
         roles: list[DistributionGraphs | FixedLoad] = []
         for role in loaded.in_role_order(self.likelihood.objective.offset_graphs):
@@ -247,7 +247,7 @@ class FittedModel:
 
     @np.errstate(all="ignore")
     def _offset_of_load(self, load: float) -> float:
-        offset = self.likelihood.offsets(0, np.array([load])).item()
+        offset = self.likelihood.stored.offsets(0, np.array([load])).item()
         # A negative load has no logarithm, and lies below every value that has one.
         return -np.inf if load < 0 and np.isnan(offset) else offset
 
