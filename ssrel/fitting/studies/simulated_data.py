@@ -8,11 +8,11 @@ from ssrel.core.estimators.sample import Sample
 from ssrel.core.fixed_load import FixedLoad
 from ssrel.core.types import Array, Numbers
 from ssrel.fitting.bayes import Posterior, posterior
-from ssrel.fitting.likelihood import Data, Term
 from ssrel.fitting.methods import fit_parameters
 from ssrel.fitting.newton import Fit
 from ssrel.fitting.studies.experiment import Experiment
 from ssrel.fitting.studies.scheme_base import Variates
+from ssrel.fitting.terms import Data, Term
 
 # Each parameter's name with the text of its prior. It is a tuple so that it can be hashed.
 Priors = tuple[tuple[str, str], ...]
