@@ -48,7 +48,7 @@ def _check_support(sample: CensoredSample, family: str, low: float, high: float)
 def _check_censoring(sample: CensoredSample) -> None:
     if sample.left_censored.all():
         raise InputError(f"every value of {sample.name} is left-censored, so no family can fit it")
-    if sample.censored.all():
+    if sample.right_censored.all():
         raise InputError(
             f"every value of {sample.name} is censored, so no family can fit it; the strength "
             "of one kind of component can still be bounded if its spread is known, as with "
