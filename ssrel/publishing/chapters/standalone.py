@@ -48,7 +48,7 @@ def standalone_copy(
 def _names_in_computed_text(notebook: NotebookNode, names: Mapping[str, str]) -> dict[str, str]:
     """The names that `ssrel.page` must know, to show the same numbers when a reader runs it."""
     exhibits = [exhibit for cell in notebook.cells for exhibit in exhibits_in(cell)]
-    needed = {exhibit.get("label", ""): exhibit.get("name") for exhibit in exhibits}
+    needed = {exhibit.get("label", ""): exhibit.get("name", "") for exhibit in exhibits}
 
     def remember(role: str, key: str, own_words: str) -> None:
         if role in ("eq", "numref"):

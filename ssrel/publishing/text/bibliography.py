@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 from urllib.parse import quote
 
-import latexcodec  # noqa: F401 (it registers the codec "ulatex")
+import latexcodec  # noqa: F401 (it registers the codec "latex")
 from pybtex.database import Entry, Person, parse_file
 from pybtex.exceptions import PybtexError
 
@@ -112,6 +112,6 @@ def _to_unicode(latex: str) -> str:
     def convert(part: re.Match[str]) -> str:
         if part["maths"]:
             return part["maths"]
-        return re.sub("[{}]", "", codecs.decode(part[0], "ulatex"))
+        return re.sub("[{}]", "", codecs.decode(part[0].encode(), "latex+utf-8"))
 
     return _MATHS_OR_TEXT.sub(convert, latex)
