@@ -55,7 +55,7 @@ def reliability(
     >>> round(reliability(stats.norm(10, 3), stats.norm(5, 4)), 9)
     0.841344746
     """
-    return _arrangement(strength, stress, upper, s, k).chance(works=True)
+    return read_arrangement(strength, stress, upper, s, k).chance(works=True)
 
 
 def failure_probability(
@@ -84,12 +84,13 @@ def failure_probability(
     >>> print(f"{failure_probability(stats.norm(50, 3), stats.norm(0, 4)):.8e}")
     7.61985302e-24
     """
-    return _arrangement(strength, stress, upper, s, k).chance(works=False)
+    return read_arrangement(strength, stress, upper, s, k).chance(works=False)
 
 
-def _arrangement(
+def read_arrangement(
     strength: object, stress: object, upper: object, s: int | None, k: int | None
 ) -> Arrangement:
+    """The system and the distributions that the arguments of `reliability` describe."""
     strength = _read_one_or_several("strength", strength)
     stress = _read_one_or_several("stress", stress)
     return arrange(strength, stress, _read("upper", upper), s, k)

@@ -1,4 +1,4 @@
-"""The contest as the notebooks of release 0.1 import it. Today's chapter defines its own entrants.
+"""The contest as the notebooks of the first release import it.
 
 A prior's `error` is one factor. Every prior power is off by that factor, each in the direction
 that raises R, so an error above 1 flatters the system and one below 1 understates it.
@@ -11,15 +11,11 @@ from functools import partial
 import numpy as np
 from scipy import optimize, special
 
-from ssrel.core.engine.design import Design
-from ssrel.core.estimators.power_estimators import (
-    MLE,
-    Estimator,
-    PlugIn,
-    Sample,
-    Shrinkage,
-    Thompson,
-)
+from ssrel.core.engine.power_design import PowerDesign
+from ssrel.core.estimators.base import Estimator, PlugIn
+from ssrel.core.estimators.classical import MLE
+from ssrel.core.estimators.sample import Sample
+from ssrel.core.estimators.shrinkage import Shrinkage, Thompson
 from ssrel.core.exact_risk import exact_risk
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Array
@@ -36,6 +32,9 @@ class Bayes(PlugIn):
     shape: float
     prior: tuple[float, ...]
 
+    def saved_form(self) -> tuple[str, dict[str, object]]:
+        return "Bayes", {"shape": self.shape, "prior": self.prior}
+
     def power(self, sample: Sample) -> Array:
         return (sample.n + self.shape) / (sample.total + self.shape / self.prior[sample.position])
 
@@ -47,28 +46,31 @@ class Pretest(PlugIn):
     level: float
     prior: tuple[float, ...]
 
+    def saved_form(self) -> tuple[str, dict[str, object]]:
+        return "Pretest", {"level": self.level, "prior": self.prior}
+
     def power(self, sample: Sample) -> Array:
         prior = self.prior[sample.position]
         low, high = special.gammaincinv(sample.n, [self.level / 2, 1 - self.level / 2]) / prior
         return np.where((low <= sample.total) & (sample.total <= high), prior, MLE().power(sample))
 
 
-def wrong_prior(design: Design, error: float) -> tuple[float, ...]:
+def wrong_prior(design: PowerDesign, error: float) -> tuple[float, ...]:
     """The prior powers that have this error.
 
     >>> from ssrel import InverseRayleigh
     >>> from ssrel.core.systems import Like
-    >>> wrong_prior(Design(InverseRayleigh(1), Like(), (3, 1), (10, 10)), 2)
+    >>> wrong_prior(PowerDesign(InverseRayleigh(1), Like(), (3, 1), (10, 10)), 2)
     (6.0, 0.5)
     """
     slopes = design.system.elasticities(design.powers)
     return tuple(
-        power * error if slope >= 0 else power / error
+        power * error if float(slope) >= 0 else power / error
         for power, slope in zip(design.powers, slopes, strict=True)
     )
 
 
-def mse_at(design: Design, entrant: Entrant, error: float) -> float:
+def mse_at(design: PowerDesign, entrant: Entrant, error: float) -> float:
     """The exact MSE when the prior has this error; NaN if the entrant can fail there."""
     try:
         return exact_risk(design, entrant(wrong_prior(design, error))).mse
@@ -76,7 +78,7 @@ def mse_at(design: Design, entrant: Entrant, error: float) -> float:
         return np.nan
 
 
-def break_even(design: Design, entrant: Entrant) -> tuple[float, float]:
+def break_even(design: PowerDesign, entrant: Entrant) -> tuple[float, float]:
     """The errors on either side of 1 at which the entrant first stops beating the MLE.
 
     They are NaN if it loses with a perfect prior, and 0 or inf if it still wins at `WIDEST_ERROR`.
@@ -88,17 +90,20 @@ def break_even(design: Design, entrant: Entrant) -> tuple[float, float]:
         return np.nan_to_num(mse_at(design, entrant, np.exp(log_error)) / benchmark - 1, nan=1)
 
     def crossing(side: int) -> float:
+        """Step outwards in the log of the error, up or down, until the entrant is beaten."""
         inner, outer = 0.0, 0.5 / np.sqrt(max(design.sizes))
         while excess(side * outer) < 0:
             if outer == np.log(WIDEST_ERROR):
-                return np.inf**side
+                return np.inf if side > 0 else 0.0
             inner, outer = outer, min(1.15 * outer, np.log(WIDEST_ERROR))
         return float(np.exp(optimize.brentq(excess, side * inner, side * outer, xtol=1e-4)))
 
-    return (crossing(-1), crossing(1)) if excess(0) < 0 else (np.nan, np.nan)
+    if excess(0) < 0:
+        return crossing(-1), crossing(1)
+    return np.nan, np.nan
 
 
-def minimax_regret_weight(design: Design, prior_range: float) -> float:
+def minimax_regret_weight(design: PowerDesign, prior_range: float) -> float:
     """The constant weight with the least worst regret, for errors up to `prior_range` either way.
 
     Regret is the MSE less that of the best constant weight for the same error. It peaks at a
@@ -114,7 +119,7 @@ def minimax_regret_weight(design: Design, prior_range: float) -> float:
     return float(minimise(lambda weight: max(mse(weight, e) - least[e] for e in errors)).x)
 
 
-def entrants(design: Design, prior_range: float) -> dict[str, dict[str, Entrant]]:
+def entrants(design: PowerDesign, prior_range: float) -> dict[str, dict[str, Entrant]]:
     """Every estimator that takes a stated prior, by method and label. None reads the truth."""
     vanishing = "|sin(n)/n|^(1/3)", "exp(-n)/n", "exp(-n)", "sin(n)/n"
     at_equal_powers = replace(design, powers=(1,) * len(design.powers))

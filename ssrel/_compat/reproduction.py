@@ -1,57 +1,68 @@
-"""The sections that release 0.1's notebooks on the papers call, made from today's chapters."""
+"""The sections that the first release's paper notebooks call, made from today's chapters."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
+from ssrel._compat.papers import audit_equations
 from ssrel._version import __version__
 from ssrel.audit.cells import Audit, audit_paper
 from ssrel.audit.chapters import CHAPTERS
 from ssrel.audit.claims import AS_STATED, WITHOUT_TRUTH, simulate_all
-from ssrel.audit.equations import audit_equations
-from ssrel.audit.paper import Estimators, design_of
-from ssrel.core.engine.design import Design
+from ssrel.audit.paper import design_of
+from ssrel.audit.procedures import Estimators
+from ssrel.core.engine.power_design import PowerDesign
 from ssrel.core.exact_risk import exact_columns
-from ssrel.core.reliability import integrate
-from ssrel.core.systems import Between
+from ssrel.core.integral import integral
+from ssrel.core.systems import Between, Components, System
 from ssrel.display import page, show
 from ssrel.display.papers.plots import mse_ratios
 from ssrel.display.papers.studies import exact_risks, study_table
 
 _TRIALS = 200_000
+_TOLERANCE = 1e-9  # the accuracy of an integral
+_FALSE_ALARM = 1e-7  # the chance that a right formula fails the check by simulation
 
 
 class Reproduction:
     """One paper's chapter, run with the parameters in a notebook's namespace."""
 
-    def __init__(self, paper: str, namespace: Mapping[str, Any]) -> None:
-        names = CHAPTERS[paper].run("audit", values=CHAPTERS[paper].values_in(namespace))
-        self.paper, self.values, own = names["paper"], vars(names["p"]), names["your_prior"]
-        self.designs = {design_of(names["design"](**row)): row for row in names["rows"]}
-        self.first, self._colours = next(iter(self.designs)), names["colours"]
-        self.stated = names["estimators"](own) if own else self.paper.printed.stated
-        printed = () if own else self.paper.printed.designs
-        self.printed_designs = [design for design in self.designs if design in printed]
+    def __init__(self, paper: str, namespace: Mapping[str, object]) -> None:
+        chapter = CHAPTERS[paper]
+        variables = chapter.run("audit", values=chapter.values_in(namespace))
+        self.paper = variables["paper"]
+        self.values = vars(variables["p"])
+        self._colours = variables["colours"]
+        # Each design of this run, with its values under the paper's symbols.
+        self.designs = {design_of(variables["design"](**row)): row for row in variables["rows"]}
+        self.first = next(iter(self.designs))
+        if variables["your_prior"]:  # Then the printed tables are of other estimators.
+            self.stated = variables["estimators"](variables["your_prior"])
+            self.printed_designs = []
+        else:
+            self.stated = self.paper.printed.stated
+            printed = self.paper.printed.designs
+            self.printed_designs = [design for design in self.designs if design in printed]
 
     def _simulate(self, estimators: Estimators) -> pd.DataFrame:
-        origin = {name: self.values[name] for name in ("replications", "seed")}
-        results = simulate_all(self.designs, estimators, **origin)
+        replications, seed = self.values["replications"], self.values["seed"]
+        results = simulate_all(self.designs, estimators, replications, seed)
         rows = pd.DataFrame([design.columns | self.designs[design] for design in results.design])
-        return rows.join(results).assign(**origin, version=__version__)
+        return rows.join(results).assign(replications=replications, seed=seed, version=__version__)
 
     @cached_property
     def studies(self) -> dict[str, pd.DataFrame]:
         """The results as stated, with exact risks, and with the data alone."""
         stated = self._simulate(self.stated)
         risks = map(exact_columns, stated.design, stated.estimator.map(self.stated))
-        both = stated.join(pd.DataFrame(risks)), self._simulate(self.paper.data_alone)
-        titles = AS_STATED, WITHOUT_TRUTH
-        return {t: run.drop(columns="design") for t, run in zip(titles, both, strict=True)}
+        return {
+            AS_STATED: stated.join(pd.DataFrame(risks)).drop(columns="design"),
+            WITHOUT_TRUTH: self._simulate(self.paper.data_alone).drop(columns="design"),
+        }
 
     @cached_property
     def equations(self) -> pd.DataFrame:
@@ -77,36 +88,50 @@ def distributions(chapter: Reproduction) -> None:
     page.figure(drawing, "The first design's distributions.", "Densities and distributions.")
 
 
-def _two_routes(design: Design, rng: np.random.Generator) -> tuple[float, int]:
-    """R by integration, and the number of simulated systems that work."""
-    system: Any = design.system
+def _integrated(design: PowerDesign) -> float:
+    return integral(design.system, design.sources, works=True)
+
+
+def _working_systems(design: PowerDesign, rng: np.random.Generator) -> int:
+    """How many of the simulated systems work."""
+    system = design.system
     if isinstance(system, Between):
-        strength, stress, upper = design.sources
         x, y, z = (source.rvs(_TRIALS, rng) for source in design.sources)
-        return integrate([strength], [stress], upper=upper), np.sum((y < x) & (x < z))
+        return int(np.sum((y < x) & (x < z)))
+    assert isinstance(system, Components)
     count = system.roles.count("strength")
-    strengths, stresses = design.sources[:count] * (system.k // count), design.sources[count:]
-    largest = np.max([stress.rvs(_TRIALS, rng) for stress in stresses], axis=0)
+    strengths = design.sources[:count] * (system.k // count)  # like components share a source
+    largest = np.max([stress.rvs(_TRIALS, rng) for stress in design.sources[count:]], axis=0)
     holding = sum(strength.rvs(_TRIALS, rng) > largest for strength in strengths)
-    return integrate(strengths, stresses, s=system.s), np.sum(holding >= system.s)
+    return int(np.sum(holding >= system.s))
 
 
 def check_closed_form(
-    chapter: Reproduction, closed_form: Callable[..., Any], density: Callable[..., Any]
+    chapter: Reproduction,
+    closed_form: Callable[[System, tuple[float, ...]], float],
+    density: Callable[[float, float], float],
 ) -> None:
     example = chapter.first.family.with_power(2)
     points = example.ppf([0.05, 0.5, 0.95])
+    derived_density = [float(density(x, 2)) for x in points]
     page.require(
-        np.allclose([float(density(x, 2)) for x in points], example.pdf(points), 1e-9, 0),
+        np.allclose(derived_density, example.pdf(points), rtol=_TOLERANCE, atol=0),
         "The package's density equals the one derived above.",
     )
-    cases = {(design.system, design.powers): design for design in chapter.designs}
+    # R does not depend on the sample sizes, so one design stands for each system and its powers.
+    designs = {(design.system, design.powers): design for design in chapter.designs}.values()
+    derived = [float(closed_form(design.system, design.powers)) for design in designs]
+    integrated = [_integrated(design) for design in designs]
+    page.require(
+        np.allclose(integrated, derived, rtol=_TOLERANCE, atol=0),
+        "Integration gives the derived R.",
+    )
     rng = np.random.default_rng(chapter.values["seed"])
-    derived = [float(closed_form(*case)) for case in cases]
-    integrated, works = zip(*(_two_routes(design, rng) for design in cases.values()), strict=True)
-    page.require(np.allclose(integrated, derived, 1e-9, 0), "Integration gives the derived R.")
-    tests = (stats.binomtest(k, _TRIALS, r) for k, r in zip(works, derived, strict=True))
-    page.require(min(test.pvalue for test in tests) > 1e-7 / len(cases), "So does simulation.")
+    p_values = [
+        stats.binomtest(_working_systems(design, rng), _TRIALS, reliability).pvalue
+        for design, reliability in zip(designs, derived, strict=True)
+    ]
+    page.require(min(p_values) > _FALSE_ALARM / len(designs), "So does simulation.")
 
 
 def ledger(chapter: Reproduction, verdict: str) -> None:

@@ -1,4 +1,4 @@
-"""Exact risk against the prior's error, as the contest notebook of release 0.1 draws it.
+"""Exact risk against the prior's error, as the contest notebook of the first release draws it.
 
 `curves` has the columns system, n, method, estimator, error and mse, and includes the "MLE".
 """
@@ -12,6 +12,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from matplotlib.figure import Figure
 
+from ssrel.core.types import Array
 from ssrel.display.style import ESTIMATOR_COLOURS, GREY, ratio_axis, ratio_ticks
 
 _DASHES = {"-": "solid", "--": "dash", ":": "dot", "-.": "dashdot"}  # Matplotlib's and Plotly's
@@ -36,7 +37,7 @@ plot.parentElement.before(bar);
 """
 
 
-def _styles(curves: pd.DataFrame) -> dict[Any, tuple[str, str]]:
+def _styles(curves: pd.DataFrame) -> dict[str, tuple[str, str]]:
     """A colour for each method, and a line for each estimator within it."""
     return {
         label: (ESTIMATOR_COLOURS[str(method)], line)
@@ -45,7 +46,7 @@ def _styles(curves: pd.DataFrame) -> dict[Any, tuple[str, str]]:
     }
 
 
-def _window(panel: pd.DataFrame) -> Any:
+def _window(panel: pd.DataFrame) -> Array:
     return _WINDOW * panel.mse[panel.estimator == "MLE"].iloc[0]
 
 
@@ -94,7 +95,7 @@ def risk_explorer(curves: pd.DataFrame, shown: list[str], prior_range: float) ->
             name=label,
             mode="lines",
             line={"color": colour, "dash": _DASHES[line], "shape": "spline"},
-            visible=label in shown or "legendonly",
+            visible=True if label in shown else "legendonly",
             hovertemplate="error %{x:.3g}<br>MSE %{y:.3g}",
         )
     drawing.add_vrect(1 / prior_range, prior_range, fillcolor=GREY, opacity=0.15, line_width=0)

@@ -4,7 +4,7 @@ Read the files in this order.
 
 - `paper`: what a paper's chapter declares.
 - `procedures`: the method as the text states it, and the departures from it.
-- `equations`: the verdict on a formula.
+- `printed_formulas`: the verdict on a formula.
 - `cells`: the verdict on each printed number. Its statistical tests are in `rules/`.
 - `claims`: the verdict on a conclusion.
 - `own_table/`: the audit of a table that a user brings.
@@ -41,7 +41,7 @@ _MODULE_OF = {
     "audit_conclusion": "ssrel.audit.claims",
     "audit_paper": "ssrel.audit.cells",
     "audit_table": "ssrel.audit.own_table.audit_table",
-    "judge_equations": "ssrel.audit.equations",
+    "judge_equations": "ssrel.audit.printed_formulas",
     "papers": "ssrel.audit.paper",
     "prior": "ssrel.audit.priors",
 }
@@ -50,9 +50,9 @@ if TYPE_CHECKING:
     # The same names, for type checkers and editors, which do not run `__getattr__`.
     from ssrel.audit.cells import audit_paper
     from ssrel.audit.claims import audit_conclusion
-    from ssrel.audit.equations import judge_equations
     from ssrel.audit.own_table.audit_table import audit_table
     from ssrel.audit.paper import Equation, Paper, Printed, papers
+    from ssrel.audit.printed_formulas import judge_equations
     from ssrel.audit.priors import PRIOR, prior
     from ssrel.audit.procedures import Departure
 else:

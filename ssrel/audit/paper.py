@@ -199,7 +199,7 @@ class Paper:
 
     @property
     def tabulated(self) -> Estimators:
-        """Release 0.1's name for `with_departures`."""
+        """Another name for `with_departures`."""
         return self.with_departures
 
 

@@ -68,21 +68,6 @@ def arrange(
     return Arrangement(Between(), [*strengths, *stresses, check_continuous("upper", upper)])
 
 
-def integrate(
-    strengths: Sequence[object],
-    stresses: Sequence[object],
-    *,
-    upper: object = None,
-    s: int = 1,
-    k: int | None = None,
-) -> float:
-    """R by numerical integration, even where there is a closed form to compare it with."""
-    like_components = k is not None and len(strengths) == 1
-    strength = strengths[0] if like_components else strengths
-    system, distributions = arrange(strength, stresses, upper, s, k)
-    return integral(system, distributions, works=True)
-
-
 def _one_or_several(name: str, argument: object) -> list[Continuous]:
     if not isinstance(argument, list | tuple):
         return [check_continuous(name, argument)]

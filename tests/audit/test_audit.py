@@ -14,8 +14,8 @@ import ssrel
 from ssrel import InverseRayleigh
 from ssrel.audit.cells import audit_cells, audit_paper
 from ssrel.audit.claims import judge_conclusion, simulate_all
-from ssrel.audit.equations import judge, judge_equations
 from ssrel.audit.paper import Equation, paper_chapters, papers
+from ssrel.audit.printed_formulas import judge, judge_equations
 from ssrel.audit.procedures import Departure, as_stated
 from ssrel.core.engine.power_design import PowerDesign
 from ssrel.core.engine.replicate import replicate

@@ -17,8 +17,10 @@ from ssrel._compat.contest import (
     mse_at,
     wrong_prior,
 )
-from ssrel.core.engine.design import Design
-from ssrel.core.estimators.power_estimators import MLE, Sample, Shrinkage
+from ssrel.core.engine.power_design import PowerDesign
+from ssrel.core.estimators.classical import MLE
+from ssrel.core.estimators.sample import Sample
+from ssrel.core.estimators.shrinkage import Shrinkage
 from ssrel.core.exact_risk import exact_risk
 from ssrel.core.io.errors import InputError
 from ssrel.core.systems import Between, Like
@@ -28,7 +30,7 @@ FAMILY = InverseRayleigh(1)
 
 def design(system, n, powers=(3, 1, 6)):
     count = len(system.roles)
-    return Design(FAMILY, system, powers[:count], (n,) * count)
+    return PowerDesign(FAMILY, system, powers[:count], (n,) * count)
 
 
 def test_bayes_matches_the_integrated_posterior():

@@ -19,8 +19,8 @@ from ssrel import (
     failure_probability,
     reliability,
 )
+from ssrel._compat.interference import integrate
 from ssrel.core.io.errors import ConvergenceError, InputError
-from ssrel.core.reliability import integrate
 
 NORMAL = stats.norm(0, 1)
 BASELINES = [

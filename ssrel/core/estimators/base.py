@@ -8,6 +8,7 @@ import numpy as np
 
 from ssrel.core.estimators.sample import Need, Sample
 from ssrel.core.family import Family
+from ssrel.core.fixed_load import ContinuousOrFixed
 from ssrel.core.systems import System
 from ssrel.core.types import Array
 
@@ -16,10 +17,7 @@ Estimates = Array | list[Array] | dict[str, Array]
 
 
 class Estimator(ABC):
-    """An estimator of R from one sample for each of a system's roles.
-
-    Saved results are found by an estimator's `repr`, so a class keeps its name and its fields.
-    """
+    """An estimator of R from one sample for each of a system's roles."""
 
     @property
     def needs(self) -> frozenset[Need]:
@@ -31,7 +29,7 @@ class Estimator(ABC):
         """The smallest sample on which it is defined."""
         return 1
 
-    def check(self, system: System, sources: Sequence[Family]) -> None:  # noqa: B027
+    def check(self, system: System, sources: Sequence[ContinuousOrFixed]) -> None:  # noqa: B027
         """Raise InputError if it does not apply to this system or these distributions."""
 
     def prepared(self, sources: Sequence[Family], sizes: Sequence[int]) -> Self:

@@ -12,6 +12,7 @@ import numpy as np
 from ssrel.core.estimators.base import PlugIn
 from ssrel.core.estimators.sample import Sample
 from ssrel.core.family import Family
+from ssrel.core.fixed_load import ContinuousOrFixed
 from ssrel.core.io.errors import InputError
 from ssrel.core.systems import System
 from ssrel.core.types import Array
@@ -41,9 +42,9 @@ class Moments(PlugIn):
 
     needs = frozenset({"values"})
 
-    def check(self, system: System, sources: Sequence[Family]) -> None:
+    def check(self, system: System, sources: Sequence[ContinuousOrFixed]) -> None:
         family = sources[0]
-        if family.mean() == np.inf:
+        if isinstance(family, Family) and family.mean() == np.inf:
             known = ", ".join(f"{name} = {value:g}" for name, value in family.known.items())
             raise InputError(
                 f"the moment estimator needs a finite mean, and {family.name} with {known} has none"

@@ -6,8 +6,9 @@ from typing import Literal
 import numpy as np
 
 from ssrel.core.family import Family
+from ssrel.core.fixed_load import ContinuousOrFixed
 from ssrel.core.io.errors import InputError
-from ssrel.core.types import Array, Continuous, Flags
+from ssrel.core.types import Array, Flags
 
 # What an estimator reads of a sample, and so what a simulation has to draw:
 #   "total"    the sum of T
@@ -49,7 +50,7 @@ class Sample:
     """
 
     def __init__(
-        self, source: Continuous, n: int, position: int = 0, **given: Array | Flags
+        self, source: ContinuousOrFixed, n: int, position: int = 0, **given: Array | Flags
     ) -> None:
         self.source = source
         self.n = n

@@ -21,6 +21,7 @@ from ssrel.core.estimators.base import PlugIn
 from ssrel.core.estimators.classical import Unbiased
 from ssrel.core.estimators.sample import Need, Sample
 from ssrel.core.family import Family
+from ssrel.core.fixed_load import ContinuousOrFixed
 from ssrel.core.io.errors import InputError
 from ssrel.core.systems import System
 from ssrel.core.types import Array, Numbers
@@ -105,7 +106,7 @@ class Shrinkage(PlugIn):
             sizes.append(3)  # its variance divides by n - 2
         return max(sizes)
 
-    def check(self, system: System, sources: Sequence[Family]) -> None:
+    def check(self, system: System, sources: Sequence[ContinuousOrFixed]) -> None:
         if isinstance(self.prior, tuple) and len(self.prior) != len(sources):
             raise InputError(
                 f"prior must hold one number for each sample ({', '.join(system.roles)}); "

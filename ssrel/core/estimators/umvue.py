@@ -28,7 +28,7 @@ from scipy import special
 from ssrel.core.chances import Chances, at_least
 from ssrel.core.estimators.base import Estimator
 from ssrel.core.estimators.sample import Sample
-from ssrel.core.family import Family
+from ssrel.core.fixed_load import ContinuousOrFixed
 from ssrel.core.io.errors import InputError
 from ssrel.core.numerics.special import LOG_NEGLIGIBLE
 from ssrel.core.systems import Between, Like, System, Unlike
@@ -55,7 +55,7 @@ class UMVUE(Estimator):
 
     least_size = 2
 
-    def check(self, system: System, sources: Sequence[Family]) -> None:
+    def check(self, system: System, sources: Sequence[ContinuousOrFixed]) -> None:
         if isinstance(system, Like):
             _partial_fractions(system)  # raises if they would cancel too much
 

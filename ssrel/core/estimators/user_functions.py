@@ -17,6 +17,7 @@ from ssrel.core.estimators.base import Estimates, Estimator, PlugIn, positive_or
 from ssrel.core.estimators.classical import plotting_scores
 from ssrel.core.estimators.sample import Need, Sample
 from ssrel.core.family import Family
+from ssrel.core.fixed_load import ContinuousOrFixed
 from ssrel.core.io.errors import InputError, input_error
 from ssrel.core.systems import System
 from ssrel.core.types import Array, Flags
@@ -135,7 +136,7 @@ class OwnFunction(Estimator):
         unwrapped = getattr(self.function, "func", self.function)  # a `partial` has no name
         return getattr(unwrapped, "__name__", "function")
 
-    def check(self, system: System, sources: Sequence[Family]) -> None:
+    def check(self, system: System, sources: Sequence[ContinuousOrFixed]) -> None:
         if _count_samples(self.function) not in (None, 1, len(sources)):
             raise InputError(
                 "an estimator function must take one sample and return its power, or take "

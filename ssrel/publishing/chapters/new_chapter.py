@@ -17,7 +17,7 @@ from ssrel.core.engine.power_design import PowerDesign
 from ssrel.core.io.errors import InputError, input_error
 from ssrel.core.io.yaml_text import read_mapping
 from ssrel.core.systems import Between, Components, Like, System, role_numbers
-from ssrel.fitting.studies.design import ModelDesign
+from ssrel.fitting.studies.design import ParameterDesign
 from ssrel.publishing.chapters.python_literals import literal
 
 _CHAPTER_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}")
@@ -115,7 +115,7 @@ def _fields(study: Mapping[str, object]) -> dict[str, str]:
 
 
 def _true_model(design: object) -> _TrueModel:
-    if isinstance(design, ModelDesign):
+    if isinstance(design, ParameterDesign):
         texts = [distribution.text for distribution in design.model.distributions]
         return _TrueModel(texts, dict(design.values))
     assert isinstance(design, PowerDesign)

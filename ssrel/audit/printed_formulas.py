@@ -16,7 +16,7 @@ import mpmath
 import pandas as pd
 import sympy as sp
 
-from ssrel.audit.paper import Equation, Paper
+from ssrel.audit.paper import Equation
 
 Substitution = Mapping[sp.Symbol, float | sp.Expr]
 
@@ -173,8 +173,3 @@ def judge_equations(equations: Sequence[Equation]) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(rows)
-
-
-def audit_equations(paper: Paper) -> pd.DataFrame:
-    """`judge_equations` for a whole paper, as release 0.1's notebooks ask for it."""
-    return judge_equations(paper.equations)
