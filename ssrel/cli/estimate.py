@@ -20,8 +20,8 @@ from ssrel.estimation.options import AnalysisOptions
 from ssrel.estimation.rendering import as_row, as_text, format_probability
 from ssrel.estimation.result import Estimate
 from ssrel.estimation.result_fields import ReadingLog
+from ssrel.readers.cells.units import refuse_mixed_units
 from ssrel.readers.file_sample import FileSample
-from ssrel.readers.heuristics.units import refuse_mixed_units
 from ssrel.readers.request import ColumnOption
 from ssrel.readers.samples import FileSamples, read_samples
 

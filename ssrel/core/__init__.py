@@ -14,9 +14,10 @@ Estimating R
     6. `estimators/`: from samples to an estimate.
 
 Judging an estimator
-    7. `engine/`: by simulation.
-    8. `exact_risk`: by quadrature, with no Monte Carlo noise.
-    9. `study/`: from a study file to its table of results.
+    7. `power_model`: the true powers and the sample sizes.
+    8. `engine/`: by simulation.
+    9. `exact_risk`: by quadrature, with no Monte Carlo noise.
+    10. `study/`: from a study file to its table of results.
 
 The rest can wait until you meet it. `unlike_components` serves `systems`, `fixed_load` serves
 `integral`, and `risk_rules` serves `exact_risk`. `types`, `io/` and `numerics/` serve everything.

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ssrel.core.engine.power_model import PowerModel
 from ssrel.core.estimators.base import Estimator
 from ssrel.core.io.errors import ConvergenceError, InputError, input_error
 from ssrel.core.numerics.discrete_rules import DiscreteRule
+from ssrel.core.power_model import PowerModel
 from ssrel.core.risk_rules import ROUNDING, given_success, rules_for_estimate
 from ssrel.core.systems import Between, Like
 

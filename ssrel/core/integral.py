@@ -178,20 +178,3 @@ class _SystemStrength:
     def isf(self, chance: Array) -> Array:
         s, k = self.system.s, self.system.k
         return self.component.isf(scipy.special.betaincinv(s, k - s + 1, chance))
-
-
-class _Rule(NamedTuple):  # TRANSITIONAL: _Rule -> IntegrationRule
-    panels: int
-    reach: float
-    points: int
-    astray: float  # TRANSITIONAL: astray -> missed_mass
-    least: float = 0  # TRANSITIONAL: least -> least_chance
-
-
-_FINE = _Rule(*FINE_RULE)  # TRANSITIONAL: _FINE -> FINE_RULE
-_FINEST = _Rule(*FINEST_RULE)  # TRANSITIONAL: _FINEST -> FINEST_RULE
-
-
-# TRANSITIONAL: _by_rule -> integrals_by_rule, which returns Chances
-def _by_rule(system: System, laws: Sequence[ContinuousOrFixed], rule: _Rule) -> Array:
-    return np.array(integrals_by_rule(system, laws, IntegrationRule(*rule)))

@@ -21,11 +21,11 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
 
-from ssrel.core.engine.power_model import PowerModel
 from ssrel.core.estimators.base import Estimator, PlugIn
 from ssrel.core.estimators.sample import Sample
 from ssrel.core.io.errors import ConvergenceError, InputError
 from ssrel.core.numerics.discrete_rules import DiscreteRule, gauss_rules
+from ssrel.core.power_model import PowerModel
 from ssrel.core.types import Array, Flags
 
 ROUNDING = 4 * np.finfo(float).eps  # the relative error that a few operations leave

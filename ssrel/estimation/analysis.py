@@ -20,8 +20,9 @@ from ssrel.estimation.intervals.parametric import (
     fit_with_limits,
 )
 from ssrel.estimation.intervals.pooled_order import why_family_needed
+from ssrel.estimation.intervals.separate_fits import separate_fits
 from ssrel.estimation.known_stress import LoadedSystem, load_system
-from ssrel.estimation.models.diagnostics import FitDiagnostics, diagnose, separate_fits
+from ssrel.estimation.models.diagnostics import FitDiagnostics, diagnose
 from ssrel.estimation.models.ranking import Ranking
 from ssrel.estimation.models.sample_families import families_for
 from ssrel.estimation.options import AnalysisOptions
@@ -85,13 +86,6 @@ def analyse_samples(
     review = _review_fit(choice, inference.bounds, options, rng)
     details = _details(samples, loaded, review, reading or ReadingLog())
     return _assemble(loaded, options, choice, allowable, inference, review, details)
-
-
-# TRANSITIONAL: analyse(samples, system, family, ...) -> analyse_samples(samples, system, options)
-def analyse(samples, system, *values, reading=None, **named):  # type: ignore[no-untyped-def]
-    names = "family", "known", "separate", "estimator", "prior", "confidence_level", "rng"
-    options = AnalysisOptions(**dict(zip(names, values, strict=False)), **named)
-    return analyse_samples(samples, system, options, reading)
 
 
 def _choose_model(

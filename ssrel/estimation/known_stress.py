@@ -1,7 +1,7 @@
 """Stresses that are known and not measured, and the system that carries them."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self, SupportsFloat, TypeVar
@@ -76,8 +76,6 @@ class KnownStress:
             return self.distribution.value
         return self.distribution
 
-    law = property(lambda self: self.distribution)  # TRANSITIONAL: law -> distribution
-
 
 def _checked_load(name: str, load: object) -> float:
     if isinstance(load, SupportsFloat) and not isinstance(load, bool):
@@ -124,13 +122,6 @@ class LoadedSystem:
         """The same system, with this load as its stress."""
         position = self.system.roles.index("stress")
         return LoadedSystem(self.system, self.known_stresses | {position: KnownStress.fixed(load)})
-
-    # TRANSITIONAL: merged -> in_role_order, which leaves each KnownStress as it is
-    def merged(self, measured: Sequence[Item], known: Callable) -> list:
-        return [known(x) if isinstance(x, KnownStress) else x for x in self.in_role_order(measured)]
-
-
-Question = LoadedSystem  # TRANSITIONAL: Question -> LoadedSystem
 
 
 def load_system(

@@ -4,13 +4,9 @@ import textwrap
 from dataclasses import dataclass, fields
 
 from ssrel.estimation import rendering
-from ssrel.estimation.result_fields import EstimateFields, JsonObject, ReadingLog
+from ssrel.estimation.result_fields import EstimateFields, JsonObject
 
 _LINE_WIDTH = 100
-
-Reading = ReadingLog  # TRANSITIONAL: Reading -> result_fields.ReadingLog
-probability = rendering.format_probability  # TRANSITIONAL: -> rendering.format_probability
-html_table = rendering.titled_html_table  # TRANSITIONAL: -> rendering.titled_html_table
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,12 +91,3 @@ class Estimate(EstimateFields):
 
     def _repr_html_(self) -> str:
         return rendering.as_html(self)
-
-    _text = rendering.as_text  # TRANSITIONAL: result._text() -> rendering.as_text(result)
-    _row = rendering.as_row  # TRANSITIONAL: result._row() -> rendering.as_row(result)
-    # TRANSITIONAL: _samples -> details.samples, a dict by role
-    _samples = property(lambda self: list(self.details.samples.values()))
-    # TRANSITIONAL: _laws -> details.distributions
-    _laws = property(lambda self: self.details.distributions)
-    # TRANSITIONAL: _reading -> details.reading
-    _reading = property(lambda self: self.details.reading)

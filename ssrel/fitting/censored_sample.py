@@ -118,8 +118,6 @@ class CensoredSample:
         """Which entries are run-outs."""
         return self.high == np.inf
 
-    censored = property(lambda self: self.right_censored)  # TRANSITIONAL: -> right_censored
-
     @cached_property
     def left_censored(self) -> Flags:
         """Which entries lie below a limit."""

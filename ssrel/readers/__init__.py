@@ -12,9 +12,8 @@ Read the modules in this order:
 1. `request`: what the reader is asked to look for.
 2. `file_sample`: what it gives back, a censored sample and where it came from.
 3. `samples`: `read_samples`, which leads from the one to the other.
-4. `header`, `table` and `loading`: how a table is held, and how it is taken from a file.
-5. `extraction`: from a table to its samples, by way of `row_selection` and `measurements`, which
-   rests on `values`, `numerals` and `flags`.
+4. `cells/` and `loading`: how a table is held, and how it is taken from a file.
+5. `extraction`: from a table to its samples, by way of `row_selection`, `measurements` and `flags`.
 6. `text_table`: `read_table`, which keeps the digits of a printed table as they are.
 
 `formats` turns a file into cells, and `heuristics` holds the guesses about what they mean.

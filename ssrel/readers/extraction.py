@@ -9,17 +9,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from ssrel.core.io.errors import InputError
+from ssrel.readers.cells.table import Table, shortest_text
+from ssrel.readers.cells.units import find_unit_columns, unit_in_heading, units_above
 from ssrel.readers.file_sample import FileSample, SampleOrigin, SampleStart, written_values
 from ssrel.readers.flags import find_column_and_word
 from ssrel.readers.formats.table_sources import TableSource
 from ssrel.readers.heuristics import suspicious_data
 from ssrel.readers.heuristics.non_data_rows import skip_non_data_rows
-from ssrel.readers.heuristics.units import find_unit_columns, unit_in_heading, units_above
 from ssrel.readers.heuristics.unused_columns import RowsAndValues, warn_of_unused_column
 from ssrel.readers.measurements import Measurements, read_measurements
 from ssrel.readers.request import SampleRequest
 from ssrel.readers.row_selection import rows_where, select_rows, where_words
-from ssrel.readers.table import Table, shortest_text
 
 # The preview shows a user at a glance how the file was read, and must fit a terminal.
 PREVIEW_ROWS = 5

@@ -6,6 +6,7 @@ import numpy as np
 
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Flags, Indices
+from ssrel.readers.cells.table import ColumnLevels, Table, Texts, listing
 from ssrel.readers.heuristics.flag_words import (
     FAILURE_WORDS,
     NO_WORDS,
@@ -18,7 +19,6 @@ from ssrel.readers.heuristics.flag_words import (
     speaks_of_lower_limit,
 )
 from ssrel.readers.request import ColumnOption
-from ssrel.readers.table import ColumnLevels, Table, Texts, listing
 
 
 class ColumnAndWord(NamedTuple):

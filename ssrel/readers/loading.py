@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrel.core.io.errors import InputError
+from ssrel.readers.cells.header import Header, Row, best_matches
+from ssrel.readers.cells.numerals import are_numbers, has_number
+from ssrel.readers.cells.table import Table, listing
 from ssrel.readers.formats.long_tables import split_table
 from ssrel.readers.formats.table_sources import TableSource
-from ssrel.readers.header import Header, Row, best_matches
 from ssrel.readers.heuristics.find_header import find_table
 from ssrel.readers.heuristics.headerless import (
     find_headerless_table,
@@ -18,8 +20,6 @@ from ssrel.readers.heuristics.headerless import (
     is_ruled_line,
 )
 from ssrel.readers.heuristics.row_names import with_full_header
-from ssrel.readers.numerals import are_numbers, has_number
-from ssrel.readers.table import Table, listing
 
 ROWS_BELOW_HEADER = 3  # in which to look for numbers, as two rows of units may come first
 

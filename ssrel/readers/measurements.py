@@ -9,13 +9,8 @@ import numpy as np
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Array, Flags, Indices
 from ssrel.fitting.censored_sample import CensoredSample
-from ssrel.readers.file_sample import written_values
-from ssrel.readers.flags import read_flags
-from ssrel.readers.heuristics.suspicious_data import warn_of_left_censoring
-from ssrel.readers.request import ColumnOption, SampleRequest
-from ssrel.readers.row_selection import SampleRows
-from ssrel.readers.table import BLANK, Table, listing
-from ssrel.readers.values import (
+from ssrel.readers.cells.table import BLANK, Table, listing
+from ssrel.readers.cells.values import (
     ABOVE,
     BELOW,
     EXACT,
@@ -24,6 +19,11 @@ from ssrel.readers.values import (
     lacks_value,
     read_values,
 )
+from ssrel.readers.file_sample import written_values
+from ssrel.readers.flags import read_flags
+from ssrel.readers.heuristics.suspicious_data import warn_of_left_censoring
+from ssrel.readers.request import ColumnOption, SampleRequest
+from ssrel.readers.row_selection import SampleRows
 
 _OPEN_ENDS = ("inf", "+inf", "-inf", "∞")  # of an interval, where they mean what a blank does
 _REMEDY = "; write a run-out as in >500, or give a mark for no value to --missing"

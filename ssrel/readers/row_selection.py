@@ -9,9 +9,10 @@ import numpy as np
 
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Flags, Indices
+from ssrel.readers.cells.header import normalised
+from ssrel.readers.cells.table import BLANK, Table, listing
 from ssrel.readers.file_sample import StatedStatistics
 from ssrel.readers.flags import find_column_and_word
-from ssrel.readers.header import normalised
 from ssrel.readers.heuristics.non_data_rows import fill_down
 from ssrel.readers.heuristics.summaries.stated_statistics import read_stated_statistics
 from ssrel.readers.heuristics.summaries.summary_rows import (
@@ -19,7 +20,6 @@ from ssrel.readers.heuristics.summaries.summary_rows import (
     refuse_stray_summaries,
 )
 from ssrel.readers.request import SampleRequest
-from ssrel.readers.table import BLANK, Table, listing
 
 # Judgements on when an unused group is a slip of the hand, and not a group of its own.
 MOST_MISSPELT_ROWS = 2  # a slip is seldom repeated

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ssrel.core.io.checks import as_list
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Array, Flags, Indices
+from ssrel.readers.cells.table import Table, listing
 from ssrel.readers.extraction import extract_samples
 from ssrel.readers.file_sample import FileSample, written_values
 from ssrel.readers.flags import find_column_and_word
@@ -17,7 +18,6 @@ from ssrel.readers.heuristics.find_header import find_table
 from ssrel.readers.loading import load_table, no_column_error
 from ssrel.readers.request import ColumnOption, GivenColumns, SampleRequest, make_requests
 from ssrel.readers.row_selection import group_key
-from ssrel.readers.table import Table, listing
 
 Names = str | Sequence[str] | None
 

@@ -8,12 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 from ssrel.core.io.errors import InputError
+from ssrel.readers.cells.header import Header, normalised
+from ssrel.readers.cells.numerals import has_digit, has_number
+from ssrel.readers.cells.table import Table, listing
 from ssrel.readers.formats.table_sources import TableSource, open_sources
-from ssrel.readers.header import Header, normalised
 from ssrel.readers.heuristics.find_header import find_table
 from ssrel.readers.loading import load_table, no_column_error
-from ssrel.readers.numerals import has_digit, has_number
-from ssrel.readers.table import Table, listing
 
 # Given the cells of a row, it returns those that are wanted as headings.
 HeadingPicker = Callable[[Sequence[str]], Sequence[str]]

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from ssrel.core.io.errors import InputError
+from ssrel.readers.cells.units import refuse_mixed_units
 from ssrel.readers.formats import long_tables
-from ssrel.readers.heuristics.units import refuse_mixed_units
 from ssrel.readers.samples import read_samples
 
 X = [512, 547, 468, 531, 495, 452, 523, 505, 488, 539, 476, 518]

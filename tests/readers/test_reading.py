@@ -15,8 +15,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ssrel.core.io.errors import InputError
+from ssrel.readers.cells.numerals import number_texts
 from ssrel.readers.formats import text_files
-from ssrel.readers.numerals import number_texts
 from ssrel.readers.samples import read_samples
 from ssrel.readers.text_table import read_table
 

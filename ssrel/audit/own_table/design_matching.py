@@ -16,7 +16,7 @@ from ssrel.audit.own_table.headings import Vocabulary, heading_for, words
 from ssrel.audit.rules.printed_cells import last_digit_exponent
 from ssrel.core.engine.protocol import Design
 from ssrel.core.io.errors import InputError, Note
-from ssrel.readers.numerals import is_number, number_texts
+from ssrel.readers.cells.numerals import is_number, number_texts
 
 # An entry of a design column, in a form that can be compared. It is words, or else numbers, of
 # which a role with unlike components has several.

@@ -23,8 +23,8 @@ from ssrel.audit.own_table.headings import (
 )
 from ssrel.audit.own_table.printed_numbers import plain_numbers
 from ssrel.core.io.errors import InputError, Note
-from ssrel.readers.numerals import is_missing
-from ssrel.readers.table import listing
+from ssrel.readers.cells.numerals import is_missing
+from ssrel.readers.cells.table import listing
 
 MOST_CELLS = 20_000  # far beyond any printed table, yet small enough to audit
 

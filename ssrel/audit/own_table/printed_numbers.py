@@ -9,7 +9,7 @@ import pandas as pd
 
 from ssrel.audit.rules.printed_cells import last_digit_exponent
 from ssrel.core.io.errors import InputError, Note
-from ssrel.readers.numerals import number_texts
+from ssrel.readers.cells.numerals import number_texts
 
 _TIMES_TEN = re.compile(r" ?[×x*] ?10\^?[({]?([-+−–]?\d+)[)}]?$")  # as in 1.1×10^-2
 _LARGEST_EXPONENT = 300  # the unit of the last digit must be a float, and those end near 1e308

@@ -5,7 +5,7 @@ One choice of true values and sample sizes is a *design*, and one set of samples
 is a *piece*, which any process can compute. Read in this order:
 
 - `protocol`: what the engine asks of a design, and what it gets back.
-- `power_model`, `sampling`, `errors`, `power_design`: the design of a study of `powers`.
+- `sampling`, `errors`, `power_design`: the design of a study of `powers`.
 - `running_moments`, `tally`: the sums that are kept in place of the replications.
 - `job`: one design's simulation, piece by piece.
 - `summary`: from the sums to bias, MSE and coverage.

@@ -20,13 +20,13 @@ import scipy  # loads scipy.special on first use, so that a worker starts sooner
 
 from ssrel.core.engine import sampling
 from ssrel.core.engine.errors import ParameterEstimates, TrueChances
-from ssrel.core.engine.power_model import PowerModel
 from ssrel.core.engine.protocol import Outcomes, Plan, Row, Target, columns_by_role
 from ssrel.core.estimators.base import Estimator
 from ssrel.core.estimators.classical import MLE
 from ssrel.core.estimators.sample import Sample
 from ssrel.core.io.errors import InputError
 from ssrel.core.numerics.finite_differences import elasticities
+from ssrel.core.power_model import PowerModel
 from ssrel.core.systems import Like
 from ssrel.core.types import Array, Flags
 

@@ -3,5 +3,5 @@
 `limits` says what every kind of them offers. `distribution_free` assumes no family, and needs only
 the `pooled_order` of the values. `parametric` chooses the best method for a fit: one from `exact`
 where a pivot is known, and otherwise `profile_likelihood`, which rests on `modified_root` and
-`central_differences`.
+`central_differences`. `separate_fits` gives the bound if the samples share no parameter.
 """

@@ -1,4 +1,4 @@
-"""Whether a fit deserves trust: its two tests, and the answer without a common baseline.
+"""Whether a fit deserves trust: its two tests.
 
 One test is of the family, and is in `goodness_of_fit`. The other is of a baseline that was
 assumed to be common or known, against a wider model that fits one to each sample. If the
@@ -20,12 +20,9 @@ import numpy as np
 from scipy import special
 
 from ssrel.core.io.errors import ConvergenceError, InputError
-from ssrel.estimation.intervals.limits import lower_bound
-from ssrel.estimation.intervals.parametric import ParametricLimits
-from ssrel.estimation.known_stress import LoadedSystem
 from ssrel.estimation.models.fitted_model import FittedModel
 from ssrel.estimation.models.goodness_of_fit import goodness_of_fit
-from ssrel.estimation.result_fields import FitSummary, SeparateFits
+from ssrel.estimation.result_fields import FitSummary
 
 
 @dataclass
@@ -77,21 +74,3 @@ def likelihood_ratio_p_value(model: FittedModel, wider_model: FittedModel) -> fl
     gain = max(float(wider_model.fit.log_likelihood - model.fit.log_likelihood), 0)
     extra_parameters = wider_model.fit.theta.size - model.fit.theta.size
     return float(special.chdtrc(extra_parameters, 2 * gain))
-
-
-def separate_fits(
-    wider_model: FittedModel, loaded: LoadedSystem, level: float
-) -> SeparateFits | None:
-    """R and its lower bound with a baseline for each sample, or None if they cannot be found."""
-    limits = ParametricLimits(wider_model, loaded)
-    try:
-        bound, failure_bound = lower_bound(limits, level)
-        reliability, failure_probability = limits.estimate
-    except ConvergenceError:
-        return None
-    return SeparateFits(
-        reliability=float(reliability),
-        failure_probability=float(failure_probability),
-        lower_bound=float(bound),
-        failure_upper_bound=float(failure_bound),
-    )

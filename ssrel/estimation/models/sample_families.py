@@ -115,9 +115,6 @@ class SampleFamilies:
         return None
 
 
-Families = SampleFamilies  # TRANSITIONAL: Families -> SampleFamilies
-
-
 @lru_cache(maxsize=256)  # Renaming builds the graphs anew, which takes longer than a small fit.
 def _renamed(family: Distribution, names: tuple[tuple[str, str], ...]) -> Distribution:
     return family.renamed(dict(names))

@@ -222,6 +222,3 @@ class ParameterDesign:
     def exact_columns(self, estimator: Estimator, target: Target) -> Mapping[str, float]:
         """An exact risk needs a known baseline, so there is none here."""
         return {"exact_mean": math.nan, "exact_mse": math.nan}
-
-
-ModelDesign = ParameterDesign  # TRANSITIONAL: ModelDesign -> ParameterDesign

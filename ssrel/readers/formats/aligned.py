@@ -13,9 +13,9 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from ssrel.core.io.errors import InputError
+from ssrel.readers.cells.header import Row
+from ssrel.readers.cells.numerals import is_number
 from ssrel.readers.formats.text_files import MOST_CELLS, check_size
-from ssrel.readers.header import Row
-from ssrel.readers.numerals import is_number
 
 # The two ways to find cells, each of which keeps a quoted text whole. A word keeps a bracketed
 # unit that follows it. A phrase runs on to the next gap of two spaces.

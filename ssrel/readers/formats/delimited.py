@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator, Sequence
 
 from ssrel.core.io.errors import InputError
+from ssrel.readers.cells.header import Row
+from ssrel.readers.cells.numerals import has_number
 from ssrel.readers.formats.text_files import MOST_CELLS, check_size
-from ssrel.readers.header import Row
-from ssrel.readers.numerals import has_number
 
 
 def _with_line_ends(lines: Sequence[str]) -> Iterator[str]:

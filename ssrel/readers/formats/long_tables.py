@@ -13,10 +13,10 @@ import pandas as pd
 
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Indices
+from ssrel.readers.cells.numerals import evident_decimal_mark, is_number
+from ssrel.readers.cells.table import BLANK, PARSED, CellGrid, Texts
 from ssrel.readers.formats.splitting import Delimiter, first_row, split_lines
 from ssrel.readers.formats.text_files import MOST_CELLS, check_size
-from ssrel.readers.numerals import evident_decimal_mark, is_number
-from ssrel.readers.table import BLANK, PARSED, CellGrid, Texts
 
 MARGIN = 1000  # lines at each end: more than any summary has, and still quick to split
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrel.core.types import Indices
+from ssrel.readers.cells.header import Row
+from ssrel.readers.cells.table import Texts
 from ssrel.readers.formats.aligned import aligned_cells, split_aligned
 from ssrel.readers.formats.delimited import first_delimited_row, split_delimited
 from ssrel.readers.formats.text_files import MOST_CELLS, check_size
-from ssrel.readers.header import Row
-from ssrel.readers.table import Texts
 
 # The character between the cells or, where spaces part them, the pattern of one cell.
 Delimiter = str | re.Pattern[str]

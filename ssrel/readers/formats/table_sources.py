@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ssrel.core.io.errors import InputError
+from ssrel.readers.cells.header import Header, Row, normalised
+from ssrel.readers.cells.table import CellGrid, listing
 from ssrel.readers.formats.aligned import PHRASES, WORDS
 from ssrel.readers.formats.splitting import Delimiter, first_row
 from ssrel.readers.formats.text_files import decode, read_bytes
 from ssrel.readers.formats.workbooks import is_workbook, read_sheets
-from ssrel.readers.header import Header, Row, normalised
-from ssrel.readers.table import CellGrid, listing
 
 # How far down a header may lie: past a testing machine's settings, but not through a long file.
 HEADER_WITHIN_ROWS = 1000

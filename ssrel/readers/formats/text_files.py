@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ssrel.core.io.errors import InputError
-from ssrel.readers.header import normalised
+from ssrel.readers.cells.header import normalised
 
 # Judgements: room for samples of a million values, but not for a file that would use all memory.
 MOST_BYTES = 100_000_000

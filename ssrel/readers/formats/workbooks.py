@@ -10,10 +10,10 @@ from zipfile import ZipFile
 import numpy as np
 
 from ssrel.core.io.errors import InputError
+from ssrel.readers.cells.header import normalised
+from ssrel.readers.cells.table import CellGrid
 from ssrel.readers.formats import xlsx
 from ssrel.readers.formats.text_files import FORMAT_ADVICE, MOST_BYTES, MOST_CELLS, check_size
-from ssrel.readers.header import normalised
-from ssrel.readers.table import CellGrid
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet

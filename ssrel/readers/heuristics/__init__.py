@@ -10,7 +10,6 @@ The modules, in the order in which a table meets them:
 2. `non_data_rows`: comments, rows of units, and text below the table.
 3. `summaries`: rows that sum up the others, and samples that are given by statistics alone.
 4. `flag_words`: what a flag or its heading means.
-5. `units`: the unit of each sample.
-6. `suspicious_data` and `missing_codes`: values that may be no measurements.
-7. `unused_columns` and `column_kinds`: columns that no option names, but that may matter.
+5. `suspicious_data` and `missing_codes`: values that may be no measurements.
+6. `unused_columns` and `column_kinds`: columns that no option names, but that may matter.
 """

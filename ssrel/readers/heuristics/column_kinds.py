@@ -10,6 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssrel.core.types import Array
+from ssrel.readers.cells.numerals import has_digit, is_missing
+from ssrel.readers.cells.table import ColumnLevels, Texts
+from ssrel.readers.cells.units import unit_in_heading
 from ssrel.readers.heuristics.flag_words import (
     FAILURE_WORDS,
     NO_WORDS,
@@ -21,9 +24,6 @@ from ssrel.readers.heuristics.flag_words import (
     meaning_of_yes,
     speaks_of_lower_limit,
 )
-from ssrel.readers.heuristics.units import unit_in_heading
-from ssrel.readers.numerals import has_digit, is_missing
-from ssrel.readers.table import ColumnLevels, Texts
 
 _COUNT_HEADING = re.compile(
     r"(?<![a-z])(counts?\b|freq|quantit|qty|pcs|specimens)|anzahl|^n($|_)|number of", re.IGNORECASE

@@ -9,12 +9,12 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from ssrel.readers.cells.header import Header, Row, normalised
+from ssrel.readers.cells.numerals import are_numbers, has_number, is_number
 from ssrel.readers.formats.aligned import WORDS
 from ssrel.readers.formats.splitting import Delimiter
 from ssrel.readers.formats.table_sources import TableSource, TableStart
-from ssrel.readers.header import Header, Row, normalised
 from ssrel.readers.heuristics.headerless import find_numbered_columns
-from ssrel.readers.numerals import are_numbers, has_number, is_number
 
 
 class _HeaderMatch(NamedTuple):

@@ -3,8 +3,8 @@
 import re
 from enum import Enum
 
-from ssrel.readers.header import normalised
-from ssrel.readers.numerals import is_missing
+from ssrel.readers.cells.header import normalised
+from ssrel.readers.cells.numerals import is_missing
 
 # Flags, as `flag_key` gives them.
 RUN_OUT_WORDS = {"censored", "c", "runout", "suspended", "suspension", "s", "survived"}

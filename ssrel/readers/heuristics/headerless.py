@@ -6,10 +6,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ssrel.core.io.errors import InputError
+from ssrel.readers.cells.header import Header, Row
+from ssrel.readers.cells.numerals import are_numbers, has_number, is_missing, is_number
 from ssrel.readers.formats.splitting import Delimiter
 from ssrel.readers.formats.table_sources import TableSource, TableStart
-from ssrel.readers.header import Header, Row
-from ssrel.readers.numerals import are_numbers, has_number, is_missing, is_number
 
 _RULED_LINE = re.compile(r"[-=_*+:|` ]{3,}")
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssrel.core.types import Array, Indices
-from ssrel.readers.table import shortest_text
+from ssrel.readers.cells.table import shortest_text
 
 _USUAL_CODE = re.compile(
     r"0|-1|-?9"

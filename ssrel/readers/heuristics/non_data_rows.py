@@ -6,9 +6,9 @@ import numpy as np
 
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Indices
-from ssrel.readers.heuristics.units import standard_unit
-from ssrel.readers.numerals import are_numbers, has_number, is_missing, is_number
-from ssrel.readers.table import BLANK, Table, Texts, listing
+from ssrel.readers.cells.numerals import are_numbers, has_number, is_missing, is_number
+from ssrel.readers.cells.table import BLANK, Table, Texts, listing
+from ssrel.readers.cells.units import standard_unit
 
 MOST_UNIT_ROWS = 2  # a testing machine may write the quantity in one row and its unit in the next
 ROWS_EXAMINED = 20  # enough to show what kind of cells a column holds

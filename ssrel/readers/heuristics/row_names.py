@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from ssrel.readers.cells.header import Header, Row
+from ssrel.readers.cells.numerals import has_number
 from ssrel.readers.formats.splitting import Delimiter, first_row
 from ssrel.readers.formats.table_sources import TableSource, TableStart
-from ssrel.readers.header import Header, Row
 from ssrel.readers.heuristics.headerless import counts_up
-from ssrel.readers.numerals import has_number
 
 ROWS_EXAMINED = 20  # enough to show a habit of the program that wrote the file
 LEAST_COUNTED_ROWS = 3  # 1 and 2 alone may well be values

@@ -9,12 +9,12 @@ import numpy as np
 
 from ssrel.core.types import Array, Flags, Indices
 from ssrel.fitting.censored_sample import CensoredSample
+from ssrel.readers.cells.numerals import has_digit, is_missing
+from ssrel.readers.cells.table import Table, listing, shortest_text
+from ssrel.readers.cells.units import bracketed_parts, standard_unit
 from ssrel.readers.file_sample import written_values
 from ssrel.readers.heuristics.flag_words import speaks_of_lower_limit
 from ssrel.readers.heuristics.missing_codes import find_missing_codes
-from ssrel.readers.heuristics.units import bracketed_parts, standard_unit
-from ssrel.readers.numerals import has_digit, is_missing
-from ssrel.readers.table import Table, listing, shortest_text
 
 LEAST_COUNTED_ROWS = 5  # a shorter run of consecutive whole numbers may be measured
 

@@ -19,12 +19,12 @@ import numpy as np
 from scipy import special
 
 from ssrel.core.types import Array, Indices
+from ssrel.readers.cells.numerals import is_number
+from ssrel.readers.cells.table import PARSED, ColumnLevels, Table, Texts, listing
+from ssrel.readers.cells.values import rough_numbers
 from ssrel.readers.heuristics.column_kinds import may_be_counts, may_be_flags
 from ssrel.readers.heuristics.flag_words import Outcome, meaning_of_yes, speaks_of_lower_limit
 from ssrel.readers.heuristics.non_data_rows import fill_down
-from ssrel.readers.numerals import is_number
-from ssrel.readers.table import PARSED, ColumnLevels, Table, Texts, listing
-from ssrel.readers.values import rough_numbers
 
 MOST_ROWS_EXAMINED = 5000  # a longer sample is thinned, for speed
 

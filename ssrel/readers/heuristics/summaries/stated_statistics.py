@@ -7,6 +7,9 @@ import numpy as np
 
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Indices
+from ssrel.readers.cells.numerals import has_digit
+from ssrel.readers.cells.table import BLANK, Table
+from ssrel.readers.cells.values import ColumnPart, read_values
 from ssrel.readers.file_sample import StatedStatistics
 from ssrel.readers.heuristics.summaries.statistic_names import (
     COUNT_LABEL,
@@ -15,10 +18,7 @@ from ssrel.readers.heuristics.summaries.statistic_names import (
     SD_LABEL,
     names_statistic,
 )
-from ssrel.readers.numerals import has_digit
 from ssrel.readers.request import SampleRequest
-from ssrel.readers.table import BLANK, Table
-from ssrel.readers.values import ColumnPart, read_values
 
 
 class _Needed(StrEnum):

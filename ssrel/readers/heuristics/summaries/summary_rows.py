@@ -13,12 +13,12 @@ import numpy as np
 
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Array, Flags, Indices
+from ssrel.readers.cells.numerals import is_number
+from ssrel.readers.cells.table import BLANK, Table, Texts, listing
+from ssrel.readers.cells.values import lacks_value, rough_numbers
 from ssrel.readers.formats.xlsx import is_column_formula
 from ssrel.readers.heuristics.summaries.agreement import MEAN_AND_SUM, chances_of_agreement
 from ssrel.readers.heuristics.summaries.statistic_names import MOST_STATISTICS, names_statistic
-from ssrel.readers.numerals import is_number
-from ssrel.readers.table import BLANK, Table, Texts, listing
-from ssrel.readers.values import lacks_value, rough_numbers
 
 # How small the chance of agreeing by luck must be. With no labels it must be very small before
 # rows are skipped, as a weak specimen that happens to equal the SD must not be lost.

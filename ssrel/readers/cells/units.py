@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Indices
-from ssrel.readers.numerals import is_missing
-from ssrel.readers.table import PARSED, Table, listing
+from ssrel.readers.cells.numerals import is_missing
+from ssrel.readers.cells.table import PARSED, Table, listing
 
 # Patterns and their replacements, which are applied in turn to reach the international symbol.
 _RESPELLINGS = {

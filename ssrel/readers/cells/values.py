@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Array, Flags, Indices
-from ssrel.readers.header import normalised
-from ssrel.readers.heuristics.units import standard_unit
-from ssrel.readers.numerals import is_missing, is_number, standard_texts
-from ssrel.readers.table import PARSED, Table, Texts, listing
+from ssrel.readers.cells.header import normalised
+from ssrel.readers.cells.numerals import is_missing, is_number, standard_texts
+from ssrel.readers.cells.table import PARSED, Table, Texts, listing
+from ssrel.readers.cells.units import standard_unit
 
 # Where the true value lies, beside the number in its cell.
 BELOW, EXACT, ABOVE = -1, 0, 1

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Array, Flags, Indices
-from ssrel.readers.header import Header
+from ssrel.readers.cells.header import Header
 
 Texts = NDArray[np.object_]
 Codes = NDArray[np.int32]
