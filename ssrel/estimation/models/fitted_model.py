@@ -41,8 +41,12 @@ _PROBE_SPACING = 1e-3
 _PROBE_POINTS = 64
 _LARGEST_ROUGHNESS = 1e-4
 
-# A random load, or a mix of families on x and on ln x, needs an integral over the values and not
-# over their offsets. At this range, rounding its points moves a confidence limit by about 1e-4.
+# The integral for R runs over the values, since its rules are tuned to their supports. But its
+# points are floats too. So below this range, well before that rounding shows, it runs over offsets.
+_CLOSE_RANGE = 1e-3
+
+# A random load, or a mix of families on x and on ln x, has no offsets in common with the rest. At
+# this range, the rounding of the integral's points then moves a confidence limit by about 1e-4.
 _NARROWEST_WITHOUT_OFFSETS = 5e-10
 
 _TOO_FEW_DIGITS = (
@@ -107,12 +111,14 @@ class FittedModel:
         )
 
     @cached_property
-    def _extremes(self) -> Array:
-        return np.concatenate([sample.values[[0, -1]] for sample in self.samples])
+    def _range_and_size(self) -> tuple[float, float]:
+        ends = np.concatenate([sample.values[[0, -1]] for sample in self.samples])
+        return float(np.ptp(ends)), float(abs(ends[0]))
 
     def _range_is_below(self, share: float) -> bool:
         """Whether the values differ, but by less than this share of their size."""
-        return bool(0 < np.ptp(self._extremes) < share * abs(self._extremes[0]))
+        full_range, size = self._range_and_size
+        return 0 < full_range < share * size
 
     @np.errstate(all="ignore")
     def _check_digits(self, theta: Array) -> None:
@@ -223,7 +229,9 @@ class FittedModel:
         self, loaded: LoadedSystem, theta: Array | None = None, rough: bool = False
     ) -> Chances:
         """R and 1 - R, by default at the maximum. If `rough`, an integral has about five digits."""
-        roles = self._roles_as_offsets(loaded) or self._roles_as_values(loaded)
+        roles = self._roles_as_offsets(loaded) if self._range_is_below(_CLOSE_RANGE) else None
+        if roles is None:
+            roles = self._roles_as_values(loaded)
         values = self.likelihood.graph_values(self.fit.theta if theta is None else theta)
         chances = reliability_and_failure(loaded.system, roles, values, rough)
         if not rough and np.isnan(np.array(chances)).any():
