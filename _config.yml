@@ -35,7 +35,7 @@ sphinx:
     napoleon_use_param: false
     napoleon_use_rtype: false
     myst_heading_anchors: 3
-    numfig: false  # ssrel/publishing/apparatus.py numbers everything
+    numfig: false  # ssrel/publishing/text/numbering.py numbers everything
     html_copy_source: false
     html_show_copyright: false
     html_static_path: [book/_static]

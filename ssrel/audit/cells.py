@@ -29,13 +29,13 @@ class Audit:
 
     Attributes
     ----------
-    cells : pandas.DataFrame
+    cells
         A row for each printed result, with its `verdict`.
-    departures : pandas.DataFrame
+    departures
         A row for each departure, with the counts of the cells that it accounts for.
-    threshold : float
+    threshold
         The number of standard errors that a tolerance allows.
-    stated : dict
+    stated
         Like a row of `departures`, for the method as stated.
 
     Examples
