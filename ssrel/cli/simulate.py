@@ -50,10 +50,9 @@ def _interval_names(results: pd.DataFrame) -> list[str]:
 
 def _warn_of_failures(results: pd.DataFrame) -> None:
     if results.failed.any():
-        print(
-            f"warning: {results.failed.sum():,} estimates failed; the measures leave them out",
-            file=sys.stderr,
-        )
+        count = results.failed.sum()
+        estimates = "1 estimate" if count == 1 else f"{count:,} estimates"
+        print(f"warning: {estimates} failed; the measures leave failures out", file=sys.stderr)
     failed = [name for name in _interval_names(results) if results[f"failed_{name}"].any()]
     if failed:
         print(

@@ -13,7 +13,7 @@ from ssrel.fitting.terms import Term
 from ssrel.formulas.frozen import FrozenDistribution
 
 # A fault is named as the cause of failures if it shows in more than this share of replications.
-# That is well above a rare accident, and well below the half that has to fail first.
+# A cause is sought only when most fits fail, so this is a large part of them, and no accident.
 OFTEN = 0.25
 
 
