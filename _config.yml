@@ -32,6 +32,7 @@ sphinx:
       - sphinx_external_toc
     autodoc_member_order: bysource
     autodoc_typehints: none
+    napoleon_attr_annotations: false  # or every type of a field must have a page to link to
     napoleon_use_param: false
     napoleon_use_rtype: false
     myst_heading_anchors: 3
