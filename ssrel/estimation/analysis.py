@@ -183,12 +183,13 @@ def _details(
     roles = role_labels(loaded.system.roles)
     measured_roles = loaded.only_measured(roles)
     distributions: dict[str, Continuous | float] = {}
-    if review.diagnostics is not None:
-        model = review.diagnostics.model.reported
+    model = review.diagnostics.model.reported if review.diagnostics else None
+    if model is not None:
         distributions.update(zip(measured_roles, model.frozen(), strict=True))
     for position, stress in loaded.known_stresses.items():
         distributions[roles[position]] = stress.load_or_distribution
-    return EstimateDetails(dict(zip(measured_roles, samples, strict=True)), distributions, reading)
+    by_role = dict(zip(measured_roles, samples, strict=True))
+    return EstimateDetails(by_role, distributions, reading, model)
 
 
 def _assemble(

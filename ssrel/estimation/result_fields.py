@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypedDict
 
 from ssrel.core.types import Continuous
+from ssrel.estimation.models.fitted_model import FittedModel
 from ssrel.fitting.censored_sample import CensoredSample
 
 TextRows = Sequence[Sequence[str]]
@@ -27,6 +28,7 @@ class EstimateDetails:
     samples: Mapping[str, CensoredSample]  # by role
     distributions: Mapping[str, Continuous | float]  # by role: fitted, known, or a fixed load
     reading: ReadingLog
+    model: FittedModel | None = None  # the fit behind `distributions`, if there is one
 
 
 class FitSummary(TypedDict):
