@@ -7,7 +7,7 @@ from ssrel.audit.procedures import AuditedInterval, Method
 from ssrel.core.engine.job import Job
 from ssrel.core.engine.power_design import PowerDesign
 from ssrel.core.io.errors import InputError
-from ssrel.fitting.studies.estimators import BayesEstimator
+from ssrel.fitting.studies.bayes_estimator import BayesEstimator
 
 INTERVAL_QUANTITIES = ("coverage", "width")
 

@@ -16,7 +16,8 @@ from ssrel.core.fixed_load import FixedLoad
 from ssrel.core.io.errors import InputError
 from ssrel.core.systems import System
 from ssrel.core.types import Array
-from ssrel.fitting.studies.estimators import BayesEstimator, FitEstimator, check_estimator_suits
+from ssrel.fitting.studies.bayes_estimator import BayesEstimator
+from ssrel.fitting.studies.estimators import FitEstimator, check_estimator_suits
 from ssrel.fitting.studies.experiment import Experiment
 from ssrel.fitting.studies.failures import failure_cause
 from ssrel.fitting.studies.intervals import interval_outcomes

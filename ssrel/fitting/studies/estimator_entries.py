@@ -11,9 +11,9 @@ from ssrel.core.study.entries import Keys, check_keys, read_list
 from ssrel.core.study.estimator_entries import EstimatorReader, read_weight
 from ssrel.core.study.power_study import POWER_ESTIMATORS
 from ssrel.fitting import methods
-from ssrel.fitting.bayes import read_prior
+from ssrel.fitting.studies.bayes_estimator import BAYES_INTERVALS, BayesEstimator, read_bayes
 from ssrel.fitting.studies.design import ParameterDesign
-from ssrel.fitting.studies.estimators import BayesEstimator, FitEstimator, ParameterShrinkage
+from ssrel.fitting.studies.estimators import FitEstimator, ParameterShrinkage
 from ssrel.fitting.studies.intervals import INTERVALS
 
 PARAMETER_ESTIMATORS: dict[str, Estimator] = {
@@ -38,11 +38,7 @@ class ParameterEstimatorReader(EstimatorReader):
         return PARAMETER_ESTIMATORS[check_choice("estimators", name, offered)]
 
     def bayes(self, entry: Keys) -> Estimator:
-        check_keys("a Bayes estimator", entry, ["priors"], ["name"])
-        priors = check_keys("estimators.priors", entry["priors"], [], self.design.model.parameters)
-        for name, text in priors.items():
-            read_prior(name, text)  # so that a faulty one is refused before anything runs
-        return BayesEstimator(tuple(sorted(priors.items())))
+        return read_bayes(entry, self.design.model)
 
     def shrinkage(self, entry: Keys) -> Estimator:
         check_keys("a shrinkage estimator", entry, ["weight", "prior"], ["base", "name", "refit"])
@@ -76,6 +72,7 @@ def read_intervals(entries: object, estimators: Mapping[str, Estimator]) -> tupl
         return ()
     names = [check_choice("intervals", name, INTERVALS) for name in read_list("intervals", entries)]
     has_bayes = any(isinstance(estimator, BayesEstimator) for estimator in estimators.values())
-    if "credible" in names and not has_bayes:
-        raise InputError("the interval credible needs a bayes estimator, whose priors it uses")
+    for name in names:
+        if name in BAYES_INTERVALS and not has_bayes:
+            raise InputError(f"the interval {name} needs a bayes estimator, whose priors it uses")
     return tuple(dict.fromkeys(names))

@@ -1,6 +1,6 @@
 """Estimators of R for any model. They see the data and the `Experiment`, and never the truth.
 
-The fitting itself is in `ssrel.fitting.methods` and `ssrel.fitting.bayes`.
+The fitting itself is in `ssrel.fitting.methods`.
 
 References
 ----------
@@ -26,7 +26,7 @@ from ssrel.fitting.newton import Fit
 from ssrel.fitting.studies.experiment import Experiment
 from ssrel.fitting.studies.sampling_schemes import SCHEMES
 from ssrel.fitting.studies.scheme_base import SamplingScheme
-from ssrel.fitting.studies.simulated_data import Priors, SimulatedData
+from ssrel.fitting.studies.simulated_data import SimulatedData
 
 
 class LikelihoodEstimator(Estimator):
@@ -71,24 +71,6 @@ class FitEstimator(LikelihoodEstimator):
 
     def chances(self, data: SimulatedData, system: System) -> Chances:
         return data.fit(self.method).chances(system)
-
-
-@dataclass(frozen=True)
-class BayesEstimator(LikelihoodEstimator):
-    """The posterior mean of R, under independent priors."""
-
-    priors: Priors
-
-    def saved_form(self) -> tuple[str, dict[str, object]]:
-        return "Bayes", {"priors": self.priors}
-
-    def check_experiment(self, experiment: Experiment) -> None:
-        missing = [name for name in experiment.free if name not in dict(self.priors)]
-        if missing:
-            raise InputError(f"estimators.priors lacks a prior for {', '.join(missing)}")
-
-    def chances(self, data: SimulatedData, system: System) -> Chances:
-        return data.posterior(self.priors).chances
 
 
 @dataclass(frozen=True)

@@ -10,18 +10,15 @@ References
 Efron, B. and Tibshirani, R. J. (1993). An Introduction to the Bootstrap. Chapman and Hall.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ssrel.core.engine.protocol import IntervalOutcomes, Plan
-from ssrel.core.estimators.base import Estimator
 from ssrel.core.types import Array, Indices
 from ssrel.fitting import methods
-from ssrel.fitting.studies.estimators import BayesEstimator
-from ssrel.fitting.studies.simulated_data import Priors, SimulatedData, draw_data
+from ssrel.fitting.studies.bayes_estimator import BAYES_INTERVALS, credible_limits
+from ssrel.fitting.studies.simulated_data import SimulatedData, draw_data
 
-INTERVALS = (*methods.INTERVALS, "bootstrap", "credible")
+INTERVALS = (*methods.INTERVALS, "bootstrap", *BAYES_INTERVALS)
 
 # How many values a bootstrap draws at once: enough for NumPy, and few enough for the memory.
 # It fixes the random numbers that a seed gives, so a change needs a new `store.STREAM`.
@@ -44,9 +41,8 @@ def interval_outcomes(name: str, data: SimulatedData, plan: Plan, truth: float) 
 def _limits_on_each_row(name: str, data: SimulatedData, plan: Plan) -> list[Limits]:
     level = plan.confidence_level
     assert level is not None
-    if name == "credible":
-        row_priors = _priors_on_each_row(plan.estimators)
-        return [data.posterior(priors).interval(level) for priors in row_priors]
+    if name in BAYES_INTERVALS:
+        return credible_limits(name, data, plan.estimators, level)
 
     # Every other interval is built round the MLE, so one row serves all the estimators.
     if name == "bootstrap":
@@ -54,17 +50,6 @@ def _limits_on_each_row(name: str, data: SimulatedData, plan: Plan) -> list[Limi
     else:
         limits = methods.confidence_interval(name, data.fit(), data.experiment.model.system, level)
     return [limits]
-
-
-def _priors_on_each_row(estimators: Sequence[Estimator]) -> list[Priors]:
-    """A Bayes estimator's row shows its own interval, and the other rows show the first one's."""
-    own = {
-        row: estimator.priors
-        for row, estimator in enumerate(estimators)
-        if isinstance(estimator, BayesEstimator)
-    }
-    first = own[min(own)]
-    return [own.get(row, first) for row in range(len(estimators))]
 
 
 def _bootstrap_limits(data: SimulatedData, level: float, resamples: int) -> Limits:
