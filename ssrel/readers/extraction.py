@@ -15,7 +15,7 @@ from ssrel.readers.file_sample import FileSample, SampleOrigin, SampleStart, wri
 from ssrel.readers.flags import find_column_and_word
 from ssrel.readers.formats.table_sources import TableSource
 from ssrel.readers.heuristics import suspicious_data
-from ssrel.readers.heuristics.non_data_rows import skip_non_data_rows
+from ssrel.readers.heuristics.non_data_rows import fill_down, skip_non_data_rows
 from ssrel.readers.heuristics.unused_columns import RowsAndValues, warn_of_unused_column
 from ssrel.readers.measurements import Measurements, read_measurements
 from ssrel.readers.request import SampleRequest
@@ -41,9 +41,12 @@ def extract_samples(
     if group is not None:
         used_columns.add(group)
     if not used_columns.isdisjoint(value_columns):
-        raise InputError("a column of values cannot also hold the groups, flags or counts")
+        raise InputError("a column of values cannot also hold the groups, flags, counts or batches")
 
     skip_non_data_rows(table, value_columns, group)
+    for heading in {request.batch_column for request in requests}:
+        if heading and fill_down(table, table.column(heading)):
+            table.notes.append(f"a blank under {heading!r} is read as the batch above it")
     words_by_column = where_words(table, conditions)
     selections = select_rows(table, requests, group, rows_where(table, words_by_column))
     all_measurements = read_measurements(table, selections, is_wide=group is None)
@@ -61,7 +64,14 @@ def extract_samples(
         origin = _origin(source, table, request, measurements, unit_columns)
         reversed_sample = measurements.with_flags_reversed
         samples.append(
-            FileSample(request, origin, measurements.sample, statistics, reversed_sample)
+            FileSample(
+                request,
+                origin,
+                measurements.sample,
+                statistics,
+                reversed_sample,
+                measurements.batches,
+            )
         )
 
     measured = [measurements for measurements in all_measurements if measurements.has_values]
@@ -115,7 +125,7 @@ def _value_columns(table: Table, request: SampleRequest) -> list[int]:
 
 
 def _option_columns(table: Table, request: SampleRequest) -> set[int]:
-    """The columns of a sample's flags and counts."""
+    """The columns of a sample's flags, counts and batches."""
     named = [find_column_and_word(table, text) for text in request.option_columns.values()]
     return {one.column for one in named if one}
 

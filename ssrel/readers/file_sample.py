@@ -9,6 +9,7 @@ import numpy as np
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Array
 from ssrel.fitting.censored_sample import CensoredSample
+from ssrel.readers.cells.table import Texts
 from ssrel.readers.request import SampleRequest
 
 
@@ -51,6 +52,7 @@ class FileSample:
     statistics: StatedStatistics | None = None
     # The sample if 1 marks a failure and not a run-out, where the flags' heading leaves that open.
     with_flags_reversed: CensoredSample | None = None
+    batches: Texts | None = None  # the label of each entry of `as_read`, if --batch names them
 
     @property
     def name(self) -> str:

@@ -10,6 +10,7 @@ from ssrel.readers.cells.table import ColumnLevels, Table, Texts, listing
 from ssrel.readers.heuristics.flag_words import (
     FAILURE_WORDS,
     NO_WORDS,
+    PASS_WORDS,
     RUN_OUT_WORDS,
     YES_WORDS,
     Outcome,
@@ -55,7 +56,9 @@ def find_column_and_word(table: Table, text: str) -> ColumnAndWord | None:
     return None
 
 
-def read_flags(table: Table, rows: Indices, option: ColumnOption, text: str) -> CensoringFlags:
+def read_flags(
+    table: Table, rows: Indices, option: ColumnOption, text: str, pass_fail: bool = False
+) -> CensoringFlags:
     """Which of the `rows` are censored, if the user gave `text` to this `option`."""
     named = find_column_and_word(table, text)
     if named is None:
@@ -66,6 +69,7 @@ def read_flags(table: Table, rows: Indices, option: ColumnOption, text: str) -> 
         censored = _flags_by_word(table, named.column, levels.labels, named.word, option)
         may_be_reversed = False
     else:
+        _refuse_unsafe_outcomes(heading, levels.labels, option, pass_fail)
         kinds = _flag_kinds(levels.labels)
         says_yes_or_no = bool((kinds.yes | kinds.no).any())
         if says_yes_or_no:
@@ -92,6 +96,27 @@ def _flags_by_word(
     return ~is_word if option is ColumnOption.FAILED else is_word
 
 
+def _refuse_unsafe_outcomes(
+    heading: str, labels: Texts, option: ColumnOption, pass_fail: bool
+) -> None:
+    """Refuse the marks of a pass/fail test where they could be misread."""
+    keys = {flag_key(label) for label in labels}
+    if keys & PASS_WORDS and not pass_fail:
+        passed = next(label for label in labels if flag_key(label) in PASS_WORDS)
+        raise InputError(
+            f"{heading!r} holds {passed!r}; if each specimen was tried at one level, give "
+            f"--pass-fail; if the failures are measured values, give --censored "
+            f"{heading + '=' + passed!r}"
+        )
+    # A staircase is drawn with x for a failure and o for a survivor, but some swap them.
+    is_drawn = "o" in keys or ("x" in keys and meaning_of_yes(heading) is None)
+    if pass_fail and is_drawn:
+        raise InputError(
+            f"{heading!r} holds {listing(labels)}, which could be read either way; in place of "
+            f"{option} {heading!r}, name the mark of a failure, as in --failed {heading + '=x'!r}"
+        )
+
+
 def _flag_kinds(labels: Texts) -> _FlagKinds:
     keys = [flag_key(label) for label in labels]
     # F is a failure beside C or S, but false beside T.
@@ -99,7 +124,7 @@ def _flag_kinds(labels: Texts) -> _FlagKinds:
     return _FlagKinds(
         yes=np.isin(keys, list(YES_WORDS)),
         no=np.isin(keys, list(NO_WORDS - failure_words)),
-        run_out=np.isin(keys, list(RUN_OUT_WORDS)),
+        run_out=np.isin(keys, list(RUN_OUT_WORDS | PASS_WORDS)),
         failure=np.isin(keys, list(failure_words)),
         blank=np.array([is_blank_flag(label) for label in labels], bool),
     )
@@ -122,7 +147,7 @@ def _flags_by_kind(
         if kinds.blank.all():
             raise InputError(
                 f"{table.place(rows[0], column)}: this sample has no flags; give --failed once for "
-                "each sample, with '' for one that has no run-outs"
+                "each sample, with none for one that has no run-outs"
             )
         censored, observed = kinds.no | kinds.run_out, kinds.yes | kinds.failure
     else:

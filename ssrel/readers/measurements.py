@@ -9,7 +9,9 @@ import numpy as np
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Array, Flags, Indices
 from ssrel.fitting.censored_sample import CensoredSample
-from ssrel.readers.cells.table import BLANK, Table, listing
+from ssrel.readers.cells.header import normalised
+from ssrel.readers.cells.numerals import is_missing
+from ssrel.readers.cells.table import BLANK, Table, Texts, listing
 from ssrel.readers.cells.values import (
     ABOVE,
     BELOW,
@@ -36,6 +38,7 @@ class Measurements(NamedTuple):
     sample: CensoredSample  # with an entry for each row, or none if the rows state statistics
     units: list[str]  # those written in the cells
     with_flags_reversed: CensoredSample | None
+    batches: Texts | None = None
 
     @property
     def has_values(self) -> bool:
@@ -105,7 +108,7 @@ def _report_gaps(table: Table, request: SampleRequest, rows: Indices) -> None:
     table.notes.append(f"{name!r} has no value in row {listing(table.row_numbers[rows])}")
     for option, text in request.flag_columns.items():
         try:
-            censored = read_flags(table, rows, option, text).censored
+            censored = read_flags(table, rows, option, text, request.pass_fail).censored
         except InputError:
             continue  # a row with no value need not have a flag
         if censored.any():
@@ -128,18 +131,46 @@ def _measurements(
 
     high_if_reversed = None
     for option, text in request.flag_columns.items():
-        flags = read_flags(table, rows, option, text)
+        flags = read_flags(table, rows, option, text, request.pass_fail)
         if flags.may_be_reversed:
             high_if_reversed = np.where(flags.censored, sample.high, np.inf)
-        if option is ColumnOption.CENSORED:
+        if option is ColumnOption.CENSORED and not request.pass_fail:
             warn_of_left_censoring(table, text, written_values(sample), flags.censored)
         sample = _censor(sample, flags.censored, left=option is ColumnOption.LEFT_CENSORED)
     if request.count_column:
         sample = replace(sample, counts=_read_counts(table, rows, request.count_column))
 
     reversed_sample = None if high_if_reversed is None else replace(sample, high=high_if_reversed)
+    if request.pass_fail and (request.flag_columns or sample.right_censored.any()):
+        sample = _as_pass_fail(sample)
+        reversed_sample = reversed_sample and _as_pass_fail(reversed_sample)
+        table.notes.append(f"each failure of {request.name!r} is read as a value below its level")
     units = [unit for end in ends for unit in end.units]
-    return Measurements(rows, sample, units, reversed_sample)
+    batches = _read_batches(table, rows, request.batch_column) if request.batch_column else None
+    return Measurements(rows, sample, units, reversed_sample, batches)
+
+
+def _as_pass_fail(sample: CensoredSample) -> CensoredSample:
+    """The sample if a failure shows only that the strength was below the level tried."""
+    return replace(sample, low=np.where(sample.right_censored, sample.low, -np.inf))
+
+
+def _read_batches(table: Table, rows: Indices, heading: str) -> Texts:
+    """Each row's batch. Labels that differ only in case or spacing are one batch."""
+    column = table.column(heading)
+    codes, labels = table.levels(column, rows)
+    spellings: dict[str, str] = {}
+    for code, label in enumerate(labels):
+        if is_missing(label):
+            raise InputError(
+                f"{table.place(rows[codes == code][0], column)} names no batch; write the batch "
+                "of every specimen"
+            )
+        # 1.1 and 1.10 may be two batches, so numbers are compared as they are written.
+        first_spelling = spellings.setdefault(normalised(label), label)
+        if first_spelling != label:
+            table.notes.append(f"{first_spelling!r} and {label!r} are read as one batch")
+    return np.array([spellings[normalised(label)] for label in labels], object)[codes]
 
 
 def _censor(sample: CensoredSample, flagged: Flags, left: bool) -> CensoredSample:

@@ -6,6 +6,8 @@ from enum import StrEnum
 
 from ssrel.core.io.errors import InputError
 
+NO_COLUMN = "none"  # given to an option for a sample that has no such column
+
 
 class ColumnOption(StrEnum):
     """An option of `ssrel estimate` that names a column which goes with the values."""
@@ -14,7 +16,10 @@ class ColumnOption(StrEnum):
     FAILED = "--failed"
     LEFT_CENSORED = "--left-censored"
     COUNT = "--count"
+    BATCH = "--batch"
 
+
+_FLAG_OPTIONS = (ColumnOption.CENSORED, ColumnOption.FAILED, ColumnOption.LEFT_CENSORED)
 
 # What was given to each option: nothing, one column for all the samples, or one for each.
 GivenColumns = Mapping[ColumnOption, Sequence[str]]
@@ -27,6 +32,8 @@ class SampleRequest:
     name: str  # of its column in a wide table, or of its group in a long one
     value_headings: Sequence[str]  # one, or two for the ends of intervals
     option_columns: Mapping[ColumnOption, str]  # each as COL, or for flags also as COL=WORD
+    pass_fail: bool = False  # each value is a level at which a specimen failed or survived
+    for_allowable: bool = False  # an allowable load is wanted, so batches matter
 
     @property
     def flag_columns(self) -> dict[ColumnOption, str]:
@@ -34,7 +41,7 @@ class SampleRequest:
         return {
             option: column
             for option, column in self.option_columns.items()
-            if option is not ColumnOption.COUNT
+            if option in _FLAG_OPTIONS
         }
 
     @property
@@ -42,24 +49,43 @@ class SampleRequest:
         """The column that says how many specimens each row stands for."""
         return self.option_columns.get(ColumnOption.COUNT)
 
+    @property
+    def batch_column(self) -> str | None:
+        """The column that names the batch of each row."""
+        return self.option_columns.get(ColumnOption.BATCH)
+
+
+def means_none(text: str) -> bool:
+    """Whether an option was given the word that stands for no column."""
+    return text.strip().casefold() == NO_COLUMN
+
 
 def make_requests(
-    names: Sequence[str], group: str | None, values: Sequence[str], given: GivenColumns
+    names: Sequence[str],
+    group: str | None,
+    values: Sequence[str],
+    given: GivenColumns,
+    *,
+    pass_fail: bool = False,
+    for_allowable: bool = False,
 ) -> list[SampleRequest]:
     """A request for each name. `group` and `values` are what --group and --value were given."""
     _check_options(names, group, values, given)
+    if pass_fail and (len(values) > 1 or given[ColumnOption.LEFT_CENSORED]):
+        raise InputError(
+            "--pass-fail takes one column of levels, and the outcomes from --failed or --censored; "
+            "leave out --left-censored or the second --value"
+        )
     requests = []
     for position, name in enumerate(names):
         option_columns = _columns_of_sample(given, position)
-        if ColumnOption.CENSORED in option_columns and ColumnOption.FAILED in option_columns:
-            raise InputError(f"{name!r} has both --censored and --failed; give '' for one of them")
         if group:
             headings = list(values)
         elif values:  # the name is that of a file, a sheet or a spanning heading
             headings = [f"{name}/{value}" for value in values]
         else:
             headings = [name]
-        requests.append(SampleRequest(name, headings, option_columns))
+        requests.append(SampleRequest(name, headings, option_columns, pass_fail, for_allowable))
     return requests
 
 

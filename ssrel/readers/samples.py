@@ -16,7 +16,13 @@ from ssrel.readers.flags import find_column_and_word
 from ssrel.readers.formats.table_sources import TableSource, open_sources
 from ssrel.readers.heuristics.find_header import find_table
 from ssrel.readers.loading import load_table, no_column_error
-from ssrel.readers.request import ColumnOption, GivenColumns, SampleRequest, make_requests
+from ssrel.readers.request import (
+    ColumnOption,
+    GivenColumns,
+    SampleRequest,
+    make_requests,
+    means_none,
+)
 from ssrel.readers.row_selection import group_key
 
 Names = str | Sequence[str] | None
@@ -69,11 +75,16 @@ def read_samples(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: Names = None,
+    batch: Names = None,
+    pass_fail: bool = False,
+    allowable: bool = False,
 ) -> FileSamples:
     """The samples called `names` in one or more files. The options are those of `ssrel estimate`.
 
-    `censored`, `failed`, `left_censored` and `count` each name one column for all the samples, or
-    one for each with "" where there is none.
+    `censored`, `failed`, `left_censored`, `count` and `batch` each name one column for all the
+    samples, or one for each with "none" where there is none. With `pass_fail`, a failure is
+    left-censored at the level in its row. `allowable` says that an allowable load is wanted, so
+    that a column which looks like batches draws a warning.
     """
     paths = [Path(path)] if isinstance(path, str | os.PathLike) else list(map(Path, path))
     given = {
@@ -81,12 +92,15 @@ def read_samples(
         ColumnOption.FAILED: _as_names(failed),
         ColumnOption.LEFT_CENSORED: _as_names(left_censored),
         ColumnOption.COUNT: _as_names(count),
+        ColumnOption.BATCH: _as_names(batch),
     }
-    requests = make_requests(names, group, _as_names(value), given)
+    requests = make_requests(
+        names, group, _as_names(value), given, pass_fail=pass_fail, for_allowable=allowable
+    )
     conditions = _as_names(where)
     other_columns = list(conditions)
     for request in requests:
-        other_columns += request.option_columns.values()
+        other_columns += [text for text in request.option_columns.values() if not means_none(text)]
 
     sources = open_sources(
         paths,
@@ -114,6 +128,11 @@ def read_samples(
         samples.update(zip(held, extracted, strict=True))
         notes += [prefix + note for note in table.notes]
         warnings += [prefix + warning for warning in table.warnings]
+    if pass_fail and not any(sample.as_read.right_censored.any() for sample in samples.values()):
+        raise InputError(
+            "--pass-fail finds no specimen that survived; name the column of outcomes with "
+            "--failed or --censored"
+        )
     paths_read = {source.path for source, _, _ in tables}
     warnings += [f"nothing is read from {file.name}" for file in paths if file not in paths_read]
     return FileSamples(
@@ -211,20 +230,42 @@ def _apply_shared_options(
     """
     dropped = set()
     for option, columns in given.items():
-        if len(columns) != 1 or not columns[0]:
+        if len(columns) != 1 or not columns[0] or means_none(columns[0]):
             continue
         column = columns[0]
         if not find_column_and_word(table, column):
             table.notes.append(f"there is no column {column!r} here, so {option} is not applied")
             dropped.add(option)
         elif is_wide and len(requests) > 1:
-            verb = "counts" if option is ColumnOption.COUNT else "flags"
-            table.notes.append(
-                f"{column!r} {verb} every sample; to apply it only to some, give {option} "
-                "once for each sample, with '' for none"
+            _note_shared_column(table, option, column, requests[0].pass_fail)
+    return [_with_own_columns(table, request, dropped) for request in requests]
+
+
+def _note_shared_column(table: Table, option: ColumnOption, column: str, pass_fail: bool) -> None:
+    """Say that one column serves several samples. One outcome cannot serve two tests."""
+    remedy = f"give {option} once for each sample, with none for one that it does not serve"
+    if pass_fail and option in (ColumnOption.CENSORED, ColumnOption.FAILED):
+        raise InputError(f"{column!r} cannot hold the outcomes of every sample; {remedy}")
+    verb = {ColumnOption.COUNT: "counts", ColumnOption.BATCH: "labels"}.get(option, "flags")
+    table.notes.append(f"{column!r} {verb} every sample; to apply it only to some, {remedy}")
+
+
+def _with_own_columns(
+    table: Table, request: SampleRequest, dropped: set[ColumnOption]
+) -> SampleRequest:
+    """The request without the `dropped` options, nor those given none, unless that is a heading."""
+    kept = {}
+    for option, text in request.option_columns.items():
+        if option in dropped or (means_none(text) and not table.header.find(text)):
+            continue
+        if means_none(text):
+            table.warnings.append(
+                f"{option} {text} is read as the column of that name; if it means that there is "
+                "no column, rename that one"
             )
-    applicable = []
-    for request in requests:
-        kept = {key: text for key, text in request.option_columns.items() if key not in dropped}
-        applicable.append(replace(request, option_columns=kept))
-    return applicable
+        kept[option] = text
+    if ColumnOption.CENSORED in kept and ColumnOption.FAILED in kept:
+        raise InputError(
+            f"{request.name!r} has both --censored and --failed; give none for one of them"
+        )
+    return replace(request, option_columns=kept)

@@ -8,7 +8,11 @@ from ssrel.readers.cells.numerals import is_missing
 
 # Flags, as `flag_key` gives them.
 RUN_OUT_WORDS = {"censored", "c", "runout", "suspended", "suspension", "s", "survived"}
+RUN_OUT_WORDS |= {"survivor", "survival", "survive", "unbroken", "intact", "nofailure", "nofail"}
 FAILURE_WORDS = {"uncensored", "failure", "failed", "fail", "fracture", "broken"}
+FAILURE_WORDS |= {"fractured", "broke", "break"}
+# These mean a survivor only in a pass/fail test. Elsewhere they may say that a limit was met.
+PASS_WORDS = {"pass", "passed", "p", "ok"}
 YES_WORDS = {"1", "true", "t", "yes", "y", "x", "*", "wahr", "vrai", "ja", "oui"}
 NO_WORDS = {"0", "false", "f", "no", "n", "falsch", "faux", "nein", "non"}
 

@@ -48,6 +48,8 @@ def read_stated_statistics(
     name = request.name
     if request.flag_columns:
         raise InputError(f"{name!r} is given by statistics, so it can have no flags")
+    if request.batch_column:
+        raise InputError(f"{name!r} is given by statistics, but --batch needs each specimen")
     if request.count_column:
         places[_Needed.COUNT] = rows[0], table.column(request.count_column)
     parts = []
