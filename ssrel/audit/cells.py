@@ -80,7 +80,7 @@ class Audit:
 
     @property
     def headline(self) -> str:
-        """The count of each verdict, with the cells that may fit by chance counted apart.
+        """The count of each verdict, with the cells whose fit proves little counted apart.
 
         Returns
         -------
@@ -91,15 +91,29 @@ class Audit:
         --------
         >>> from ssrel import audit
         >>> audit.audit_paper(audit.papers()["inverse-chen"], replications=100).headline
-        '288 cells: ... reproduced ..., ... explained, ... misprint, ... unexplained'
+        '288 cells: ... reproduced ..., ... explained..., ... misprint, ... unexplained'
         """
         counts = []
         for verdict in VERDICTS:
-            count = f"{(self.cells.verdict == verdict).sum():,} {verdict}"
-            if verdict == "reproduced" and self.cells.by_chance.any():
-                count += f" ({self.cells.by_chance.sum():,} of them perhaps by chance)"
-            counts.append(count)
+            cells = self.cells[self.cells.verdict == verdict]
+            counts.append(f"{len(cells):,} {verdict}{_reservations(cells, verdict)}")
         return f"{len(self.cells):,} cells: {', '.join(counts)}"
+
+
+def _reservations(cells: pd.DataFrame, verdict: str) -> str:
+    """In brackets, how many of the cells with this verdict prove little. None is counted twice."""
+    reasons = {}
+    if verdict == "reproduced":
+        reasons["perhaps by chance"] = cells.by_chance
+    elif verdict == "explained":
+        reasons["only by a weak test"] = cells.loose
+        reasons["by a doubted departure"] = cells.doubted & ~cells.loose
+    parts: list[str] = []
+    for reason, applies in reasons.items():
+        if applies.any():
+            of_them = "" if parts else " of them"
+            parts.append(f"{applies.sum():,}{of_them} {reason}")
+    return f" ({', '.join(parts)})" if parts else ""
 
 
 def audit_cells(
@@ -137,6 +151,7 @@ def audit_cells(
         by_chance=verdicts.by_chance,
         compared_with=verdicts.compared_with,
         difference_off=np.where(verdicts.reproduced, np.nan, verdicts.difference_off),
+        doubted=verdicts.doubted,
     )
     stated, *departures = verdicts.evidence()
     values = {}

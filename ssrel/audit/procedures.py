@@ -57,6 +57,9 @@ class Departure:
     design
         A function from the design that a row states to the one that is run. A design is a
         dataclass whose `powers` and `sizes` have an entry for each sample.
+    doubted
+        Whether the chapter that declares it doubts it. The cells that it explains are then
+        counted apart.
 
     Examples
     --------
@@ -76,6 +79,7 @@ class Departure:
     replications: int | None = None
     mse_divisor: float | None = None
     design: Callable[[Design], Design] | None = None
+    doubted: bool = False
 
 
 def as_stated(methods: Mapping[str, Method], replications: int = PAPER_REPLICATIONS) -> Departure:

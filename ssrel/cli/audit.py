@@ -4,6 +4,7 @@ import argparse
 import sys
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TypedDict
 
 from ssrel.audit.cells import Audit, audit_paper
 from ssrel.audit.own_table.audit_table import audit_table
@@ -13,8 +14,15 @@ from ssrel.cli.output import add_file_options, add_format, print_frame
 from ssrel.core.io.checks import check_choice
 from ssrel.core.io.errors import InputError
 
-# The options that only a user's own table takes. Each is None unless it is given.
-_TABLE_OPTIONS = ("quantity", "replications", "shared_samples", "decimal", "encoding", "sheet")
+
+class TableOptions(TypedDict, total=False):
+    """The arguments of `audit_table` that say how to read a user's own table."""
+
+    quantity: str
+    shared_samples: bool
+    decimal: str
+    encoding: str
+    sheet: str
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,10 +35,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "table", metavar="TABLE.csv", nargs="?", type=Path, help="with a study file: its results"
     )
     parser.add_argument(
-        "--quantity", choices=QUANTITIES, help="what the table holds, if it does not say"
-    )
-    parser.add_argument(
         "--replications", metavar="N", type=int, help="the audit's own, for your table"
+    )
+    add_table_options(parser)
+    add_format(parser)
+
+
+def add_table_options(parser: argparse.ArgumentParser) -> None:
+    """The options that say how to read a printed table. `ssrel new` has them too."""
+    parser.add_argument(
+        "--quantity", choices=QUANTITIES, help="what the table holds, if it does not say"
     )
     parser.add_argument(
         "--separate-samples",
@@ -40,15 +54,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="each estimator had samples of its own, so do not test their differences",
     )
     add_file_options(parser)
-    add_format(parser)
+
+
+def table_options(arguments: argparse.Namespace) -> TableOptions:
+    """Those of the table's options that were given, as arguments of `audit_table`."""
+    options = TableOptions()
+    for name in ("quantity", "shared_samples", "decimal", "encoding", "sheet"):
+        if (value := getattr(arguments, name)) is not None:
+            options[name] = value
+    return options
 
 
 def _audit(arguments: argparse.Namespace) -> Audit:
-    values = vars(arguments)
-    options = {name: values[name] for name in _TABLE_OPTIONS if values[name] is not None}
+    options = table_options(arguments)
     if arguments.table:
-        return audit_table(Path(arguments.source), arguments.table, **options)
-    if options:
+        study = Path(arguments.source)
+        return audit_table(study, arguments.table, replications=arguments.replications, **options)
+    if options or arguments.replications is not None:
         raise InputError("the only option for one of the book's papers is --format")
     chapters = paper_chapters()
     name = check_choice("ID, with no TABLE.csv after it,", arguments.source, chapters)

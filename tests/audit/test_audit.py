@@ -163,6 +163,14 @@ def test_cell_that_fits_the_text_in_a_column_made_otherwise_may_fit_by_chance():
     assert f"({cells.by_chance.sum()} of them perhaps by chance)" in audit.headline
 
 
+def test_cells_that_a_doubted_departure_explains_are_counted_apart():
+    table = correct_table(11).rename(columns={"n": "m", "m": "n"})
+    audit = audit_of(table, replace(SWAP_SIZES, doubted=True))
+    explained = audit.cells.verdict == "explained"
+    assert explained.any() and list(audit.cells.doubted) == list(explained)
+    assert f"explained ({explained.sum()} of them by a doubted departure)" in audit.headline
+
+
 def test_copied_cell_is_a_misprint_even_where_it_fits_the_text():
     table = correct_table(3).replace({"estimator": {"half": "tenth", "tenth": "half"}})
     swap = Departure("swap", "", 1, {"half": ESTIMATORS["tenth"], "tenth": ESTIMATORS["half"]})

@@ -125,6 +125,12 @@ class CellVerdicts:
         return self._tests.loose()[self.credited, self._every_cell] & self.accounted_for
 
     @property
+    def doubted(self) -> Flags:
+        """Whether the cell is explained, but by a departure that is declared as doubted."""
+        is_doubted = np.array([procedure.doubted for procedure in self._procedures])
+        return is_doubted[self.credited] & self.accounted_for
+
+    @property
     def by_chance(self) -> Flags:
         """Whether the cell is reproduced, though some column of its run is made in another way."""
         made_otherwise = (self.nearest != STATED) | (self._attribution.followed == NO_PROCEDURE)
