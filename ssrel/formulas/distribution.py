@@ -1,7 +1,6 @@
 """A distribution with parameters: a formula in x, a named family, or a fixed load."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,7 +14,7 @@ from ssrel.formulas.autodiff.graph import Node, variable, variables
 from ssrel.formulas.autodiff.stable_rewrites import exp, substitute
 from ssrel.formulas.distribution_graphs import DistributionGraphs, SupportGraphs, graphs_from_cdf
 from ssrel.formulas.frozen import FrozenDistribution
-from ssrel.formulas.named_families import NAMED_FAMILIES
+from ssrel.formulas.named_families import NamedFamily, with_arguments
 
 if TYPE_CHECKING:
     import sympy as sp
@@ -42,13 +41,17 @@ class Distribution:
     Attributes
     ----------
     text : str
-        The formula, the named family with all its arguments, or the number.
+        The formula as it was written, the named family with all its arguments, or the number.
     cdf : Node
         The graph of F as it was written. For a fixed load it is the load.
     graphs_or_load : DistributionGraphs or FixedLoad
         What the numbers are computed from.
     support : tuple of str
         The two ends of the support, as text.
+    formula : str
+        F(x) on the support, as text. For a named family it is in the family's own parameters.
+    family : NamedFamily or None
+        The entry of a named family, in the parameters by which it was given.
     name : str or None
         The name of the family, if it is a named one.
     arguments : dict
@@ -63,6 +66,8 @@ class Distribution:
     cdf: Node = field(repr=False)
     graphs_or_load: DistributionGraphs | FixedLoad = field(repr=False)
     support: tuple[str, ...] = field(compare=False, default=())
+    formula: str = field(compare=False, default="", repr=False)
+    family: NamedFamily | None = field(compare=False, default=None, repr=False)
     name: str | None = field(compare=False, default=None)
     arguments: dict[str, str] = field(compare=False, default_factory=dict)
     ranges: Ranges = field(compare=False, default_factory=dict)
@@ -162,19 +167,12 @@ class Distribution:
         """The distribution function in SymPy."""
         if self.is_fixed_load:
             return self._in_sympy(f"Piecewise((0, x < {self.text}), (1, True))")
-        if self.name is None:
-            return self._in_sympy(self.text)
-        return self._in_sympy(self._with_arguments(NAMED_FAMILIES[self.name].formula))
+        return self._in_sympy(with_arguments(self.formula, self.arguments))
 
     @property
     def ends(self) -> tuple["sp.Expr", ...]:
         """The ends of the support in SymPy."""
-        return tuple(self._in_sympy(self._with_arguments(end)) for end in self.support)
-
-    def _with_arguments(self, text: str) -> str:
-        """Text from a named family's entry, with each argument in place of its parameter."""
-        bracketed = {key: f"({argument})" for key, argument in self.arguments.items()}
-        return re.sub(r"\w+", lambda word: bracketed.get(word[0], word[0]), text)
+        return tuple(self._in_sympy(with_arguments(end, self.arguments)) for end in self.support)
 
     def _in_sympy(self, text: str) -> "sp.Expr":
         from ssrel.formulas.parsing.parser import parse, symbols_for

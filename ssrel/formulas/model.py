@@ -13,7 +13,6 @@ from ssrel.core.io.errors import ConvergenceError, InputError, input_error
 from ssrel.core.systems import System, resolve_system, role_labels
 from ssrel.core.types import Numbers
 from ssrel.formulas.distribution import Distribution, Ranges
-from ssrel.formulas.named_families import NAMED_FAMILIES
 from ssrel.formulas.reading import FamilyCall, checked_ranges, read_distribution, read_family_call
 from ssrel.formulas.system_reliability import RoleGraphs, common_baseline, reliability_and_failure
 from ssrel.formulas.validity import check_distribution, check_valid_somewhere
@@ -234,7 +233,7 @@ def _with_all_arguments(written: Sequence[object]) -> list[object]:
     for position, call in calls.items():
         arguments = dict(call.arguments)
         for key in call.left_out:
-            shared = one_family and key != NAMED_FAMILIES[call.family].own
+            shared = one_family and key != call.form.own
             needs_number = not shared and times_left_out[key] > 1
             arguments[key] = f"{key}{position + 1}" if needs_number else key
         completed[position] = FamilyCall(call.family, arguments).text

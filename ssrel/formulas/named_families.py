@@ -1,6 +1,8 @@
 """The named families. One entry in `NAMED_FAMILIES` makes a family work everywhere."""
 
 import math
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 _WHOLE_LINE = ("-inf", "inf")
@@ -37,6 +39,23 @@ class NamedFamily:
         low = -math.inf if parameter in self.real else 0.0
         return low, math.inf
 
+    def in_terms_of(
+        self, parameters: tuple[str, ...], real: tuple[str, ...] = (), **usual: str
+    ) -> "NamedFamily":
+        """The same family with other parameters. `usual` gives the old ones in terms of them."""
+        low, high = (with_arguments(end, usual) for end in self.support)
+        return NamedFamily(with_arguments(self.formula, usual), parameters, (low, high), real)
+
+
+def with_arguments(text: str, arguments: Mapping[str, str]) -> str:
+    """Text from a family's entry, with each argument in place of its parameter.
+
+    >>> with_arguments("x/scale", {"scale": "1/rate"})
+    'x/(1/rate)'
+    """
+    bracketed = {key: f"({argument})" for key, argument in arguments.items()}
+    return re.sub(r"\w+", lambda word: bracketed.get(word[0], word[0]), text)
+
 
 NAMED_FAMILIES = {
     "weibull": NamedFamily("1 - exp(-(x/scale)^shape)", ("scale", "shape")),
@@ -71,4 +90,17 @@ NAMED_FAMILIES = {
         support=("location", "inf"),
         real=("location",),
     ),
+    "uniform": NamedFamily(
+        "(x - low)/(high - low)", ("high", "low"), support=("low", "high"), real=("high", "low")
+    ),
 }
+
+# Other sets of parameters by which a family may be given.
+_OTHER_FORMS = {
+    "gamma": [NAMED_FAMILIES["gamma"].in_terms_of(("rate", "shape"), scale="1/rate")],
+}
+
+
+def forms_of(name: str) -> list[NamedFamily]:
+    """The family in each set of parameters by which it may be given, the usual one first."""
+    return [NAMED_FAMILIES[name], *_OTHER_FORMS.get(name, [])]

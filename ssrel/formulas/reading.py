@@ -21,7 +21,8 @@ from ssrel.formulas.autodiff.from_sympy import from_sympy, from_trusted_text
 from ssrel.formulas.autodiff.graph import Node, as_node, variable, variables
 from ssrel.formulas.distribution import POSITIVE, Distribution, Ranges
 from ssrel.formulas.distribution_graphs import SupportGraphs, graphs_from_cdf
-from ssrel.formulas.named_families import NAMED_FAMILIES
+from ssrel.formulas.named_families import NAMED_FAMILIES, NamedFamily, forms_of
+from ssrel.formulas.parsing.statement import read_statement
 
 # A name such as weibull-3, and perhaps arguments in brackets.
 _CALL = re.compile(r"(?P<name>[A-Za-z][A-Za-z-]*(?:-\d)?)\s*(?:\((?P<arguments>.*)\))?", re.DOTALL)
@@ -42,9 +43,19 @@ class FamilyCall(NamedTuple):
     arguments: dict[str, str]
 
     @property
+    def form(self) -> NamedFamily:
+        """The family in the first of its sets of parameters that holds all the arguments."""
+        forms = forms_of(self.family)
+        for form in forms:
+            if self.arguments.keys() <= set(form.parameters):
+                return form
+        ways = ", or ".join(" and ".join(form.parameters) for form in forms)
+        raise InputError(f"{self.family} takes {ways}; got {' and '.join(self.arguments)}")
+
+    @property
     def left_out(self) -> list[str]:
         """The family's parameters for which no argument was given."""
-        return [key for key in NAMED_FAMILIES[self.family].parameters if key not in self.arguments]
+        return [key for key in self.form.parameters if key not in self.arguments]
 
     @property
     def text(self) -> str:
@@ -56,7 +67,7 @@ class FamilyCall(NamedTuple):
 def read_distribution(
     written: object, support: object = None, ranges: object = None, label: str = "the distribution"
 ) -> Distribution:
-    """Read a distribution. `support` is for a formula, since a named family has its own.
+    """Read a distribution. `support` is for a formula that does not state its own.
 
     >>> read_distribution("1 - (1 + x^c)^(-alpha)").power
     PowerParameter(parameter='alpha', proportional_hazards=True)
@@ -84,14 +95,21 @@ def read_family_call(text: object, label: str = "the distribution") -> FamilyCal
     """The family and the arguments in text such as "weibull(shape=2)". None for anything else."""
     if not isinstance(text, str):
         return None
-    call = _CALL.fullmatch(text.strip())
+    expression, support = read_statement(text.strip(), label)
+    call = _CALL.fullmatch(expression)
     if call is None:
         return None
-    if _X.search(text) and not _ASSIGNMENT.search(text):
+    if _X.search(expression) and not _ASSIGNMENT.search(expression):
         return None  # a formula that looks like a call, as exp(-1/x) does
     name = call["name"].lower()
     family = check_choice(f"{label}, unless it is a formula in x,", name, NAMED_FAMILIES)
+    if support is not None:
+        raise InputError(
+            f"{label} cannot take {support.clause!r}, since {family} has its own support. "
+            "To cut a distribution off, write the formula of what is left"
+        )
     parameters = NAMED_FAMILIES[family].parameters
+    keys = dict.fromkeys(key for form in forms_of(family) for key in form.parameters)
 
     arguments: dict[str, str] = {}
     in_brackets = (call["arguments"] or "").strip()
@@ -101,7 +119,7 @@ def read_family_call(text: object, label: str = "the distribution") -> FamilyCal
         if not argument or key in arguments:
             example = FamilyCall(family, dict.fromkeys(parameters, "...")).text
             raise input_error(label, f"written with each name once, as in {example}", text)
-        check_choice(f"a parameter of {family}", key, parameters)
+        check_choice(f"a parameter of {family}", key, keys)
         arguments[key] = argument
     return FamilyCall(family, arguments)
 
@@ -161,22 +179,24 @@ def _read_text(
 
 
 def _from_formula(text: str, support: tuple[str, str], ranges: Ranges, label: str) -> Distribution:
+    formula, own_support = read_statement(text, label)
+    if own_support is not None:
+        support = (own_support.low, own_support.high)
     ends = SupportGraphs(*(_read_graph(end, "an end of the support", ranges) for end in support))
     x = _x_within(ends, label)
-    cdf = _read_graph(text, label, ranges, x)
+    cdf = _read_graph(formula, label, ranges, x)
     if "x" not in cdf.names:
         raise input_error(label, "a distribution function in x, or a named family", text)
     graphs = graphs_from_cdf(cdf, x, ends)
-    return Distribution(text, cdf, graphs, support, ranges=_parameter_ranges([cdf, *ends]))
+    return Distribution(text, cdf, graphs, support, formula, ranges=_parameter_ranges([cdf, *ends]))
 
 
 def _from_family(call: FamilyCall, ranges: Ranges, label: str) -> Distribution:
-    family = NAMED_FAMILIES[call.family]
+    family = call.form
     # An argument that is left out stays a parameter, under the family's own name for it.
     arguments = {key: call.arguments.get(key, key) for key in family.parameters}
     argument_graphs = {
-        key: _read_argument(call.family, key, text, ranges, label)
-        for key, text in arguments.items()
+        key: _read_argument(call, key, text, ranges, label) for key, text in arguments.items()
     }
     ends = SupportGraphs(*(from_trusted_text(end, argument_graphs) for end in family.support))
     x = _x_within(ends, label)
@@ -186,15 +206,17 @@ def _from_family(call: FamilyCall, ranges: Ranges, label: str) -> Distribution:
         cdf=cdf,
         graphs_or_load=graphs_from_cdf(cdf, x, ends),
         support=family.support,
+        formula=family.formula,
+        family=family,
         name=call.family,
         arguments=arguments,
         ranges=_parameter_ranges(argument_graphs.values()),
     )
 
 
-def _read_argument(family: str, key: str, text: str, ranges: Ranges, label: str) -> Node:
+def _read_argument(call: FamilyCall, key: str, text: str, ranges: Ranges, label: str) -> Node:
     """The graph of what stands for the parameter `key` of a named family."""
-    low, high = NAMED_FAMILIES[family].range(key)
+    low, high = call.form.range(key)
     graph = _read_graph(text, f"{key} in {label}", ranges)
     if graph.constant is not None and not low < graph.constant < high:
         allowed = "a positive number" if low == 0 else "a finite number"
@@ -204,7 +226,7 @@ def _read_argument(family: str, key: str, text: str, ranges: Ranges, label: str)
     # A plain name takes the range of the family's parameter, unless the user gives one.
     least, most = ranges.get(graph.name, (low, high))
     if least < low:
-        subject = f"the range of {graph.name}, the {key} of {family},"
+        subject = f"the range of {graph.name}, the {key} of {call.family},"
         raise input_error(subject, "positive", (least, most))
     return variable(graph.name, least, most)
 

@@ -135,6 +135,10 @@ def _is_plain_named_family(distribution: Distribution) -> bool:
     """Whether it is a named family of numbers and names, whose ranges already make it sound."""
     if distribution.name is None:
         return False
+    if all(
+        end.constant is None or math.isfinite(end.constant) for end in distribution.graphs.support
+    ):
+        return False  # two finite ends may be in the wrong order
     arguments = distribution.arguments.values()
     return all(is_number_text(text) or re.fullmatch(r"\w+", text) for text in arguments)
 

@@ -16,7 +16,9 @@ from ssrel.formulas.named_families import NAMED_FAMILIES
 LINDLEY = "1-(1+{0}*x^c/(1+{0}))*exp(-{0}*x^c)"
 BURR = Model("1-(1+x^c)^(-a)", "1-(1+x^c)^(-b)")
 EXPONENTIAL = Model("1-exp(-a*x)", "1-exp(-b*x)")
-MODELS = {name: Model(name, name) for name in NAMED_FAMILIES} | {
+# The likelihood of a uniform is greatest on an edge, where Newton's method does not apply.
+SMOOTH_FAMILIES = [name for name in NAMED_FAMILIES if name != "uniform"]
+MODELS = {name: Model(name, name) for name in SMOOTH_FAMILIES} | {
     "burr": BURR,
     "lindley": Model(LINDLEY.format("a"), LINDLEY.format("b")),
     "kumaraswamy": Model("1-(1-x^c)^a", "1-(1-x^c)^b", support=[0, 1]),
@@ -154,7 +156,7 @@ def test_least_squares_knows_the_ranks_of_a_progressive_sample():
         )
 
 
-@pytest.mark.parametrize("name", [name for name in NAMED_FAMILIES if name != "inverse-chen"])
+@pytest.mark.parametrize("name", [name for name in SMOOTH_FAMILIES if name != "inverse-chen"])
 def test_a_fit_does_not_depend_on_the_unit(name):
     model = MODELS[name]
     samples = [x * np.array([[1e-6], [1], [1e9]]) for x in drawn(model, 1, 200)]

@@ -61,7 +61,7 @@ def test_tails_density_and_quantiles_match_mpmath(text):
             )
             assert exact[side] == pytest.approx(np.log(chance), rel=1e-10)
             compared += 1
-    assert compared >= 5
+    assert compared >= (2 if text == "uniform" else 5)  # both of its tails are beside an end
 
 
 def regularized(*args):

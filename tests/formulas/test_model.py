@@ -25,7 +25,8 @@ LAYOUTS = {
 def model_of(family, system):
     strengths, stresses, upper = LAYOUTS[system]
     model = Model([family] * strengths, [family] * stresses, family if upper else None, system)
-    return model, dict(zip(model.parameters, [2.0, 1.5, 1.2, 2.5, 0.9, 1.1, 1.7], strict=False))
+    values = dict(zip(model.parameters, [2.0, 1.5, 1.2, 2.5, 0.9, 1.1, 1.7], strict=False))
+    return model, values | ({"low": 0.5} if family == "uniform" else {})
 
 
 @pytest.mark.parametrize("system", LAYOUTS)

@@ -67,9 +67,9 @@ class SampleFamilies:
             return f"{parameter}#{sample}"
         # The sigma of a normal and that of a lognormal have only their name in common. So a name
         # that the user did not write is shared only within its family.
-        family = self.written[sample].name
-        if family and parameter in NAMED_FAMILIES[family].parameters - _arguments(text).keys():
-            return f"{parameter}#{family}"
+        written = self.written[sample]
+        if parameter in written.arguments.keys() - _arguments(text).keys():
+            return f"{parameter}#{written.name}"
         return parameter
 
     @cached_property
@@ -144,8 +144,8 @@ def _own_parameters(
     """
     family = written[sample]
     one_text_for_all = len(set(texts)) == 1
-    if family.name:
-        first = NAMED_FAMILIES[family.name].own
+    if family.family:
+        first = family.family.own
         candidate = family.arguments[first]
         if one_text_for_all or first not in _arguments(texts[sample]):
             return (candidate,)

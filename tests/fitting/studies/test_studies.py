@@ -240,7 +240,7 @@ def test_a_model_with_a_fixed_load():
     assert (abs(results.mse - list(exact)) < 4 * results.mse_se).all() and results.true_mean[0] == 2
 
 
-@pytest.mark.parametrize("family", NAMED_FAMILIES)
+@pytest.mark.parametrize("family", [name for name in NAMED_FAMILIES if name != "uniform"])
 def test_every_named_family_runs(family):
     names = ssrel.Model(family, family).parameters
     values = {name: {"1": 3.0, "2": 2.0}.get(name[-1], 3.0) for name in names}
