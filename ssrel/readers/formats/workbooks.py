@@ -12,7 +12,7 @@ import numpy as np
 from ssrel.core.io.errors import InputError
 from ssrel.readers.cells.header import normalised
 from ssrel.readers.cells.table import CellGrid
-from ssrel.readers.formats import xlsx
+from ssrel.readers.formats import sheet_sizes, xlsx
 from ssrel.readers.formats.text_files import FORMAT_ADVICE, MOST_BYTES, MOST_CELLS, check_size
 
 if TYPE_CHECKING:
@@ -57,6 +57,7 @@ def _read_sheets(
     archive = ZipFile(io.BytesIO(raw)) if raw.startswith(_ZIP_SIGNATURE) else None
     if archive:
         check_size(sum(part.file_size for part in archive.filelist), MOST_BYTES, "bytes unpacked")
+    sheet_sizes.check_workbook(raw, archive)
     if _has_unplaced_error(raw, archive):
         warnings.append("an error such as #DIV/0! is read as a blank; save as xlsx to find it")
 
@@ -87,7 +88,7 @@ def _corrections(archive: ZipFile, title: str, keep_zeros: bool) -> list[xlsx.Ce
     xml = xlsx.sheet_xml(archive, title)
     if not xml:
         return []
-    xlsx.check_sheet_size(xml)
+    sheet_sizes.check_xlsx_sheet(xml)
     return list(xlsx.find_corrections(archive, xml, keep_zeros))
 
 

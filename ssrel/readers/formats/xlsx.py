@@ -11,8 +11,6 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from ssrel.readers.formats.text_files import MOST_CELLS, check_size
-
 # The number formats with fixed decimals that a workbook uses by their ids, without defining them.
 _BUILT_IN_FORMATS = {"2": "0.00", "4": "#,##0.00", "11": "0.00E+00"}
 _FIXED_DECIMALS = re.compile(r"[#,]*0\.(?P<zeros>0+)(?P<exponent>E\+0+)?")
@@ -41,7 +39,7 @@ def is_column_formula(text: str) -> bool:
     return re.match(r"=.*\(\$?([A-Z]+)\$?\d+:\$?\1\$?\d+\)", text) is not None
 
 
-def _column_number(letters: str) -> int:
+def column_number(letters: str) -> int:
     """1 for column A, 26 for Z and 27 for AA."""
     number = 0
     for letter in letters:
@@ -71,15 +69,6 @@ def sheet_xml(archive: ZipFile, title: str) -> str:
     return ""
 
 
-def check_sheet_size(xml: str) -> None:
-    """Calamine fills the rectangle around the cells, so one far corner could use all memory."""
-    columns_past_z = set(re.findall(r' r="([A-Z]{2,3})\d[^>]*[^/]>', xml))
-    if columns_past_z:
-        width = max(map(_column_number, columns_past_z))
-        height = max(map(int, re.findall(r' r="[A-Z]+(\d+)[^>]*(?<!/)>', xml)))
-        check_size(width * height, MOST_CELLS, "cells")
-
-
 def find_corrections(archive: ZipFile, xml: str, keep_zeros: bool) -> Iterator[CellCorrection]:
     """A sheet's errors, its formulas that give no measurement and, if asked, the zeros it shows."""
     if not (keep_zeros or ' t="e"' in xml or _FORMULA_TAG.search(xml)):
@@ -104,7 +93,7 @@ def find_corrections(archive: ZipFile, xml: str, keep_zeros: bool) -> Iterator[C
         elif keep_zeros and cell_type == "n" and saved:
             text = _with_zeros_shown(saved, formats.get(attributes.get("s", "0"), ""))
         if text is not None:
-            yield CellCorrection(int(row_number) - 1, _column_number(letters) - 1, text)
+            yield CellCorrection(int(row_number) - 1, column_number(letters) - 1, text)
 
 
 def _formats_by_style(archive: ZipFile) -> dict[str, str]:
