@@ -7,7 +7,9 @@ from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
 extras = project["optional-dependencies"]
-for requirement in [*project["dependencies"], *extras["book"], *extras["dask"]]:
+for requirement in project["dependencies"] + extras["book"] + extras["chapters"] + extras["dask"]:
+    if requirement.startswith("ssrel["):  # one extra that includes another
+        continue
     bound = re.match(r"([\w.-]+)>=([\w.]+)", requirement)
     if not bound:
         sys.exit(f"pyproject.toml gives {requirement} no lower bound")

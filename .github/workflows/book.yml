@@ -11,14 +11,17 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-24.04
-    timeout-minutes: 60
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v7
       - uses: actions/setup-python@v6
+        id: python
         with:
           python-version: "3.11"
           cache: pip
       - run: .ci/run
+        env:
+          PYTHON: ${{ steps.python.outputs.python-path }}
       - run: cp _build/ssrel.pdf _build/html/
       - uses: actions/upload-pages-artifact@v5
         with:

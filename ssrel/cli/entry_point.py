@@ -22,13 +22,23 @@ def main(argv: Sequence[str] | None = None) -> int:
     _escape_what_the_terminal_lacks()
     with warnings.catch_warnings():
         _print_notes_plainly()
-        return _run(build_parser(words[:1]).parse_args(words))
+        arguments = build_parser(words[:1]).parse_args(words)
+        arguments.words = words  # for a report, which states its command
+        if getattr(arguments, "format", None) in ("csv", "json"):
+            _print_utf8()
+        return _run(arguments)
 
 
 def _escape_what_the_terminal_lacks() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+
+
+def _print_utf8() -> None:
+    """Output that programs read must not depend on the console's code page."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
 
 
 def _print_notes_plainly() -> None:

@@ -20,8 +20,8 @@ class Repository(NamedTuple):
 
     @property
     def requirement(self) -> str:
-        """What pip must install to run the notebooks."""
-        return f"ssrel[book] @ git+{self.url}@{self.commit}"
+        """What pip must install to run the notebooks. It leaves the host's own kernel alone."""
+        return f"ssrel[chapters] @ git+{self.url}@{self.commit}"
 
     def launchers(self, chapter_id: str) -> dict[str, str]:
         """The services that can open a chapter's notebook, with the address of each."""

@@ -77,3 +77,15 @@ def test_a_study_in_a_code_page_draws_a_note(cli, tmp_path):
     status, _, err = cli("simulate", tmp_path / "study.yml")
     assert status == 0
     assert "note: " in err and "read as cp1252" in err
+
+
+@pytest.mark.parametrize("style", ["csv", "json"])
+@pytest.mark.parametrize("code_page", ["cp1252", "cp1251", "utf-16"])
+def test_csv_and_json_are_utf8_in_any_console(tmp_path, monkeypatch, style, code_page):
+    (tmp_path / "study.yml").write_text(STUDY, "utf-8")
+    stream = io.TextIOWrapper(io.BytesIO(), code_page, write_through=True)
+    monkeypatch.setattr(sys, "stdout", stream)
+    assert main(["simulate", str(tmp_path / "study.yml"), "--format", style]) == 0
+    read = pd.read_csv if style == "csv" else pd.read_json
+    table = read(io.StringIO(stream.buffer.getvalue().decode("utf-8")))
+    assert table.estimator.tolist() == ["mle", "Сжатие"]

@@ -242,7 +242,7 @@ def test_book_links_its_apparatus_and_names_a_repository_only_if_it_knows_one(to
     assert NOTEBOOKS_BRANCH in (ROOT / ".github/workflows/book.yml").read_text()
     for name in "toy.ipynb", "requirements.txt":
         built = (toy.root / "_build/notebooks" / name).read_text("utf-8")
-        assert "ssrel[book] @ git+https://github.com/o/r@abc" in built
+        assert "ssrel[chapters] @ git+https://github.com/o/r@abc" in built
 
 
 @pytest.mark.slow
