@@ -3,6 +3,8 @@
 import ast
 import json
 import re
+import sys
+import tomllib
 
 import pytest
 
@@ -45,3 +47,15 @@ def test_chapter_uses_only_documented_names_and_is_stored_clean(chapter):
 )
 def test_an_undocumented_name_is_caught(code):
     assert not all(map(documented, names_used(code)))
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS.values(), ids=CHAPTERS)
+def test_colab_installs_all_that_a_chapter_imports_and_no_kernel(chapter):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    required = project["dependencies"] + project["optional-dependencies"]["chapters"]
+    installed = {"ssrel", *(re.split("[<>=]", entry)[0] for entry in required)}
+    assert not installed & {"ipykernel", "ipython", "jupyter-book", "papermill"}
+    cells = json.loads(chapter.path.read_bytes())["cells"]
+    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    imported = set(re.findall(r"^(?:import|from) (\w+)", code, re.MULTILINE))
+    assert imported <= installed | sys.stdlib_module_names

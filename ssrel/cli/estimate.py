@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise
 
     if arguments.report:
-        _write_report(result, arguments.report, arguments.files)
+        _write_report(result, arguments)
     _print_result(result, arguments.format)
     _print_warnings(result.warnings)
     return 0
@@ -159,10 +159,12 @@ def _reversed_flag_warnings(
     ]
 
 
-def _write_report(result: Estimate, path: Path, files: Sequence[Path]) -> None:
-    from ssrel.display.estimates.report import report  # Matplotlib is slow to load
+def _write_report(result: Estimate, arguments: argparse.Namespace) -> None:
+    from ssrel.display.estimates.report import Provenance, report  # Matplotlib is slow to load
 
-    write_atomically(path, report(result, " and ".join(file.name for file in files)))
+    source = " and ".join(file.name for file in arguments.files)
+    provenance = Provenance(arguments.words, arguments.files, arguments.where)
+    write_atomically(arguments.report, report(result, source, provenance=provenance))
 
 
 def _print_result(result: Estimate, style: str) -> None:

@@ -1,7 +1,8 @@
 """The plots and the report of an estimate.
 
-- `layout`: what both plots share: each role's look, the horizontal axis and the fixed loads.
-- `histogram`: the bars of a sample that may be censored or grouped.
-- `plots`: the interference plot and the probability plot.
+- `plots`: the two public functions.
+- `layout`: what both plots share: each role's look, the horizontal axis, the loads and the legend.
+- `interference`: the densities, over the bars of `histogram`.
+- `probability`: the distribution functions, on `probability_paper` and with a `confidence_band`.
 - `report`: one HTML page with the estimate and both plots.
 """

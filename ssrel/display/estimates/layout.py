@@ -1,10 +1,12 @@
-"""What the two plots of an estimate share: each role's look, the axis, and the fixed loads."""
+"""What the two plots of an estimate share: each role's look, the axis, the loads and the legend."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import AutoLocator, NullLocator, ScalarFormatter
 
 from ssrel.core.io.errors import input_error
 from ssrel.core.types import Array, Continuous
@@ -15,13 +17,15 @@ from ssrel.fitting.censored_sample import CensoredSample
 # The components of one role share a colour, and take these in turn.
 _LINE_STYLES = ("-", "--", ":", "-.")
 _MARKERS = ("o", "s", "^", "D", "v")
-_LONGEST_NAME = 29  # letters of a column's name that fit in the legend
+_LONGEST_NAME = 40  # letters of a column's name, or of a known distribution, in the legend
+_LEGEND_WIDTH = 90  # letters that fit across a figure
+_KEY_WIDTH = 7  # letters' worth of room for the line or marker before each label
+MOST_POINTS = 400  # of one kind in a plot: more would only overlap, and are slow to draw
 
 _GRID_POINTS = 1000
-_TAIL = (
-    0.005  # the chance left out at each end of a distribution that has no values to set the axis
-)
+_TAIL = 0.005  # the chance left out at each end of a distribution that has no values
 _LOG_AXIS_RATIO = 30  # on a linear axis, values with a wider ratio would crowd at its left end
+_LEAST_RATIO_FOR_DECADES = 8  # a shorter log axis has too few powers of ten to label
 _MARGIN = 0.12  # on each side of the values, as a share of their range
 # A narrower range, relative or absolute, has too few floats in it to draw a grid.
 _LEAST_RELATIVE_RANGE = 1e-11
@@ -32,6 +36,7 @@ _LEAST_LOG = -700  # the exponential of much less is 0, which a log axis cannot 
 class PlottedRole(NamedTuple):
     """One strength or stress, other than a fixed load, and how it is drawn."""
 
+    name: str  # as in "strength 2"
     sample: CensoredSample | None  # None if the distribution is known
     distribution: Continuous | None  # None if no family was fitted
     label: str
@@ -40,24 +45,29 @@ class PlottedRole(NamedTuple):
     marker: str
 
 
-class PlotLayout(NamedTuple):
-    """A figure whose horizontal axis is set, and what is still to be drawn on it."""
+class LoadLine(NamedTuple):
+    """A fixed value, which is drawn as a vertical line."""
 
-    figure: Figure
-    axes: Axes
-    grid: Array  # evenly spaced along the axis, from end to end
-    is_log: bool
-    roles: list[PlottedRole]
-
-
-class _LoadLine(NamedTuple):
     label: str
     value: float
     colour: str
 
 
-def _legend_label(role: str, sample: CensoredSample | None) -> str:
-    name = "known" if sample is None else sample.name
+class PlotContents(NamedTuple):
+    """All that a plot of an estimate shows."""
+
+    roles: list[PlottedRole]
+    loads: list[LoadLine]
+
+
+def plot_contents(result: Estimate) -> PlotContents:
+    """The roles and the fixed loads of an estimate."""
+    if not isinstance(result, Estimate):
+        raise input_error("result", "what ssrel.estimate returns", result)
+    return PlotContents(_plotted_roles(result), _load_lines(result))
+
+
+def _legend_label(role: str, name: str) -> str:
     if name == role:
         return role
     if len(name) > _LONGEST_NAME:
@@ -74,13 +84,20 @@ def _plotted_roles(result: Estimate) -> list[PlottedRole]:
         distribution = distributions.get(role)
         if isinstance(distribution, float):
             continue
+        if sample is not None:
+            name = sample.name
+        elif role == "stress" and isinstance(result.load, str):
+            name = result.load
+        else:
+            name = "known"
         kind, _, number = role.partition(" ")  # as in "strength 2"
         place = int(number) - 1 if number else 0
         roles.append(
             PlottedRole(
+                role,
                 sample,
                 distribution,
-                label=_legend_label(role, sample),
+                label=_legend_label(role, name),
                 colour=ROLE_COLOURS[kind],
                 line_style=_LINE_STYLES[place % len(_LINE_STYLES)],
                 marker=_MARKERS[place % len(_MARKERS)],
@@ -89,15 +106,16 @@ def _plotted_roles(result: Estimate) -> list[PlottedRole]:
     return roles
 
 
-def _load_lines(result: Estimate) -> list[_LoadLine]:
+def _load_lines(result: Estimate) -> list[LoadLine]:
     """The fixed loads. One that is the allowable load is drawn once, under that name."""
     lines = []
     for role, load in result.details.distributions.items():
         if isinstance(load, float) and load != result.allowable_load:
             kind, _, _ = role.partition(" ")
-            lines.append(_LoadLine(f"{role}: fixed load", load, ROLE_COLOURS[kind]))
-    if result.allowable_load is not None:
-        lines.append(_LoadLine("allowable load", result.allowable_load, GREY))
+            lines.append(LoadLine(f"{role}: fixed at {load:.6g}", load, ROLE_COLOURS[kind]))
+    allowable = result.allowable_load
+    if allowable is not None:
+        lines.append(LoadLine(f"allowable load: {allowable:.6g}", allowable, GREY))
     return lines
 
 
@@ -126,27 +144,45 @@ def _with_margins(low: float, high: float) -> Array:
     return np.linspace(low - margin, high + margin, _GRID_POINTS)
 
 
-def lay_out(result: Estimate, label: str) -> PlotLayout:
-    """Begin a plot, with an axis over all the data and a line at each fixed load."""
-    if not isinstance(result, Estimate):
-        raise input_error("result", "what ssrel.estimate returns", result)
-    roles = _plotted_roles(result)
-    loads = _load_lines(result)
-
-    ends = [load.value for load in loads]
-    for role in roles:
+def value_range(contents: PlotContents) -> tuple[float, float]:
+    """The least and the greatest value that an axis must show."""
+    ends = [load.value for load in contents.loads]
+    for role in contents.roles:
         ends.extend(_extent(role))
-    low, high = min(ends), max(ends)
-    is_log = bool(low > 0 and high > _LOG_AXIS_RATIO * low)
+    return min(ends), max(ends)
+
+
+def needs_log_axis(contents: PlotContents) -> bool:
+    """Whether the values span so wide a ratio that a linear axis would crowd them."""
+    low, high = value_range(contents)
+    return bool(low > 0 and high > _LOG_AXIS_RATIO * low)
+
+
+def set_up_axis(axes: Axes, contents: PlotContents, label: str, is_log: bool) -> Array:
+    """Set the horizontal axis and draw the fixed loads. Return even points from end to end."""
+    low, high = value_range(contents)
     if is_log:
         log_grid = _with_margins(np.log(low), np.log(high))
         grid = np.exp(log_grid.clip(min=_LEAST_LOG))
     else:
         grid = _with_margins(low, high)
 
-    figure = Figure()
-    axes = figure.add_subplot(xscale="log" if is_log else "linear", xlabel=label)
-    axes.set_xlim(grid[0], grid[-1])
-    for load in loads:
+    axes.set(xscale="log" if is_log else "linear", xlabel=label, xlim=(grid[0], grid[-1]))
+    if is_log and grid[-1] < _LEAST_RATIO_FOR_DECADES * grid[0]:
+        axes.xaxis.set_major_locator(AutoLocator())
+        axes.xaxis.set_major_formatter(ScalarFormatter())
+        axes.xaxis.set_minor_locator(NullLocator())
+    for load in contents.loads:
         axes.axvline(load.value, color=load.colour, linestyle="--", label=load.label)
-    return PlotLayout(figure, axes, grid, is_log, roles)
+    return grid
+
+
+def add_legend(figure: Figure, panels: Sequence[Axes]) -> None:
+    """One legend above all the panels, in as many columns as fit across the figure."""
+    handles = {}
+    for axes in panels:
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            handles[label] = handle
+    column_width = _KEY_WIDTH + max(map(len, handles))
+    columns = max(1, _LEGEND_WIDTH // column_width)
+    figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=columns)

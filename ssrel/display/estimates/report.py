@@ -3,8 +3,12 @@
 import base64
 import html
 import io
+import shlex
 import warnings
 from collections.abc import Sequence
+from hashlib import file_digest
+from pathlib import Path
+from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
@@ -21,9 +25,36 @@ td, th { border-bottom: 1px solid #ddd; padding: .25rem .75rem .25rem 0; overflo
 td:first-child { width: 30% } h2 { font-size: 1.15rem }
 .rows { overflow-x: auto } .rows :is(td, th) { width: auto; white-space: nowrap }
 [role=note] { border-left: 4px solid #D55E00; background: #fdf1e8; padding: .5rem .75rem }
-figure { margin: 2rem 0 } img { width: 100% } figcaption, footer { color: #555; font-size: .9rem }
+figure { margin: 2rem 0 } img { width: 100% } figcaption { color: #555; font-size: .9rem }
 """
 _DOTS_PER_INCH = 180  # enough for a sharp picture on a dense screen, or in print
+
+
+class Provenance(NamedTuple):
+    """What it takes to repeat an estimate."""
+
+    words: Sequence[str]  # of the command, after "ssrel"
+    files: Sequence[Path]
+    filters: Sequence[str]  # what --where was given
+
+
+def _record_html(source: str, provenance: Provenance | None) -> str:
+    rows = [("version", f"ssrel {__version__}")]
+    if provenance is None:
+        rows.append(("data", source))
+    else:
+        rows.append(("command", shlex.join(["ssrel", *provenance.words])))
+        rows += [("file", _with_checksum(path)) for path in provenance.files]
+        rows.append(("filter", ", ".join(provenance.filters) or "none"))
+    return "<h2>How this was made</h2>" + titled_html_table("", rows, headed=False)
+
+
+def _with_checksum(path: Path) -> str:
+    """The checksum tells later whether a file is still the one that was read."""
+    if not path.is_file():  # a pipe, which cannot be read again
+        return str(path)
+    with path.open("rb") as file:
+        return f"{path} (SHA-256 {file_digest(file, 'sha256').hexdigest()})"
 
 
 def _figure_html(drawing: Figure, title: str, caption: str) -> str:
@@ -40,10 +71,17 @@ def _figure_html(drawing: Figure, title: str, caption: str) -> str:
 
 def _plots_html(result: Estimate) -> str:
     bars = "Bars are the data. Failures come from the range where strength and stress overlap."
-    points = "Points are the data. They follow the curve of a family that fits."
-    curves = f" Curves are the {html.escape(result.fit['family'])} fit." if result.fit else ""
-    interference = _figure_html(interference_plot(result), "Interference plot", bars + curves)
-    probability = _figure_html(probability_plot(result), "Probability plot", points + curves)
+    points = "Points are the data."
+    if result.fit:
+        family = html.escape(result.fit["family"])
+        bars += f" Curves are the {family} fit."
+        points += (
+            f" The scales make the {family} fit a straight line, which the points should follow."
+            " A shaded band shows how far the line could move. It comes from the plain profile"
+            " likelihood of independent values, so go by the bounds above where they are wider."
+        )
+    interference = _figure_html(interference_plot(result), "Interference plot", bars)
+    probability = _figure_html(probability_plot(result), "Probability plot", points)
     return f"{interference}\n{probability}"
 
 
@@ -57,7 +95,9 @@ def _reading_html(result: Estimate, notes: Sequence[str]) -> str:
     return "<h2>The first rows as read</h2>" + "".join(parts)
 
 
-def report(result: Estimate, source: str, notes: Sequence[str] = ()) -> str:
+def report(
+    result: Estimate, source: str, notes: Sequence[str] = (), provenance: Provenance | None = None
+) -> str:
     """The page for an estimate from the file `source`, with the `notes` on how that was read."""
     title = f"Reliability from {html.escape(source)}"
     return f"""<!doctype html>
@@ -73,7 +113,7 @@ def report(result: Estimate, source: str, notes: Sequence[str] = ()) -> str:
 {result._repr_html_()}
 {_plots_html(result)}
 {_reading_html(result, notes)}
-<footer><p>Made by ssrel {__version__}.</p></footer>
+{_record_html(source, provenance)}
 </body>
 </html>
 """

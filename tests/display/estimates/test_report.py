@@ -1,5 +1,8 @@
 """The report and its two plots."""
 
+import hashlib
+import html
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -65,5 +68,22 @@ def test_the_report_shows_the_warnings_and_the_rows_as_read():
         ">&lt;410<",
         "With separate fits",
         "12 upper records",
+    ):
+        assert text in page
+
+
+def test_the_report_states_how_it_was_made(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    data = "test,kN\n" + "".join(f"pull,{value}\n" for value in X) + "shear,100\n"
+    (tmp_path / "my bolts.csv").write_text(data)
+    options = "--strength kN --load 430 --family weibull --where test=pull --report out.html"
+    assert cli("estimate", "my bolts.csv", *options.split())[0] == 0
+    page = html.unescape((tmp_path / "out.html").read_text("utf-8"))
+    checksum = hashlib.sha256((tmp_path / "my bolts.csv").read_bytes()).hexdigest()
+    for text in (
+        f"ssrel estimate 'my bolts.csv' {options}",
+        f"ssrel {ssrel.__version__}",
+        f"my bolts.csv (SHA-256 {checksum})",
+        ">test=pull<",
     ):
         assert text in page
