@@ -7,12 +7,13 @@ could take all the memory there is. Each format is therefore scanned for its las
 import io
 import re
 import struct
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from ssrel.readers.formats.text_files import MOST_CELLS, check_size
+from ssrel.core.io.errors import InputError
+from ssrel.readers.formats.text_files import MOST_CELLS
 from ssrel.readers.formats.xlsx import column_number
 
 # The types of record in an xls file that matter here, from Microsoft's [MS-XLS].
@@ -33,13 +34,23 @@ class _Rectangle:
     height: int = 0
     width: int = 0
 
+    @property
+    def cells(self) -> int:
+        return self.height * self.width
+
     def extend_to(self, height: int, width: int) -> None:
         self.height = max(self.height, height)
         self.width = max(self.width, width)
 
 
-def _check_together(rectangles: Iterable[_Rectangle]) -> None:
-    check_size(sum(sheet.height * sheet.width for sheet in rectangles), MOST_CELLS, "cells")
+def _check_together(rectangles: Sequence[_Rectangle]) -> None:
+    if sum(sheet.cells for sheet in rectangles) > MOST_CELLS:
+        largest = max(rectangles, key=lambda sheet: sheet.cells)
+        raise InputError(
+            f"a sheet reaches to row {largest.height:,} and column {largest.width:,}, which takes "
+            f"the file past the limit of {MOST_CELLS:,} cells; delete any stray cell out there, or "
+            "copy the data to a new workbook"
+        )
 
 
 def check_workbook(raw: bytes, archive: ZipFile | None) -> None:
