@@ -18,8 +18,9 @@ system_reliability.py   R for such a model, in closed form or by an integral
 These serve them, and can be taken on trust at first:
 
 quantile_search.py      quantiles that have no closed form
-validity.py             whether a formula is a distribution function at all
+moments.py              a family's parameters from its mean and standard deviation
 time_limit.py           a limit on the time that SymPy may take
+validity/               whether a formula is a distribution function at all, and on what support
 parsing/                from text to SymPy, without running the text
 autodiff/               the graphs: their derivatives, rewrites and evaluation
 """

@@ -95,9 +95,45 @@ NAMED_FAMILIES = {
     ),
 }
 
-# Other sets of parameters by which a family may be given.
+MOMENTS = ("mean", "sd")
+
+_GUMBEL_SCALE = "sd*sqrt(6)/pi"
+
+# Other sets of parameters by which a family may be given. Where the mean and the standard
+# deviation give the usual ones by no formula, moments.py searches for them.
 _OTHER_FORMS = {
-    "gamma": [NAMED_FAMILIES["gamma"].in_terms_of(("rate", "shape"), scale="1/rate")],
+    "exponential": [NAMED_FAMILIES["exponential"].in_terms_of(("rate",), mean="1/rate")],
+    "normal": [NAMED_FAMILIES["normal"].in_terms_of(MOMENTS, real=("mean",), sigma="sd")],
+    "lognormal": [
+        NAMED_FAMILIES["lognormal"].in_terms_of(
+            MOMENTS, median="mean/sqrt(1 + (sd/mean)^2)", sigma="sqrt(log(1 + (sd/mean)^2))"
+        )
+    ],
+    "gamma": [
+        NAMED_FAMILIES["gamma"].in_terms_of(("rate", "shape"), scale="1/rate"),
+        NAMED_FAMILIES["gamma"].in_terms_of(MOMENTS, scale="sd^2/mean", shape="(mean/sd)^2"),
+    ],
+    "gumbel-min": [
+        NAMED_FAMILIES["gumbel-min"].in_terms_of(
+            MOMENTS,
+            real=("mean",),
+            location=f"mean + EulerGamma*{_GUMBEL_SCALE}",
+            scale=_GUMBEL_SCALE,
+        )
+    ],
+    "gumbel-max": [
+        NAMED_FAMILIES["gumbel-max"].in_terms_of(
+            MOMENTS,
+            real=("mean",),
+            location=f"mean - EulerGamma*{_GUMBEL_SCALE}",
+            scale=_GUMBEL_SCALE,
+        )
+    ],
+    "uniform": [
+        NAMED_FAMILIES["uniform"].in_terms_of(
+            MOMENTS, real=("mean",), low="mean - sqrt(3)*sd", high="mean + sqrt(3)*sd"
+        )
+    ],
 }
 
 

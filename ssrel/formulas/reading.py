@@ -14,18 +14,18 @@ from numbers import Real
 from typing import NamedTuple
 
 from ssrel.core.fixed_load import FixedLoad
-from ssrel.core.io.checks import check_choice
 from ssrel.core.io.errors import InputError, input_error
 from ssrel.core.io.number_text import is_number_text
 from ssrel.formulas.autodiff.from_sympy import from_sympy, from_trusted_text
 from ssrel.formulas.autodiff.graph import Node, as_node, variable, variables
 from ssrel.formulas.distribution import POSITIVE, Distribution, Ranges
 from ssrel.formulas.distribution_graphs import SupportGraphs, graphs_from_cdf
-from ssrel.formulas.named_families import NAMED_FAMILIES, NamedFamily, forms_of
+from ssrel.formulas.named_families import MOMENTS, NAMED_FAMILIES, NamedFamily, forms_of
+from ssrel.formulas.parsing.spelling import check_family_name, check_spelling
 from ssrel.formulas.parsing.statement import read_statement
 
 # A name such as weibull-3, and perhaps arguments in brackets.
-_CALL = re.compile(r"(?P<name>[A-Za-z][A-Za-z-]*(?:-\d)?)\s*(?:\((?P<arguments>.*)\))?", re.DOTALL)
+_CALL = re.compile(r"(?P<name>[A-Za-z][A-Za-z_-]*\d?)\s*(?:\((?P<arguments>.*)\))?", re.DOTALL)
 _COMMA_BEFORE_KEY = re.compile(r",(?=[^,=()]*=)")  # and not one inside an argument's own formula
 _X = re.compile(r"\bx\b")
 _ASSIGNMENT = re.compile(r"(?<![<>=])=")  # and not a comparison, such as <=
@@ -102,14 +102,17 @@ def read_family_call(text: object, label: str = "the distribution") -> FamilyCal
     if _X.search(expression) and not _ASSIGNMENT.search(expression):
         return None  # a formula that looks like a call, as exp(-1/x) does
     name = call["name"].lower()
-    family = check_choice(f"{label}, unless it is a formula in x,", name, NAMED_FAMILIES)
+    family = check_family_name(f"{label}, unless it is a formula in x,", name, NAMED_FAMILIES)
     if support is not None:
         raise InputError(
             f"{label} cannot take {support.clause!r}, since {family} has its own support. "
             "To cut a distribution off, write the formula of what is left"
         )
     parameters = NAMED_FAMILIES[family].parameters
-    keys = dict.fromkeys(key for form in forms_of(family) for key in form.parameters)
+    keys = [key for form in forms_of(family) for key in form.parameters]
+    needs_search = len(parameters) == len(MOMENTS) and "sd" not in keys
+    if needs_search:
+        keys += MOMENTS
 
     arguments: dict[str, str] = {}
     in_brackets = (call["arguments"] or "").strip()
@@ -119,9 +122,38 @@ def read_family_call(text: object, label: str = "the distribution") -> FamilyCal
         if not argument or key in arguments:
             example = FamilyCall(family, dict.fromkeys(parameters, "...")).text
             raise input_error(label, f"written with each name once, as in {example}", text)
-        check_choice(f"a parameter of {family}", key, keys)
+        check_spelling(f"a parameter of {family}", key, dict.fromkeys(keys))
         arguments[key] = argument
+    if needs_search and arguments.keys() & MOMENTS:
+        return _with_moments(family, arguments, label)
     return FamilyCall(family, arguments)
+
+
+def _with_moments(family: str, arguments: dict[str, str], label: str) -> FamilyCall:
+    """The member of a family that has a given mean and sd, where only a search can find it."""
+    from ssrel.formulas.moments import FROM_MOMENTS, NoSuchMember  # It loads SciPy's solvers.
+
+    usual = " and ".join(NAMED_FAMILIES[family].parameters)
+    if arguments.keys() != set(MOMENTS):
+        raise InputError(f"{family} takes {usual}, or mean and sd; got {' and '.join(arguments)}")
+    moments = []
+    for key in MOMENTS:
+        number = _read_graph(arguments[key], f"{key} in {label}", {}).constant
+        if number is None:
+            raise InputError(
+                f"{key} in {label} must be a number, since no formula gives the {usual} of "
+                f"{family} from its mean and sd. To use symbols, give {usual}"
+            )
+        if not 0 < number < math.inf:
+            raise input_error(f"{key} in {label}", "a positive number", arguments[key])
+        moments.append(number)
+    try:
+        values = FROM_MOMENTS[family](*moments)
+    except NoSuchMember as cause:
+        raise InputError(
+            f"{label} cannot be {FamilyCall(family, arguments).text}: {cause}. Give {usual}"
+        ) from None
+    return FamilyCall(family, {key: f"{value:.15g}" for key, value in values.items()})
 
 
 def checked_ranges(ranges: object) -> Ranges:

@@ -67,6 +67,7 @@ _FUNCTIONS: dict[str, Callable[..., Node]] = {
     "Add": _sum,
     "Mul": _product,
     "Pow": power,
+    "sqrt": lambda z: power(z, as_node(0.5)),
     "exp": exp,
     "log": lambda z: log(z, positive=True),
     # The normal, gamma and beta integrals
@@ -116,6 +117,8 @@ _FUNCTIONS: dict[str, Callable[..., Node]] = {
     "BooleanTrue": lambda: ONE,
 }
 
+_CONSTANTS = {"inf": math.inf, "pi": math.pi, "EulerGamma": 0.5772156649015329}
+
 _OPERATORS: dict[type[ast.operator], Callable[[Node, Node], Node]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -136,8 +139,8 @@ def from_trusted_text(text: str, names: Mapping[str, Node]) -> Node:
                 return -read(operand)
             case ast.Call(ast.Name(function), args):
                 return _FUNCTIONS[function](*map(read, args))
-            case ast.Name("inf"):
-                return as_node(math.inf)
+            case ast.Name(name) if name in _CONSTANTS:
+                return as_node(_CONSTANTS[name])
             case ast.Name(name):
                 return names[name]
             case ast.Constant(int(number) | float(number)):

@@ -214,7 +214,10 @@ class _SyntaxTreeReader:
                 return sp.Tuple, entries
             case ast.Call(ast.Name() as name, arguments, keywords=[]):
                 subject = f"a function in {self._label} (write * for a product)"
-                return FUNCTIONS[check_choice(subject, self._source(name), FUNCTIONS)], arguments
+                function = self._source(name)
+                if function not in FUNCTIONS:  # with no hint: log10 is near log, and phi near Phi
+                    raise input_error(subject, f"one of {', '.join(FUNCTIONS)}", function)
+                return FUNCTIONS[function], arguments
         raise self._not_mathematics(node)
 
     def _indices(self, call: ast.Call, integer: bool) -> dict[str, sp.Symbol]:

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrel.core.io.errors import InputError
 from ssrel.core.io.number_text import is_number_text
 from ssrel.core.numerics.real_line import from_line
 from ssrel.core.types import Array, Flags
 from ssrel.formulas.autodiff.evaluator import evaluate
+from ssrel.formulas.autodiff.graph import walk
 from ssrel.formulas.distribution import Distribution
 
 _ROUNDING = 1e-9  # a fault in F that is smaller than this is put down to rounding
@@ -39,15 +39,13 @@ _FAR_OUT = 25
 # float to the next.
 _BESIDE_AN_END = 1e-12
 
+# Where the functions that have a value for only some arguments do have one.
+_DOMAINS = {"log": (0, math.inf), "log_complement": (-math.inf, 0), "arcsin": (-1, 1)}
+
 # A message quotes values that show the fault at a glance: F this far outside 0 to 1 if it gets
 # so far, and a fall from a point at least this share of the way up to the highest.
 _PLAINLY_OUTSIDE = 0.01
 _NEAR_THE_TOP = 0.9
-
-# Before any values are given, a formula gets this many trials, with sizes from exp(-3) to exp(3).
-# They balance the risk of refusing a formula that holds for few values against a quick refusal.
-_TRIALS = 24
-_LARGEST_LOG_SIZE = 3
 
 
 class _Trace(NamedTuple):
@@ -64,86 +62,29 @@ class _Trace(NamedTuple):
         return _Trace(self.y[::-1], self.x[::-1], self.cdf[::-1])
 
 
-class _Fault(NamedTuple):
+class Fault(NamedTuple):
     """A point at which the formula fails, and how."""
 
     x: float
     description: str
 
 
-def check_distribution(distribution: Distribution, values: Mapping[str, float], label: str) -> None:
-    """Raise InputError unless it is a continuous distribution function at these values."""
-    if distribution.is_fixed_load or _is_plain_named_family(distribution):
-        return
-    own_values: dict[str, float] = {
-        name: np.float64(values[name]) for name in distribution.parameters
-    }
-    fault = _first_fault(distribution, own_values)
-    if fault is None:
-        return
-    description = fault.description
-    if _is_complex_at(distribution, own_values, fault.x):
-        description = f"it is not a real number at x = {fault.x:.6g}"
-    if own_values:
-        setting = ", ".join(f"{name} = {value:g}" for name, value in own_values.items())
-        description = f"with {setting}, {description}"
-    support = " to ".join(distribution.support)
-    raise InputError(
-        f"{label} is not a distribution function on its support, {support}: {description}"
-    )
-
-
-def check_valid_somewhere(distribution: Distribution, label: str) -> None:
-    """Raise InputError if it is a distribution function at none of some trial values.
-
-    Many formulas hold for only some values, so one sound trial is enough until values are given.
-    """
-    rng = np.random.default_rng(0)
-    errors = []
-    for trial in range(_TRIALS):
-        values = {}
-        for position, (name, (low, high)) in enumerate(distribution.ranges.items()):
-            if trial == 0:
-                # The error quotes the first trial, so its values are round ones: 1.5, 2, 2.5 ...
-                size = 1.5 + position / 2
-                signed = size
-            else:
-                size = math.exp(rng.uniform(-_LARGEST_LOG_SIZE, _LARGEST_LOG_SIZE))
-                signed = math.log(size)
-            values[name] = _value_in_range(low, high, size, signed)
-        try:
-            check_distribution(distribution, values, label)
-        except InputError as error:
-            errors.append(error)
-        else:
-            return
-    raise errors[0]
-
-
-def _value_in_range(low: float, high: float, size: float, signed: float) -> float:
-    """A value set by a positive `size`, or the `signed` one if the range is the whole line."""
-    if math.isfinite(low) and math.isfinite(high):
-        return low + (high - low) * size / (1 + size)
-    if math.isfinite(low):
-        return low + size
-    if math.isfinite(high):
-        return high - size
-    return signed
+def is_distribution(distribution: Distribution, values: Mapping[str, float]) -> bool:
+    """Whether it is a continuous distribution function on its support, at these values."""
+    return first_fault(distribution, values) is None
 
 
 def _is_plain_named_family(distribution: Distribution) -> bool:
     """Whether it is a named family of numbers and names, whose ranges already make it sound."""
     if distribution.name is None:
         return False
-    if all(
-        end.constant is None or math.isfinite(end.constant) for end in distribution.graphs.support
-    ):
+    if "inf" not in distribution.support:
         return False  # two finite ends may be in the wrong order
     arguments = distribution.arguments.values()
     return all(is_number_text(text) or re.fullmatch(r"\w+", text) for text in arguments)
 
 
-def _is_complex_at(distribution: Distribution, values: Mapping[str, float], x: float) -> bool:
+def is_complex_at(distribution: Distribution, values: Mapping[str, float], x: float) -> bool:
     """Ask the formula as it was written, since the graph takes a power's base to be positive."""
     if not np.isfinite(x):
         return False
@@ -158,17 +99,22 @@ def _is_complex_at(distribution: Distribution, values: Mapping[str, float], x: f
 
 
 @np.errstate(all="ignore")
-def _first_fault(distribution: Distribution, values: Mapping[str, float]) -> _Fault | None:
+def first_fault(distribution: Distribution, values: Mapping[str, float]) -> Fault | None:
+    """A point at which it is no distribution function at these values, or None."""
+    if distribution.is_fixed_load or _is_plain_named_family(distribution):
+        return None
+    values = {name: np.float64(values[name]) for name in distribution.parameters}
     low, high = map(float, distribution.at(values).support())
     if not low < high:
-        return _Fault(low, f"its support would run from {low:g} to {high:g}")
+        return Fault(low, f"its support would run from {low:g} to {high:g}")
 
     trace = _trace(distribution, values, low, high)
     has_value = np.isfinite(trace.cdf)
     if np.count_nonzero(has_value) < 2:
         middle = trace.x[trace.x.size // 2]
-        return _Fault(middle, f"it has no value at x = {middle:g}")
-    trace = trace.where(has_value)  # far out, a sound formula may overflow
+        return Fault(middle, f"it has no value at x = {middle:g}")
+    gaps = trace.where(~has_value)  # far out, a sound formula may overflow
+    trace = trace.where(has_value)
 
     at_low, at_high = (_cdf_at(distribution, values, np.asarray(end)) for end in (low, high))
     faults = [
@@ -177,6 +123,7 @@ def _first_fault(distribution: Distribution, values: Mapping[str, float]) -> _Fa
         _wrong_limit(trace, end=low, at_end=float(at_low), expected=0),
         _wrong_limit(trace.reversed(), end=high, at_end=float(at_high), expected=1),
         _jump(trace, low, high),
+        _out_of_domain(distribution, values, gaps),
     ]
     return next((fault for fault in faults if fault is not None), None)
 
@@ -211,7 +158,7 @@ def _trace(
     return trace.where((low < trace.x) & (trace.x < high))
 
 
-def _outside_zero_to_one(trace: _Trace) -> _Fault | None:
+def _outside_zero_to_one(trace: _Trace) -> Fault | None:
     outside = trace.where(abs(trace.cdf - 0.5) > 0.5 + _ROUNDING)
     if outside.x.size == 0:
         return None
@@ -220,10 +167,10 @@ def _outside_zero_to_one(trace: _Trace) -> _Fault | None:
     plainest = outside.where(excess == excess.max())
     i = np.argmin(abs(plainest.y))
     x, cdf = plainest.x[i], plainest.cdf[i]
-    return _Fault(x, f"it is {cdf:.10g} at x = {x:.6g}, which is not between 0 and 1")
+    return Fault(x, f"it is {cdf:.10g} at x = {x:.6g}, which is not between 0 and 1")
 
 
-def _fall(trace: _Trace) -> _Fault | None:
+def _fall(trace: _Trace) -> Fault | None:
     _, x, cdf = trace
     below_highest = np.maximum.accumulate(cdf) - cdf
     if below_highest.max() <= _ROUNDING:
@@ -231,14 +178,14 @@ def _fall(trace: _Trace) -> _Fault | None:
     # The quoted fall ends half way down the deepest, and so away from the end of the support.
     end = np.flatnonzero(below_highest >= below_highest.max() / 2)[0]
     start = np.flatnonzero(cdf[:end] >= cdf[end] + below_highest[end] * _NEAR_THE_TOP)[-1]
-    return _Fault(
+    return Fault(
         x[end],
         f"it falls from {cdf[start]:.10g} at x = {x[start]:.6g} "
         f"to {cdf[end]:.10g} at x = {x[end]:.6g}",
     )
 
 
-def _wrong_limit(trace: _Trace, end: float, at_end: float, expected: int) -> _Fault | None:
+def _wrong_limit(trace: _Trace, end: float, at_end: float, expected: int) -> Fault | None:
     """The trace starts beside `end`, where the formula itself gives `at_end`, or NaN."""
     outermost, neighbour = trace.cdf[:2]
     has_levelled_off = abs(outermost - neighbour) < _ROUNDING
@@ -248,11 +195,11 @@ def _wrong_limit(trace: _Trace, end: float, at_end: float, expected: int) -> _Fa
         limit = outermost
     # A limit that is still NaN passes: F is on its way, in a tail too heavy for the floats.
     if abs(outermost - expected) > _ROUNDING and abs(limit - expected) > _ROUNDING:
-        return _Fault(end, f"it tends to {limit:.10g}, not {expected}, as x goes to {end:g}")
+        return Fault(end, f"it tends to {limit:.10g}, not {expected}, as x goes to {end:g}")
     return None
 
 
-def _jump(trace: _Trace, low: float, high: float) -> _Fault | None:
+def _jump(trace: _Trace, low: float, high: float) -> Fault | None:
     """A jump is a step that is still steep after refining, between two that are flat."""
     _, x, cdf = trace
     rises = np.diff(cdf, prepend=0, append=1)
@@ -262,4 +209,23 @@ def _jump(trace: _Trace, low: float, high: float) -> _Fault | None:
     if not is_jump.any():
         return None
     i = np.flatnonzero(is_jump)[0]
-    return _Fault(x[i], f"it jumps from {cdf[i]:.6g} to {cdf[i + 1]:.6g} at x = {x[i]:.6g}")
+    return Fault(x[i], f"it jumps from {cdf[i]:.6g} to {cdf[i + 1]:.6g} at x = {x[i]:.6g}")
+
+
+def _out_of_domain(
+    distribution: Distribution, values: Mapping[str, float], gaps: _Trace
+) -> Fault | None:
+    """A gap in the trace that is no overflow, as (x - mu)^c leaves below mu."""
+    parts = walk(distribution.cdf)
+    if gaps.x.size == 0 or any(part.op == "where" for part in parts):
+        return None  # A branch that is not taken may well have no value.
+    for part in parts:
+        if part.op in _DOMAINS and part.per_observation:
+            least, most = _DOMAINS[part.op]
+            (argument,) = evaluate(part.args[:1], {**values, "x": gaps.x})
+            excess = np.maximum(least - argument, argument - most)
+            outside = gaps.where(np.isfinite(excess) & (excess > _ROUNDING))
+            if outside.x.size > 0:
+                x = outside.x[outside.x.size // 2]
+                return Fault(x, f"it has no value at x = {x:.6g}")
+    return None
