@@ -112,6 +112,7 @@ def test_r_follows_ends_that_pass_each_other():
         ("1-(a/x)^b", "for x > a"),
         ("1-exp(-(x-a)^b)", "for x > a"),
         ("(x/a)^b", "for 0 < x < a"),
+        ("1-(1+x-2*a)^(-b)", "for x > 2*a"),
         ("(x-a)/(b-a)", "for a < x < b"),
         ("1-(1-x^a)^b", "for 0 < x < 1"),
         ("1-(1-a*x)^b", "for 0 < x < 1/a"),

@@ -40,7 +40,7 @@ _FAR_OUT = 25
 _BESIDE_AN_END = 1e-12
 
 # Where the functions that have a value for only some arguments do have one.
-_DOMAINS = {"log": (0, math.inf), "log_complement": (-math.inf, 0), "arcsin": (-1, 1)}
+_DOMAINS = {"log": (0, math.inf), "log1p": (-1, math.inf), "arcsin": (-1, 1)}
 
 # A message quotes values that show the fault at a glance: F this far outside 0 to 1 if it gets
 # so far, and a fall from a point at least this share of the way up to the highest.
@@ -222,7 +222,7 @@ def _out_of_domain(
     for part in parts:
         if part.op in _DOMAINS and part.per_observation:
             least, most = _DOMAINS[part.op]
-            (argument,) = evaluate(part.args[:1], {**values, "x": gaps.x})
+            (argument,) = evaluate(part.args, {**values, "x": gaps.x})
             excess = np.maximum(least - argument, argument - most)
             outside = gaps.where(np.isfinite(excess) & (excess > _ROUNDING))
             if outside.x.size > 0:
