@@ -70,6 +70,22 @@ def check_keys(
     return value
 
 
+def plain_word(value: object) -> object:
+    """A name without its capitals and outer spaces. Anything but text is left as it is.
+
+    >>> plain_word(" MLE"), plain_word(2)
+    ('mle', 2)
+    """
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def read_name(name: str, value: object, choices: Iterable[str]) -> str:
+    """The one of the `choices` that `value` names, with or without capitals."""
+    choices = list(choices)
+    word = plain_word(value)
+    return check_choice(name, word if isinstance(word, str) and word in choices else value, choices)
+
+
 def read_list(name: str, value: object, most: int = MOST_DESIGNS) -> list[object]:
     """A list that is neither empty nor too long. A single value counts as a list of one."""
     values = as_list(value)

@@ -9,7 +9,7 @@ from ssrel.core.estimators.shrinkage import SIZE_WEIGHTS, Thompson
 from ssrel.core.estimators.user_functions import as_estimator
 from ssrel.core.io.errors import InputError, input_error
 from ssrel.core.io.parameter_kinds import number
-from ssrel.core.study.entries import Keys, check_keys, read_list
+from ssrel.core.study.entries import Keys, check_keys, plain_word, read_list
 
 MOST_ESTIMATORS = 30  # every pair is compared, so the work grows with the square of this
 
@@ -73,6 +73,7 @@ class EstimatorReader(ABC):
         return len(mapping) > 0 and set(mapping) <= self.entry_keys
 
     def _read_name(self, name: object) -> LabelledEstimator:
+        name = plain_word(name)
         if isinstance(name, str) and name == "bayes":
             # It is read with no priors, so that the error can list the ones that it lacks.
             return LabelledEstimator(name, self.bayes({"priors": {}}))
@@ -83,7 +84,7 @@ class EstimatorReader(ABC):
             check_keys("an estimator function", entry, ["function"], ["name"])
             function = as_estimator(entry["function"])
             return LabelledEstimator(str(entry.get("name", function.__name__)), function)
-        meant_as_bayes = entry.get("name") == "bayes" and "weight" not in entry
+        meant_as_bayes = plain_word(entry.get("name")) == "bayes" and "weight" not in entry
         if "priors" in entry or meant_as_bayes:
             return LabelledEstimator(str(entry.get("name", "bayes")), self.bayes(entry))
         return LabelledEstimator(str(entry.get("name", "shrinkage")), self.shrinkage(entry))

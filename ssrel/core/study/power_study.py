@@ -32,6 +32,7 @@ from ssrel.core.study.entries import (
     per_sample,
     read_list,
     read_list_or_grid,
+    read_name,
 )
 from ssrel.core.study.estimator_entries import EstimatorReader, read_weight
 from ssrel.core.systems import System, parse_system
@@ -105,7 +106,7 @@ def _check_study_keys(keys: Keys) -> None:
 def _read_family(name: object, known: object) -> Family:
     """The family, with the parameters of its baseline from `known`."""
     try:
-        family = FAMILIES[check_choice("family", name, FAMILIES)]
+        family = FAMILIES[read_name("family", name, FAMILIES)]
     except InputError as error:
         raise InputError(
             f"{error}. A study of `powers` takes only these; for any other family, give "
@@ -164,13 +165,13 @@ class PowerEstimatorReader(EstimatorReader):
     def shrinkage(self, entry: Keys) -> Estimator:
         check_keys("a shrinkage estimator", entry, ["weight", "prior"], ["base", "name"])
         weight = read_weight(entry["weight"])
-        base = check_choice("estimators.base", entry.get("base", "unbiased"), ESTIMATORS)
+        base = read_name("estimators.base", entry.get("base", "unbiased"), ESTIMATORS)
         return Shrinkage(weight, self._read_prior(entry["prior"]), ESTIMATORS[base])
 
     def _read_prior(self, value: object) -> Prior:
         """One guess for all the powers, a guess for each role, or an estimator of a power."""
         if isinstance(value, str):
-            return ESTIMATORS[check_choice("estimators.prior, if no number,", value, ESTIMATORS)]
+            return ESTIMATORS[read_name("estimators.prior, if no number,", value, ESTIMATORS)]
         if isinstance(value, Mapping):
             guesses = per_sample("estimators.prior", value, self.design.system.roles)
             return tuple(check_positive(key, guess) for key, guess in guesses)

@@ -7,7 +7,7 @@ from ssrel.core.estimators.base import Estimator
 from ssrel.core.estimators.empirical import EmpiricalEstimator
 from ssrel.core.io.checks import check_choice, check_finite
 from ssrel.core.io.errors import InputError, input_error
-from ssrel.core.study.entries import Keys, check_keys, read_list
+from ssrel.core.study.entries import Keys, check_keys, read_list, read_name
 from ssrel.core.study.estimator_entries import EstimatorReader, read_weight
 from ssrel.core.study.power_study import POWER_ESTIMATORS
 from ssrel.fitting import methods
@@ -47,14 +47,14 @@ class ParameterEstimatorReader(EstimatorReader):
         refit = entry.get("refit", False)
         if not isinstance(refit, bool):
             raise input_error("estimators.refit", "true or false", refit)
-        base = check_choice("estimators.base", entry.get("base", "mle"), methods.ESTIMATORS)
+        base = read_name("estimators.base", entry.get("base", "mle"), methods.ESTIMATORS)
         return ParameterShrinkage(weight, prior, base, refit)
 
     def _read_guesses(self, prior: object) -> str | tuple[tuple[str, float], ...]:
         """A guess for one or more parameters, or the method whose fit is the guess."""
         if isinstance(prior, str):
             key = "estimators.prior, if no mapping of parameters,"
-            return check_choice(key, prior, methods.ESTIMATORS)
+            return read_name(key, prior, methods.ESTIMATORS)
         model = self.design.model
         if not prior:
             accepts = f"a mapping with the keys {', '.join(model.parameters)}"
@@ -70,7 +70,7 @@ def read_intervals(entries: object, estimators: Mapping[str, Estimator]) -> tupl
     """The names of the intervals, each once."""
     if entries is None or (isinstance(entries, list) and not entries):
         return ()
-    names = [check_choice("intervals", name, INTERVALS) for name in read_list("intervals", entries)]
+    names = [read_name("intervals", name, INTERVALS) for name in read_list("intervals", entries)]
     has_bayes = any(isinstance(estimator, BayesEstimator) for estimator in estimators.values())
     for name in names:
         if name in BAYES_INTERVALS and not has_bayes:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ssrel.core.io.checks import check_choice
 from ssrel.core.io.errors import input_error
-from ssrel.core.study.entries import distinct_roles, per_sample
+from ssrel.core.study.entries import distinct_roles, per_sample, read_name
 from ssrel.fitting.studies.sampling_schemes import SCHEMES, CompleteSample
 from ssrel.fitting.studies.scheme_base import SamplingScheme
 
@@ -30,7 +30,7 @@ def read_scheme(key: str, entry: object) -> SamplingScheme:
     progressive 0 2 1
     """
     if isinstance(entry, str):
-        check_choice(key, entry, [scheme.name for scheme in SCHEMES])
+        entry = read_name(key, entry, [scheme.name for scheme in SCHEMES])
     for scheme in SCHEMES:
         if scheme.keys:
             if isinstance(entry, Mapping) and set(entry) == set(scheme.keys):

@@ -79,3 +79,58 @@ def test_estimators_keep_the_text_by_which_saved_results_are_found():
         "Bayes(priors=(('a', 'exponential(mean=1)'), ('b', 'gamma(shape=2, scale=1)')))",
         "ShrunkFit(weight=Thompson(factor=0.5), prior=(('a', 2.0),), base='mle', refit=True)",
     ]
+
+
+def test_names_may_have_capitals():
+    def jobs(spell):
+        shrunk = {"weight": 0.5, "prior": spell("spacings"), "base": spell("mle")}
+        common = {"sizes": 9, "replications": 5, "seed": 1}
+        fitted = read_study(
+            common,
+            family=spell("weibull"),
+            parameters={"scale1": 2, "scale2": 1, "shape": 2},
+            sampling=spell("complete"),
+            estimators=[spell("mle"), {"name": spell("least-squares")}, shrunk],
+            intervals=[spell("wald")],
+        )
+        of_powers = read_study(
+            common,
+            family=spell("inverse-rayleigh"),
+            system="single",
+            powers={"strength": 2, "stress": 1},
+            estimators=[spell("umvue"), shrunk | {"prior": spell("moments")}],
+        )
+        return fitted + of_powers
+
+    assert jobs(str.upper) == jobs(str.title) == jobs(str.lower)
+
+
+def test_a_label_keeps_its_capitals():
+    (job,) = read_study(STUDY, estimators={"MPS": "Spacings"})
+    assert list(job.estimators) == ["MPS"]
+
+
+@pytest.mark.parametrize(
+    ("formula", "scipys"),
+    [
+        ("1-({k}/x)^{a} for x > {k}", lambda a, k: stats.pareto(a, scale=k)),
+        ("1-exp(-{a}*(x-{k})) for x > {k}", lambda a, k: stats.expon(k, 1 / a)),
+        ("(x/{k})^{a} for 0 < x < {k}", lambda a, k: stats.powerlaw(a, scale=k)),
+    ],
+)
+def test_each_sample_is_drawn_and_fitted_on_its_own_support(formula, scipys):
+    (job,) = read_study(
+        STUDY,
+        strength=formula.format(a="a", k="k1"),
+        stress=formula.format(a="b", k="k2"),
+        parameters={"a": 2, "b": 3},
+        known={"k1": 1.2, "k2": 1},
+    )
+    data = next(job.design.blocks(job.plan, 0, 200))
+    truths = scipys(2, 1.2), scipys(3, 1)
+    assert job.design.reliability == pytest.approx(truths[1].expect(truths[0].sf), abs=1e-6)
+    for sample, truth, name, k in zip(data, truths, "ab", (1.2, 1), strict=True):
+        assert stats.kstest(sample.x.ravel(), truth.cdf).pvalue > 1e-3
+        unit = scipys(1, k)
+        logs = unit.logcdf(sample.x) if np.isfinite(unit.support()[1]) else unit.logsf(sample.x)
+        np.testing.assert_allclose(data.fit().parameters[name], -1 / logs.mean(axis=0), rtol=1e-4)

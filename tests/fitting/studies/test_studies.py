@@ -353,7 +353,7 @@ def test_command(cli, tmp_path):
         ({"estimators": [{"weight": 0.5, "prior": 2}]}, "prior must be a mapping with the keys"),
         ({"estimators": [yaml.safe_load("priors: {c: gamma(shape=2, scale=1)}")]}, "in quotes"),
         (RATES | {"parameters": {"a": 1e-40, "b": 1e40}}, "within 1e-70 of 0 or 1"),
-        ({"estimators": ["MLE"]}, "empirical, bayes; got 'MLE' (did you mean 'mle'?)"),
+        ({"estimators": ["MLEs"]}, "bayes; got 'mles' (did you mean 'mle'?)"),
         ({"sizes": [[20, 30]]}, "{strength: 20, stress: 30}"),
         ({"system": "series"}, "series needs a list of strengths"),
         ({"intervals": ["walt"]}, "did you mean 'wald'"),
