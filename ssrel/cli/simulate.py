@@ -66,7 +66,7 @@ def _print_main_columns(results: pd.DataFrame) -> None:
     columns = list(results.columns)
     design_columns = columns[: columns.index("estimator")]
     is_of_powers = "family" in design_columns
-    always_shown = ("_power", "_size") if is_of_powers else ("_size",)
+    always_shown = ("_power", "_size") if is_of_powers else ("_size", "target")
     shared = [
         name
         for name in design_columns
@@ -83,10 +83,17 @@ def _print_main_columns(results: pd.DataFrame) -> None:
         f"{heading}: {first.replications:,} replications, seed {first.seed}, ssrel {first.version}"
     )
     exact = [name for name in ("exact_mean", "exact_mse") if name in columns]
-    print_frame(results[shown + _MEASURES + exact], "table")
+    print_frame(_with_true_values(results[shown + _MEASURES + exact]), "table")
     if _interval_names(results):
         print()
         print_frame(_interval_table(results, shown), "table")
+
+
+def _with_true_values(table: pd.DataFrame) -> pd.DataFrame:
+    """Beside the mean of a parameter's estimates belongs its own true value, and not R."""
+    if "target" not in table or not pd.api.types.is_string_dtype(table["target"]):
+        return table
+    return table.assign(R=table["mean"] - table["bias"]).rename(columns={"R": "true value"})
 
 
 def _interval_table(results: pd.DataFrame, design_columns: list[str]) -> pd.DataFrame:

@@ -15,6 +15,7 @@ error of the log-odds ln(R / (1 - R)) by the delta method, they are:
     logit      the log-odds +- z * s, turned back into R
     profile    each R at which the log-likelihood can be within z^2 / 2 of its peak
 
+An interval for a parameter has the map of inference/quantities.py in place of the log-odds.
 A replication in which a method fails gives NaN.
 
 References
@@ -36,6 +37,7 @@ from ssrel.core.io.checks import check_choice
 from ssrel.core.io.errors import InputError
 from ssrel.core.systems import System
 from ssrel.core.types import Array, Indices, Numbers
+from ssrel.fitting.inference.quantities import Quantity, Reliability
 from ssrel.fitting.likelihood import Likelihood
 from ssrel.fitting.newton import Fit, fit
 from ssrel.fitting.profile_search import LocalModel, extremes, overshot
@@ -49,17 +51,19 @@ INTERVALS = ("wald", "logit", "profile")
 # curved as a log-likelihood, and does not move its maximum.
 _SQUARES_FACTOR = 10
 
-# The step of a central difference, in standard errors. Its error is about its square.
-_STEP = 1e-3
-
 
 def fit_parameters(
     estimator: str, model: FormulaModel, data: Data, known: Mapping[str, Numbers] | None = None
 ) -> Fit:
     """Fit a model's parameters by one of the `ESTIMATORS`."""
-    if check_choice("an estimator", estimator, ESTIMATORS) != "mle":
-        data = [_terms_by_rank(estimator, terms) for terms in data]
-    return fit(Likelihood(model.distributions, data, known))
+    return fit(Likelihood(model.distributions, terms_for(estimator, data), known))
+
+
+def terms_for(estimator: str, data: Data) -> Data:
+    """The terms whose sum one of the `ESTIMATORS` maximises, from those of the likelihood."""
+    if check_choice("an estimator", estimator, ESTIMATORS) == "mle":
+        return data
+    return [_terms_by_rank(estimator, terms) for terms in data]
 
 
 def _terms_by_rank(estimator: str, terms: Sequence[Term]) -> list[Term]:
@@ -113,42 +117,30 @@ def _squared_errors(x: Array, withdrawals: Sequence[Term], weighted: bool) -> Te
 
 
 @np.errstate(all="ignore")
-def confidence_interval(name: str, mle: Fit, system: System, level: float) -> tuple[Array, Array]:
-    """The ends of one of the `INTERVALS` for R."""
+def confidence_interval(
+    name: str, mle: Fit, subject: System | Quantity, level: float
+) -> tuple[Array, Array]:
+    """The ends of one of the `INTERVALS`, for a system's R or for another quantity."""
+    quantity = Reliability(subject) if isinstance(subject, System) else subject
     z = scipy.special.ndtri((1 + level) / 2)
-    if check_choice("an interval", name, INTERVALS) == "profile":
-        low = _profile_limit(mle, system, -z)
-        high = _profile_limit(mle, system, z)
+    if check_choice("an interval", name, INTERVALS) == "wald":
+        estimate = quantity.estimate(mle)
+        margin = z * quantity.standard_error(mle)
+        return estimate - margin, estimate + margin
+    if name == "logit":
+        centre = quantity.on_line(mle.likelihood, mle.theta)
+        margin = z * quantity.standard_error_on_line(mle)
+        ends = np.array([centre - margin, centre + margin])
     else:
-        works, fails = mle.chances(system)
-        gradient = _log_odds_gradient(mle.likelihood, system, mle.theta, mle.basis)
-        margin = z * np.linalg.norm(gradient, axis=0)
-        if name == "wald":
-            return works - margin * works * fails, works + margin * works * fails
-        log_odds = np.log(works) - np.log(fails)
-        low = log_odds - margin
-        high = log_odds + margin
+        ends = np.array([_profile_limit(mle, quantity, root) for root in (-z, z)])
 
     # An interval needs both of its ends.
-    failed = ~(np.isfinite(low) & np.isfinite(high))
-    low, high = np.where(failed, np.nan, scipy.special.expit([low, high]))
+    low, high = np.where(np.isfinite(ends).all(axis=0), quantity.from_line(ends), np.nan)
     return low, high
 
 
-def _log_odds(likelihood: Likelihood, system: System, theta: Array) -> Array:
-    works, fails = likelihood.chances(system, theta, rough=True)
-    return np.log(works) - np.log(fails)
-
-
-def _log_odds_gradient(likelihood: Likelihood, system: System, theta: Array, basis: Array) -> Array:
-    """The slope of R's log-odds along each column of `basis`, with a row for each column."""
-    moves = _STEP * np.moveaxis(basis, -1, 0)
-    ahead, behind = _log_odds(likelihood, system, theta + np.array([moves, -moves]))
-    return (ahead - behind) / (2 * _STEP)
-
-
-def _profile_limit(mle: Fit, system: System, root: float) -> Array:
-    """The highest log-odds of R (the lowest, if root < 0) within root^2 / 2 of the peak."""
+def _profile_limit(mle: Fit, quantity: Quantity, root: float) -> Array:
+    """The highest `on_line` (the lowest, if root < 0) within root^2 / 2 of the peak."""
     size = len(mle.likelihood.free)
     basis = mle.basis.reshape(-1, size, size)
 
@@ -157,8 +149,8 @@ def _profile_limit(mle: Fit, system: System, root: float) -> Array:
     ) -> LocalModel:
         # A point far below the contour is given up, and R can be very slow to find there.
         theta = np.where(overshot(drop, root)[:, None], np.nan, theta)
-        slopes = _log_odds_gradient(mle.likelihood.take(rows), system, theta, basis[rows])
+        slopes = quantity.slopes(mle.likelihood.take(rows), theta, basis[rows])
         return LocalModel(slopes.T, hessian, root)
 
     ends = extremes(mle, mle.theta.reshape(-1, size), local_model)
-    return _log_odds(mle.likelihood, system, ends.reshape(mle.theta.shape))
+    return quantity.on_line(mle.likelihood, ends.reshape(mle.theta.shape))

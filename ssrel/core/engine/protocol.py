@@ -59,6 +59,7 @@ class Outcomes(NamedTuple):
     errors: Array  # the estimate minus the true value, or NaN where the estimator failed
     covered: Mapping[int, Flags]  # for each row whose estimator has an interval of its own
     intervals: Mapping[str, IntervalOutcomes]  # for each of the plan's intervals
+    left_out: frozenset[int] = frozenset()  # the rows whose estimators do not estimate this target
 
 
 class Design(Protocol):

@@ -27,6 +27,7 @@ from ssrel.core.engine.job import Job
 from ssrel.core.engine.protocol import Row, Target
 from ssrel.core.engine.running_moments import RunningMoments
 from ssrel.core.engine.tally import IntervalTally, Tally, estimator_pairs
+from ssrel.core.io.errors import InputError
 from ssrel.core.types import Array
 
 # A paired difference counts when it exceeds this many standard errors. Luck alone does that
@@ -64,7 +65,16 @@ def summarise(job: Job, tallies: Sequence[Tally]) -> list[Row]:
     rows = []
     for target, tally in zip(job.design.targets, tallies, strict=True):
         columns = _columns(job, target, tally)
-        for place, label in enumerate(job.estimators):
+        labels = {
+            place: label
+            for place, label in enumerate(job.estimators)
+            if place not in tally.left_out
+        }
+        if not labels:
+            raise InputError(
+                f"none of the estimators estimates {target.columns['target']}; add mle"
+            )
+        for place, label in labels.items():
             measures = {name: column[place].item() for name, column in columns.items()}
             rows.append({**target.columns, "estimator": label, **measures})
     return rows
@@ -83,7 +93,8 @@ def _columns(job: Job, target: Target, tally: Tally) -> Columns:
     listed = len(job.estimators)
     lowest = int(np.argmin(np.nan_to_num(errors.mse[:listed], nan=np.inf)))
     best = np.zeros(len(failed), dtype=bool)
-    best[lowest] = failed[lowest] == 0 and _beats_all_others(lowest, differences, listed)
+    rivals = [row for row in range(listed) if row != lowest and row not in tally.left_out]
+    best[lowest] = failed[lowest] == 0 and _beats_all_others(lowest, differences, rivals)
 
     columns: Columns = {
         "R": np.full(len(failed), job.design.reliability),
@@ -169,9 +180,8 @@ def _efficiency(tally: Tally, differences: MseDifferences, mle: int) -> tuple[Ar
     return ratio, np.sqrt(np.maximum(variance, 0) / degrees) / errors.mse
 
 
-def _beats_all_others(row: int, differences: MseDifferences, listed: int) -> bool:
-    """Whether it has rivals among the first `listed`, and a decisively lower MSE than each."""
-    rivals = [other for other in range(listed) if other != row]
+def _beats_all_others(row: int, differences: MseDifferences, rivals: list[int]) -> bool:
+    """Whether it has rivals, and a decisively lower MSE than each."""
     margins = differences.mean[rivals, row]
     decisive = margins > DECISIVE * differences.standard_error[rivals, row]
     return len(rivals) > 0 and bool(decisive.all())

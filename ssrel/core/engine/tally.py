@@ -40,6 +40,7 @@ class Tally:
     covered: Array  # how often each estimator's own interval held the truth; NaN if it has none
     intervals: Mapping[str, IntervalTally]
     errors_without_mle_failures: RunningMoments | None  # None if the MLE never failed
+    left_out: frozenset[int] = frozenset()  # as in `Outcomes`
 
     @classmethod
     def of(cls, outcomes: Outcomes, mle_row: int) -> "Tally":
@@ -66,7 +67,9 @@ class Tally:
             )
             for name, interval in outcomes.intervals.items()
         }
-        return cls(moments, differences, covered, intervals, without_mle_failures)
+        return cls(
+            moments, differences, covered, intervals, without_mle_failures, outcomes.left_out
+        )
 
     @property
     def errors_where_mle_worked(self) -> RunningMoments:
@@ -86,6 +89,7 @@ class Tally:
             self.covered + other.covered,
             {name: self.intervals[name] + other.intervals[name] for name in self.intervals},
             without_mle_failures,
+            self.left_out & other.left_out,
         )
 
 

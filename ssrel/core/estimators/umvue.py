@@ -23,7 +23,7 @@ from math import comb
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy  # loads scipy.special on first use, so that a worker starts sooner
 
 from ssrel.core.chances import Chances, at_least
 from ssrel.core.estimators.base import Estimator
@@ -169,7 +169,9 @@ def _race(
     kinks = [np.minimum(other.latest(), end) for other in earlier]
     breaks = np.sort([np.zeros_like(end), *kinks, end], axis=0)
     clock_count = 1 + len(later) + len(earlier)
-    nodes, weights = special.roots_sh_legendre(int(_NODES_FOR_ONE_CLOCK * np.sqrt(clock_count)))
+    nodes, weights = scipy.special.roots_sh_legendre(
+        int(_NODES_FOR_ONE_CLOCK * np.sqrt(clock_count))
+    )
 
     # The clock's density is (n - 1) / total times the survival function for a sample of n - 1.
     one_fewer = _Clock(clock.n - 1, clock.total)

@@ -8,15 +8,23 @@ from typing import TypeVar
 
 from ssrel.core.engine.job import Job
 from ssrel.core.engine.protocol import DEFAULT_CONFIDENCE_LEVEL, Design
-from ssrel.core.io.checks import check_fraction, check_int
+from ssrel.core.io.checks import as_list, check_fraction, check_int
 from ssrel.core.io.errors import InputError, input_error
 from ssrel.core.io.yaml_text import read_mapping
-from ssrel.core.study.entries import MOST_DESIGNS, Keys, per_sample, unquoted_keys
+from ssrel.core.study.entries import (
+    MOST_DESIGNS,
+    Keys,
+    check_keys,
+    per_sample,
+    read_list,
+    unquoted_keys,
+)
 from ssrel.core.study.estimator_entries import EstimatorReader
 from ssrel.core.systems import System
 
 REQUIRED_KEYS = ("sizes", "estimators", "replications", "seed")
-OPTIONAL_KEYS = ("known", "confidence_level")
+OPTIONAL_KEYS = ("known", "confidence_level", "designs")
+_NEEDED_IN_EVERY_ROW = ("sizes", "parameters", "powers")
 
 # The first two limits keep one replication in memory, and the others keep a slip from starting a
 # run of days.
@@ -41,7 +49,39 @@ def is_study_of_parameters(keys: Keys) -> bool:
     """Whether the keys are meant as a study of `parameters`, and not of `powers`."""
     if "powers" in keys:
         return False
-    return any(key in keys for key in ("parameters", "strength", "stress", "model"))
+    rows = [row for row in as_list(keys.get("designs")) if isinstance(row, Mapping)]
+    if any("powers" in row for row in rows):
+        return False
+    own_keys = ("parameters", "strength", "stress", "model")
+    return any(key in part for part in (keys, *rows) for key in own_keys)
+
+
+def keys_of_each_row(keys: Keys, row_keys: Sequence[str]) -> list[Keys]:
+    """The study's keys with each row of `designs` in turn, which may hold the `row_keys`.
+
+    A key outside the rows serves those that lack it.
+
+    >>> rows = keys_of_each_row({"sizes": 5, "designs": [{"sizes": 9}, {}]}, ["sizes"])
+    >>> [row["sizes"] for row in rows]
+    [9, 5]
+    """
+    if "designs" not in keys:
+        return [keys]
+    entries = read_list("designs", keys["designs"])
+    rows = [check_keys("a row of designs", entry, [], row_keys) for entry in entries]
+    for key in row_keys:
+        having = [key in row for row in rows]
+        if key in keys and all(having):
+            raise InputError(
+                f"every row of designs has its own {key}, so the {key} outside them would not be "
+                "used; give it in one place"
+            )
+        if key not in keys and key in _NEEDED_IN_EVERY_ROW and any(having) and not all(having):
+            raise InputError(
+                f"row {having.index(False) + 1} of designs lacks {key}; give it there, or outside "
+                "the rows for all that lack it"
+            )
+    return [{**keys, **row} for row in rows]
 
 
 def system_word(name: object) -> str:

@@ -6,12 +6,14 @@ In each function, `name` is the key as an error message shows it, such as "sizes
 import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ssrel.core.io.checks import as_list, check_choice, check_int
 from ssrel.core.io.errors import InputError, input_error
 from ssrel.core.io.number_text import is_number_text
-from ssrel.core.io.yaml_text import YamlValue
+
+if TYPE_CHECKING:  # a worker needs no YAML
+    from ssrel.core.io.yaml_text import YamlValue
 
 # These limits are far above any published study. They stop a slip from filling the memory.
 MOST_DESIGNS = 10_000
@@ -21,7 +23,7 @@ MOST_SAMPLES = 100
 _LONGEST_NUMBER = 400
 
 # A study's keys, or those of one of its entries, with their values as YAML or the caller gave them.
-Keys = Mapping[str, YamlValue]
+Keys = Mapping[str, "YamlValue"]
 
 
 class NamedValue(NamedTuple):

@@ -20,6 +20,7 @@ from ssrel.core.study.common_keys import (
     REQUIRED_KEYS,
     check_design_count,
     is_study_of_parameters,
+    keys_of_each_row,
     make_jobs,
     read_keys,
     read_sizes,
@@ -44,8 +45,10 @@ POWER_ESTIMATORS: dict[str, Estimator] = {
 }
 
 # What only a study of `parameters` takes. It is listed here so that an error can say so.
-KEYS_NEEDING_PARAMETERS = ("sampling", "intervals", "resamples")
+KEYS_NEEDING_PARAMETERS = ("sampling", "intervals", "resamples", "targets")
 ESTIMATORS_NEEDING_PARAMETERS = ("spacings", "weighted-least-squares")
+
+_ROW_KEYS = ("system", "powers", "known", "sizes")  # what a row of `designs` may hold
 
 _POWER = number(1e-6, 1e6)  # room for an R within 1e-12 of 0 or 1
 
@@ -75,10 +78,18 @@ def one_design(keys: Keys, estimator: object, caller: str) -> tuple[PowerDesign,
 
 
 def _read_designs(keys: Keys) -> list[PowerDesign]:
-    """Every combination of a system, an entry of `powers` and an entry of `sizes`."""
+    """The designs of each row of `designs`, or of the study's own lists."""
+    designs: list[PowerDesign] = []
+    # `sampling` is let through here, so that a later error can say where it belongs.
+    for row in keys_of_each_row(keys, [*_ROW_KEYS, "sampling"]):
+        _add_designs(row, designs)
+    return designs
+
+
+def _add_designs(keys: Keys, designs: list[PowerDesign]) -> None:
+    """Add every combination of a system, an entry of `powers` and an entry of `sizes`."""
     _check_study_keys(keys)
     family = _read_family(keys["family"], keys.get("known"))
-    designs: list[PowerDesign] = []
     for name in read_list("system", keys["system"]):
         power_entries = read_list_or_grid("powers", keys["powers"], _roles_of(name))
         size_entries = read_list_or_grid("sizes", keys["sizes"], _roles_of(name))
@@ -90,7 +101,6 @@ def _read_designs(keys: Keys) -> list[PowerDesign]:
             for size_entry in size_entries:
                 sizes = read_sizes(size_entry, system.roles)
                 designs.append(PowerDesign(family, system, powers, sizes))
-    return designs
 
 
 def _check_study_keys(keys: Keys) -> None:

@@ -1,7 +1,7 @@
 """The design of a study of `parameters`: an experiment, with the true values behind it."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
@@ -16,15 +16,24 @@ from ssrel.core.fixed_load import FixedLoad
 from ssrel.core.io.errors import InputError
 from ssrel.core.systems import System
 from ssrel.core.types import Array
+from ssrel.fitting.inference.bootstrap import BOOTSTRAP_INTERVALS
+from ssrel.fitting.inference.quantities import Parameter, Quantity, Reliability
 from ssrel.fitting.studies.bayes_estimator import BayesEstimator
-from ssrel.fitting.studies.estimators import FitEstimator, check_estimator_suits
+from ssrel.fitting.studies.estimators import (
+    FitEstimator,
+    check_estimator_suits,
+    parameter_estimates,
+)
 from ssrel.fitting.studies.experiment import Experiment
 from ssrel.fitting.studies.failures import failure_cause
-from ssrel.fitting.studies.intervals import interval_outcomes
+from ssrel.fitting.studies.intervals import BlockIntervals, check_exact_interval
+from ssrel.fitting.studies.own_intervals import OwnInterval
 from ssrel.fitting.studies.scheme_base import SamplingScheme
 from ssrel.fitting.studies.simulated_data import SimulatedData, draw_data
 from ssrel.formulas.frozen import FrozenDistribution
 from ssrel.formulas.model import FormulaModel
+
+RELIABILITY = "R"  # among the names of targets
 
 # The Monte Carlo error of an MSE needs an error's fourth power, and floats end near 1e-308.
 LEAST_CHANCE = 1e-70
@@ -57,14 +66,20 @@ class ParameterDesign:
     known: Mapping[str, float] = field(compare=False)
     sizes: tuple[int, ...]
     schemes: tuple[SamplingScheme, ...]
+    target_names: tuple[str, ...] = ()  # R and parameters; if none, R has no column to name it
+    own_intervals: tuple[OwnInterval, ...] = ()  # a plan asks for these by their labels
     identity: str = field(init=False)  # compared in place of the first three, which have no hash
 
     mle = FitEstimator("mle")
-    runs_user_code = False
 
     def __post_init__(self) -> None:
         assumptions = sorted(self.known.items()), sorted(self.model.ranges.items())
-        object.__setattr__(self, "identity", f"{self.stream} {assumptions}")
+        targets = f" {self.target_names}" if self.target_names else ""
+        object.__setattr__(self, "identity", f"{self.stream} {assumptions}{targets}")
+
+    @property
+    def runs_user_code(self) -> bool:
+        return bool(self.own_intervals)
 
     @property
     def stream(self) -> str:
@@ -109,7 +124,32 @@ class ParameterDesign:
 
     @property
     def targets(self) -> list[Target]:
-        return [Target(self.reliability, columns={})]
+        if not self.target_names:
+            return [Target(self.reliability, columns={})]
+        return [
+            Target(self.reliability if name == RELIABILITY else self.values[name], {"target": name})
+            for name in self.target_names
+        ]
+
+    @property
+    def _quantities(self) -> list[Quantity]:
+        """How each target follows from a fit."""
+        return [
+            Reliability(self.system)
+            if name == RELIABILITY
+            else Parameter(name, *self.model.ranges[name])
+            for name in self.target_names or [RELIABILITY]
+        ]
+
+    @property
+    def planned_failures(self) -> Row:
+        """Columns such as `strength_failures`, for the roles whose schemes name a number."""
+        counts = [
+            scheme.planned_failures(n) or ""
+            for scheme, n in zip(self.schemes, self.sizes, strict=True)
+        ]
+        columns = columns_by_role(self.system, counts, "_failures")
+        return {name: count for name, count in columns.items() if str(count).strip()}
 
     @property
     def columns(self) -> Row:
@@ -118,6 +158,7 @@ class ParameterDesign:
         columns["system"] = self.system.name
         for name in sorted(self.model.parameters):
             clashes = name.partition("_")[0] in _COLUMN_WORDS
+            clashes |= name == "target" and bool(self.target_names)
             columns[f"true_{name}" if clashes else name] = self.values[name]
         known = [f"{name}={value:.12g}" for name, value in self.known.items()]
         columns["known"] = " ".join(known) if known else "none"
@@ -138,8 +179,21 @@ class ParameterDesign:
             estimator.check(self.system, self.sources)
             check_estimator_suits(estimator, self.experiment)
 
+    def check_intervals(self, names: Collection[str]) -> None:
+        """Raise InputError unless the design suits each of these intervals."""
+        for interval in self.own_intervals:
+            interval.check(self.system)
+        if "exact" in names:
+            check_exact_interval(self.experiment, self._quantities)
+
     def _check_values(self) -> None:
         self.model.checked_values(self.values)
+        for name in self.target_names:
+            if name != RELIABILITY and name not in self.free:
+                raise InputError(
+                    f"the target {name} is not estimated; it must be R or a parameter that is not "
+                    "under `known`"
+                )
         if not self.free:
             raise InputError(
                 "the model has no parameter left to estimate; write a parameter as a name, as in "
@@ -162,7 +216,7 @@ class ParameterDesign:
         return sum(self.sizes)
 
     def resamples_drawn(self, plan: Plan) -> int:
-        return plan.resamples if "bootstrap" in plan.intervals else 0
+        return plan.resamples if set(plan.intervals) & set(BOOTSTRAP_INTERVALS) else 0
 
     @property
     def _block_size(self) -> int:
@@ -172,7 +226,7 @@ class ParameterDesign:
         slow_estimator = any(
             isinstance(estimator, OwnFunction | BayesEstimator) for estimator in plan.estimators
         )
-        if slow_estimator or self.resamples_drawn(plan) > 0:
+        if slow_estimator or self.own_intervals or self.resamples_drawn(plan) > 0:
             return max(1, self._block_size // SLOW_PIECES_IN_BLOCK)
         if plan.intervals or len(plan.estimators) > 1:
             return self._block_size
@@ -185,6 +239,7 @@ class ParameterDesign:
         return map(partial(self.outcomes, plan), self.blocks(plan, start, stop))
 
     def run_on_whole_samples(self, plan: Plan) -> Iterator[list[Outcomes]]:
+        self.check_intervals(plan.intervals)
         return self.run(plan, 0, plan.replications)
 
     def blocks(self, plan: Plan, start: int, stop: int) -> Iterator[SimulatedData]:
@@ -201,17 +256,31 @@ class ParameterDesign:
             yield draw_data(self.experiment, self.values, rng, count, rows)
 
     def outcomes(self, plan: Plan, data: SimulatedData) -> list[Outcomes]:
-        """Find the intervals, and estimate R, in each replication of a block."""
+        """Find the intervals and the estimates of each target, in each replication of a block."""
         # The intervals come first, since a posterior finds its mean along with its interval.
-        intervals = {
-            name: interval_outcomes(name, data, plan, self.reliability) for name in plan.intervals
-        }
-        truth = TrueChances(self.system, self.reliability, self.failure_probability)
-        errors = np.empty((len(plan.estimators), *data[0].shape))
-        for row, estimator in enumerate(plan.estimators):
-            estimates = truth.estimated_by(estimator, data, self._chance)
-            truth.write_errors(estimates.chance, out=errors[row])
-        return [Outcomes(errors, covered={}, intervals=intervals)]
+        quantities = self._quantities
+        block = BlockIntervals(data, plan, quantities, self.own_intervals)
+        outcomes = []
+        for target, quantity in zip(self.targets, quantities, strict=True):
+            intervals = {
+                name: block.outcomes(name, quantity, target.true_value) for name in plan.intervals
+            }
+            errors = np.full((len(plan.estimators), *data[0].shape), np.nan)
+            left_out = set()
+            for row, estimator in enumerate(plan.estimators):
+                if not isinstance(quantity, Parameter):
+                    estimates = self._truth.estimated_by(estimator, data, self._chance)
+                    self._truth.write_errors(estimates.chance, out=errors[row])
+                elif (found := parameter_estimates(estimator, data, quantity.name)) is not None:
+                    errors[row] = found - target.true_value
+                else:
+                    left_out.add(row)
+            outcomes.append(Outcomes(errors, {}, intervals, frozenset(left_out)))
+        return outcomes
+
+    @property
+    def _truth(self) -> TrueChances:
+        return TrueChances(self.system, self.reliability, self.failure_probability)
 
     def _chance(self, estimates: ParameterEstimates, works: bool) -> Array:
         reliability, failure_probability = self.experiment.chances(estimates)

@@ -2,22 +2,26 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ssrel.core.estimators.base import Estimator
 from ssrel.core.estimators.empirical import EmpiricalEstimator
+from ssrel.core.estimators.user_functions import UserFunction, as_estimator
 from ssrel.core.io.checks import check_choice, check_finite
 from ssrel.core.io.errors import InputError, input_error
 from ssrel.core.study.entries import Keys, check_keys, read_list, read_name
 from ssrel.core.study.estimator_entries import EstimatorReader, read_weight
 from ssrel.core.study.power_study import POWER_ESTIMATORS
 from ssrel.fitting import methods
-from ssrel.fitting.studies.bayes_estimator import BAYES_INTERVALS, BayesEstimator, read_bayes
+from ssrel.fitting.studies.bayes_estimator import read_bayes
 from ssrel.fitting.studies.design import ParameterDesign
-from ssrel.fitting.studies.estimators import FitEstimator, ParameterShrinkage
+from ssrel.fitting.studies.estimators import FitEstimator, KnownBaselineUMVUE, ParameterShrinkage
 from ssrel.fitting.studies.intervals import INTERVALS
+from ssrel.fitting.studies.own_intervals import OwnInterval
 
 PARAMETER_ESTIMATORS: dict[str, Estimator] = {
     **{method: FitEstimator(method) for method in methods.ESTIMATORS},
+    "umvue": KnownBaselineUMVUE(),
     "empirical": EmpiricalEstimator(),
 }
 
@@ -66,13 +70,41 @@ class ParameterEstimatorReader(EstimatorReader):
         return tuple(guesses)
 
 
-def read_intervals(entries: object, estimators: Mapping[str, Estimator]) -> tuple[str, ...]:
-    """The names of the intervals, each once."""
+class IntervalEntries(NamedTuple):
+    """The names of a study's intervals, each once, and those among them that are a user's."""
+
+    names: tuple[str, ...]
+    own: tuple[OwnInterval, ...]
+
+
+def read_intervals(entries: object) -> IntervalEntries:
+    """From a list of names, functions and mappings of labels to functions."""
     if entries is None or (isinstance(entries, list) and not entries):
-        return ()
-    names = [read_name("intervals", name, INTERVALS) for name in read_list("intervals", entries)]
-    has_bayes = any(isinstance(estimator, BayesEstimator) for estimator in estimators.values())
-    for name in names:
-        if name in BAYES_INTERVALS and not has_bayes:
-            raise InputError(f"the interval {name} needs a bayes estimator, whose priors it uses")
-    return tuple(dict.fromkeys(names))
+        return IntervalEntries((), ())
+    names: list[str] = []
+    own: list[OwnInterval] = []
+    for entry in read_list("intervals", entries):
+        if not callable(entry) and not isinstance(entry, Mapping):
+            names.append(read_name("intervals", entry, INTERVALS))
+            continue
+        for label, function in _labelled_functions(entry).items():
+            if label in names or label in INTERVALS:
+                raise InputError(
+                    f"an interval is called {label!r} already; give the function another label, "
+                    'as in {"mine": function}'
+                )
+            names.append(label)
+            own.append(OwnInterval(label, function))
+    return IntervalEntries(tuple(dict.fromkeys(names)), tuple(own))
+
+
+def _labelled_functions(entry: object) -> dict[str, UserFunction]:
+    """A function has its own name as its label, unless a mapping gives it another."""
+    if not isinstance(entry, Mapping):
+        name = as_estimator(entry).__name__
+        entry = {"function" if name == "<lambda>" else name: entry}
+    elif "function" in entry and set(entry) == {"name", "function"}:
+        entry = {entry["name"]: entry["function"]}
+    if not all(callable(function) for function in entry.values()):
+        raise input_error("intervals", "names, functions, or labels with a function each", entry)
+    return {str(label): function for label, function in entry.items()}

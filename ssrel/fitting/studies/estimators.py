@@ -45,6 +45,10 @@ class LikelihoodEstimator(Estimator):
     def chances(self, data: SimulatedData, system: System) -> Chances:
         """Its estimates of R and of 1 - R."""
 
+    def parameter(self, data: SimulatedData, name: str) -> Array | None:
+        """Its estimates of one unknown parameter, or None if it estimates R alone."""
+        return None
+
     def reliability(self, samples: Sequence[Sample], system: System) -> Array:
         assert isinstance(samples, SimulatedData)
         works, _ = self.chances(samples, system)
@@ -72,6 +76,29 @@ class FitEstimator(LikelihoodEstimator):
     def chances(self, data: SimulatedData, system: System) -> Chances:
         return data.fit(self.method).chances(system)
 
+    def parameter(self, data: SimulatedData, name: str) -> Array:
+        return data.fit(self.method).parameters[name]
+
+
+@dataclass(frozen=True)
+class KnownBaselineUMVUE(LikelihoodEstimator):
+    """The unbiased estimator with the least variance, where only powers are unknown."""
+
+    def saved_form(self) -> tuple[str, dict[str, object]]:
+        return "FittedUMVUE", {}
+
+    def check_experiment(self, experiment: Experiment) -> None:
+        try:
+            experiment.known_baseline.check_umvue()
+        except InputError as reason:
+            raise InputError(f"the estimator umvue does not suit this design: {reason}") from None
+
+    def chances(self, data: SimulatedData, system: System) -> Chances:
+        return data.experiment.known_baseline.umvue(data.fit())
+
+    def parameter(self, data: SimulatedData, name: str) -> Array:
+        return data.experiment.known_baseline.umvue_of_parameter(data.fit(), name)
+
 
 @dataclass(frozen=True)
 class ParameterShrinkage(LikelihoodEstimator):
@@ -95,6 +122,12 @@ class ParameterShrinkage(LikelihoodEstimator):
         }
 
     def chances(self, data: SimulatedData, system: System) -> Chances:
+        return data.experiment.chances(self._parameters(data))
+
+    def parameter(self, data: SimulatedData, name: str) -> Array:
+        return self._parameters(data)[name]
+
+    def _parameters(self, data: SimulatedData) -> dict[str, Array]:
         free = data.experiment.free
         estimates = data.fit(self.base).parameters
         shrunk = {}
@@ -104,7 +137,7 @@ class ParameterShrinkage(LikelihoodEstimator):
                 shrunk[name] = weight * estimates[name] + (1 - weight) * guess
         if self.refit and len(shrunk) < len(free):
             estimates = data.fit_holding(self.base, shrunk).parameters
-        return data.experiment.chances(estimates | shrunk)
+        return estimates | shrunk
 
     def _guesses(self, data: SimulatedData) -> Mapping[str, Numbers]:
         if isinstance(self.prior, str):
@@ -135,6 +168,16 @@ def _variance_of_estimate(fit: Fit, name: str) -> Numbers:
         return forward_difference(parameter_after, fit.parameters[name])
 
     return sum(slope_along(move) ** 2 for move in np.moveaxis(fit.basis, -1, 0))
+
+
+def parameter_estimates(estimator: Estimator, data: SimulatedData, name: str) -> Numbers | None:
+    """Any estimator's estimates of one parameter, or None if it estimates R alone."""
+    if isinstance(estimator, LikelihoodEstimator):
+        return estimator.parameter(data, name)
+    estimates = estimator.estimate(data, data.experiment.model.system)
+    if isinstance(estimates, list | dict):
+        return data.experiment.parameters(estimates)[name]
+    return None
 
 
 def check_estimator_suits(estimator: Estimator, experiment: Experiment) -> None:

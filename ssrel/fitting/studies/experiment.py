@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ssrel.core.engine.errors import ParameterEstimates
 from ssrel.core.io.errors import InputError
 from ssrel.core.systems import Chances
 from ssrel.core.types import Array, Numbers
+from ssrel.fitting.inference.known_baseline import KnownBaseline
 from ssrel.fitting.studies.scheme_base import SamplingScheme
 from ssrel.formulas.model import FormulaModel
 
@@ -36,8 +38,31 @@ class Experiment:
         samples = zip(self.model.distributions, self.sizes, strict=True)
         return sum(n for distribution, n in samples if parameter in distribution.parameters)
 
+    @cached_property
+    def known_baseline(self) -> KnownBaseline:
+        """The model as powers of a known baseline, or an InputError that says why it is not."""
+        model = self.model
+        samples = zip(self.schemes, self.sizes, strict=True)
+        failures = [scheme.planned_failures(n) or 0 for scheme, n in samples]
+        baseline = KnownBaseline(model.distributions, model.system, self.known, failures)
+        survival = baseline.proportional_hazards
+        for role in baseline.unknown:
+            if not self.schemes[role].has_gamma_total(self.sizes[role], survival):
+                suitable = "F needs complete samples or lower records"
+                if survival:
+                    suitable = (
+                        "1 - F needs complete, type II, progressive or adaptive samples, "
+                        "or upper records"
+                    )
+                raise InputError(f"a power of {suitable}; got {self.schemes[role]}")
+        return baseline
+
     def chances(self, estimates: ParameterEstimates) -> Chances:
         """R and 1 - R at these estimates. One that is outside its parameter's range gives NaN."""
+        return self.model.reliability_and_failure(self.parameters(estimates))
+
+    def parameters(self, estimates: ParameterEstimates) -> dict[str, Numbers]:
+        """Every parameter by name, with NaN for an estimate that is outside its range."""
         if isinstance(estimates, list):
             estimates = self._named(estimates)
         if not set(self.free) <= set(estimates) <= set(self.model.parameters):
@@ -49,7 +74,7 @@ class Experiment:
         for name, estimate in estimates.items():
             low, high = self.model.ranges[name]
             values[name] = np.where((low < estimate) & (estimate < high), estimate, np.nan)
-        return self.model.reliability_and_failure(values)
+        return values
 
     def _named(self, estimates: Sequence[Array]) -> dict[str, Array]:
         """Name an estimate from each sample after that sample's one unknown parameter."""

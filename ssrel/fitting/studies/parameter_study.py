@@ -8,12 +8,13 @@ from typing import TypeVar
 
 from ssrel.core.engine.job import Job
 from ssrel.core.engine.protocol import DEFAULT_RESAMPLES
-from ssrel.core.io.checks import check_finite, check_in_range, check_int
+from ssrel.core.io.checks import check_choice, check_finite, check_in_range, check_int
 from ssrel.core.io.errors import InputError, input_error
 from ssrel.core.study.common_keys import (
     OPTIONAL_KEYS,
     REQUIRED_KEYS,
     check_design_count,
+    keys_of_each_row,
     make_jobs,
     read_sizes,
     system_word,
@@ -25,7 +26,8 @@ from ssrel.core.study.entries import (
     read_list,
     read_list_or_grid,
 )
-from ssrel.fitting.studies.design import ParameterDesign
+from ssrel.fitting.studies.bayes_estimator import BAYES_INTERVALS, BayesEstimator
+from ssrel.fitting.studies.design import RELIABILITY, ParameterDesign
 from ssrel.fitting.studies.estimator_entries import ParameterEstimatorReader, read_intervals
 from ssrel.fitting.studies.sampling_entries import read_schemes
 from ssrel.fitting.studies.sampling_schemes import CompleteSample
@@ -39,16 +41,30 @@ MOST_RESAMPLES = 10**4  # each is a fit, so more would be a slip
 LEAST_FAILURE_PROBABILITY_FOR_INTERVALS = 1e-13
 
 _MODEL_OPTIONS = ("upper", "support", "ranges")
-_OWN_OPTIONAL_KEYS = ("sampling", "intervals", "resamples")
+_OWN_OPTIONAL_KEYS = ("sampling", "intervals", "resamples", "targets")
+_ROW_KEYS = ("system", "parameters", "known", "sizes", "sampling")  # of a row of `designs`
 
 Setting = TypeVar("Setting")
 
 
 def read_parameter_study(keys: Keys) -> list[Job]:
     """One job for each design, or an InputError that names the faulty key."""
-    _check_study_keys(keys)
-    designs = _read_designs(keys)
-    jobs = make_jobs(keys, designs, ParameterEstimatorReader, partial(_with_intervals, keys))
+    rows = keys_of_each_row(keys, _ROW_KEYS)
+    for row in rows:
+        _check_study_keys(row)
+    intervals = read_intervals(keys.get("intervals"))
+    designs = [
+        replace(
+            design,
+            target_names=_read_targets(keys.get("targets"), design.model),
+            own_intervals=intervals.own,
+        )
+        for design in _read_designs(rows)
+    ]
+    with_intervals = partial(_with_intervals, keys, intervals.names)
+    jobs = make_jobs(keys, designs, ParameterEstimatorReader, with_intervals)
+    for design in designs:
+        design.check_intervals(intervals.names)
     for job in jobs:
         failure_probability = job.design.failure_probability
         if job.intervals and failure_probability < LEAST_FAILURE_PROBABILITY_FOR_INTERVALS:
@@ -73,31 +89,53 @@ def _check_study_keys(keys: Keys) -> None:
     check_keys("the study", keys, required, optional)
 
 
-def _with_intervals(keys: Keys, job: Job) -> Job:
+def _with_intervals(keys: Keys, names: tuple[str, ...], job: Job) -> Job:
+    has_bayes = any(isinstance(estimator, BayesEstimator) for estimator in job.estimators.values())
+    for name in names:
+        if name in BAYES_INTERVALS and not has_bayes:
+            raise InputError(f"the interval {name} needs a bayes estimator, whose priors it uses")
     resamples = keys.get("resamples", DEFAULT_RESAMPLES)
-    return replace(
-        job,
-        resamples=check_int("resamples", resamples, LEAST_RESAMPLES, MOST_RESAMPLES),
-        intervals=read_intervals(keys.get("intervals"), job.estimators),
-    )
+    resamples = check_int("resamples", resamples, LEAST_RESAMPLES, MOST_RESAMPLES)
+    return replace(job, resamples=resamples, intervals=names)
 
 
-def _read_designs(keys: Keys) -> list[ParameterDesign]:
-    """Every combination of a system and an entry each of known, parameters, sizes and sampling."""
+def _read_targets(entries: object, model: FormulaModel) -> tuple[str, ...]:
+    """R and the names of parameters, each once. A study that lists none has no column for them."""
+    if entries is None:
+        return ()
+    names = read_list("targets", entries)
+    if RELIABILITY in names and RELIABILITY in model.parameters:
+        raise InputError("the target R could be the reliability or the parameter R; rename that")
+    choices = [RELIABILITY, *model.parameters]
+    return tuple(dict.fromkeys(check_choice("targets", name, choices) for name in names))
+
+
+def _read_designs(rows: Sequence[Keys]) -> list[ParameterDesign]:
+    """The designs of each row of `designs` in turn."""
     designs: list[ParameterDesign] = []
-    for model in _read_models(keys):
-        all_sizes = _read_all_sizes(keys["sizes"], model)
-        all_schemes = _read_all_schemes(keys.get("sampling"), model)
-        for known in _read_all_known(keys.get("known"), model):
-            unknown = [name for name in model.parameters if name not in known]
-            entries = read_list_or_grid("parameters", keys["parameters"], unknown, known)
-            check_design_count(len(designs) + len(entries) * len(all_sizes) * len(all_schemes))
-            for entry in entries:
-                # A known value is also the truth, unless `parameters` says otherwise.
-                values = known | _read_values("parameters", entry, model, optional=known)
-                for sizes, schemes in itertools.product(all_sizes, all_schemes):
-                    designs.append(ParameterDesign(model, values, known, sizes, schemes))
+    models_by_system: dict[str, list[FormulaModel]] = {}  # since reading a model takes a while
+    for keys in rows:
+        system = repr(keys.get("system"))
+        if system not in models_by_system:
+            models_by_system[system] = list(_read_models(keys))
+        for model in models_by_system[system]:
+            _add_designs(keys, model, designs)
     return designs
+
+
+def _add_designs(keys: Keys, model: FormulaModel, designs: list[ParameterDesign]) -> None:
+    """Add every combination of an entry each of known, parameters, sizes and sampling."""
+    all_sizes = _read_all_sizes(keys["sizes"], model)
+    all_schemes = _read_all_schemes(keys.get("sampling"), model)
+    for known in _read_all_known(keys.get("known"), model):
+        unknown = [name for name in model.parameters if name not in known]
+        entries = read_list_or_grid("parameters", keys["parameters"], unknown, known)
+        check_design_count(len(designs) + len(entries) * len(all_sizes) * len(all_schemes))
+        for entry in entries:
+            # A known value is also the truth, unless `parameters` says otherwise.
+            values = known | _read_values("parameters", entry, model, optional=known)
+            for sizes, schemes in itertools.product(all_sizes, all_schemes):
+                designs.append(ParameterDesign(model, values, known, sizes, schemes))
 
 
 def _read_models(keys: Keys) -> Iterator[FormulaModel]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ssrel.core.io.checks import check_choice
 from ssrel.core.io.errors import input_error
-from ssrel.core.study.entries import distinct_roles, per_sample, read_name
+from ssrel.core.study.entries import distinct_roles, per_sample, plain_word, read_name
 from ssrel.fitting.studies.sampling_schemes import SCHEMES, CompleteSample
 from ssrel.fitting.studies.scheme_base import SamplingScheme
 
@@ -31,14 +31,22 @@ def read_scheme(key: str, entry: object) -> SamplingScheme:
     """
     if isinstance(entry, str):
         entry = read_name(key, entry, [scheme.name for scheme in SCHEMES])
+    if isinstance(entry, Mapping) and "stop" in entry:
+        entry = {**entry, "stop": plain_word(entry["stop"])}
     for scheme in SCHEMES:
-        if scheme.keys:
-            if isinstance(entry, Mapping) and set(entry) == set(scheme.keys):
-                return scheme.read(key, entry)
-        elif isinstance(entry, str) and entry == scheme.name:
+        if isinstance(entry, Mapping) and _has_keys_of(scheme, entry):
+            return scheme.read(key, entry)
+        if isinstance(entry, str) and entry == scheme.name and not scheme.keys:
             return scheme.read(key, {})
     forms = ", ".join(_form(scheme) for scheme in SCHEMES)
     raise input_error(key, f"one of {forms}", entry)
+
+
+def _has_keys_of(scheme: type[SamplingScheme], entry: Mapping[str, object]) -> bool:
+    """Two schemes may have the same keys, and then the word under `stop` tells them apart."""
+    if not entry or set(entry) != set(scheme.keys):
+        return False
+    return not scheme.stops or entry["stop"] in scheme.stops
 
 
 def _scheme_words() -> list[str]:

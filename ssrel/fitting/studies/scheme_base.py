@@ -48,6 +48,8 @@ class SamplingScheme(ABC):
     # The keys of its entry in a study, each with a placeholder for an error message to show.
     # A scheme that has none is written as its name alone.
     keys: ClassVar[Mapping[str, str]] = {}
+    # The words that it takes under the key `stop`, if it has that key.
+    stops: ClassVar[tuple[str, ...]] = ()
     # Whether it is fixed in advance how many units are on test at each failure. Spacings and
     # least squares need that.
     has_fixed_ranks: ClassVar[bool] = False
@@ -72,6 +74,17 @@ class SamplingScheme(ABC):
     @abstractmethod
     def terms(self, x: Array, n: int) -> list[Term]:
         """The terms of the log-likelihood of those values."""
+
+    def planned_failures(self, n: int) -> int | None:
+        """The number of failures that its entry names, or of values or records if all are seen."""
+        return n
+
+    def has_gamma_total(self, n: int, proportional_hazards: bool) -> bool:
+        """Whether a power a has the likelihood a^r exp(-a T), with r the `planned_failures`.
+
+        The power is that of S under `proportional_hazards`, and otherwise that of F.
+        """
+        return False
 
     def failure_cause(self, x: Array) -> str | None:
         """Why fits to these values often fail, if the scheme is to blame."""

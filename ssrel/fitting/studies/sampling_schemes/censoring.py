@@ -1,23 +1,12 @@
-"""Sampling schemes: how each draws a sample, and the terms that it gives the likelihood.
-
-Whatever the distribution of X, its cumulative hazard -ln S(X) is a standard exponential variate,
-and so is -ln F(X). So each scheme is drawn for the exponential, where it is simple, and then
-carried over to X by the quantile function.
-
-To add a scheme, write a subclass of `SamplingScheme` and list it in `SCHEMES`, at the foot of
-this file. `TypeICensoring` is the one to copy.
+"""Complete samples, and type I, type II and progressive censoring.
 
 References
 ----------
 Balakrishnan, N. and Aggarwala, R. (2000). Progressive Censoring: Theory, Methods, and
 Applications. Birkhauser.
-
-Arnold, B. C., Balakrishnan, N. and Nagaraja, H. N. (1998). Records. Wiley.
-
-McIntyre, G. A. (1952). A method for unbiased selective sampling, using ranked sets. Australian
-Journal of Agricultural Research, 3, 385-390.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
@@ -26,10 +15,14 @@ import numpy as np
 
 from ssrel.core.io.checks import check_finite, check_int
 from ssrel.core.io.errors import InputError, input_error
-from ssrel.core.types import Array, Indices
+from ssrel.core.types import Array
 from ssrel.fitting.studies.scheme_base import OFTEN, SamplingScheme, Variates, weighted_terms
 from ssrel.fitting.terms import Term
 from ssrel.formulas.frozen import FrozenDistribution
+
+_MOST_FAILURES = 10**6  # as many as the largest sample has units
+
+_RUN = re.compile(r"\s*(?P<removed>\d{1,9})\s*\*\s*(?P<times>\d{1,9})\s*")
 
 
 @dataclass(frozen=True)
@@ -47,6 +40,9 @@ class CompleteSample(SamplingScheme):
 
     def terms(self, x: Array, n: int) -> list[Term]:
         return [Term("density", x)]
+
+    def has_gamma_total(self, n: int, proportional_hazards: bool) -> bool:
+        return True
 
 
 @dataclass(frozen=True)
@@ -74,6 +70,9 @@ class TypeICensoring(SamplingScheme):
         failed = (x < self.time).astype(float)
         return [Term("density", x, weight=failed), Term("right-censored", x, weight=1 - failed)]
 
+    def planned_failures(self, n: int) -> int | None:
+        return None
+
     def failure_cause(self, x: Array) -> str | None:
         all_survived = (x == self.time).all(axis=1)
         if all_survived.mean() > OFTEN:
@@ -93,11 +92,7 @@ class ProgressiveCensoring(SamplingScheme):
 
     @classmethod
     def read(cls, key: str, entry: Mapping[str, object]) -> Self:
-        key = f"{key}.progressive"
-        removals = entry["progressive"]
-        if not isinstance(removals, list | tuple | np.ndarray) or len(removals) == 0:
-            raise input_error(key, "a list of the units removed at each failure", removals)
-        return cls(tuple(check_int(f"each entry of {key}", count, 0) for count in removals))
+        return cls(_read_removals(f"{key}.progressive", entry["progressive"]))
 
     def check(self, key: str, role: str, n: int, truth: FrozenDistribution) -> None:
         failures, removed = len(self.removals), sum(self.removals)
@@ -116,6 +111,36 @@ class ProgressiveCensoring(SamplingScheme):
 
     def terms(self, x: Array, n: int) -> list[Term]:
         return [Term("density", x), *weighted_terms("right-censored", x, np.array(self.removals))]
+
+    def planned_failures(self, n: int) -> int:
+        return len(self.removals)
+
+    def has_gamma_total(self, n: int, proportional_hazards: bool) -> bool:
+        return proportional_hazards or not any(self.removals)
+
+
+def _read_removals(key: str, entries: object) -> tuple[int, ...]:
+    """The units removed at each failure, with a run written as papers write it.
+
+    >>> _read_removals("progressive", [10, "0*3"])
+    (10, 0, 0, 0)
+    """
+    if isinstance(entries, str):
+        entries = [entries]
+    if not isinstance(entries, list | tuple | np.ndarray) or len(entries) == 0:
+        raise input_error(key, "a list of the units removed at each failure", entries)
+    removals: list[int] = []
+    for entry in entries:
+        if not isinstance(entry, str):
+            removals.append(check_int(f"each entry of {key}", entry, 0))
+        elif run := _RUN.fullmatch(entry):
+            times = check_int(f"the length of a run in {key}", int(run["times"]), 0, _MOST_FAILURES)
+            removals += [int(run["removed"])] * times
+        else:
+            raise input_error(f"each entry of {key}", "a whole number, or 0*29 for 29 zeros", entry)
+        check_int(f"the number of failures in {key}", len(removals), 0, _MOST_FAILURES)
+    check_int(f"the number of failures in {key}", len(removals))
+    return tuple(removals)
 
 
 @dataclass(frozen=True)
@@ -142,97 +167,12 @@ class TypeIICensoring(SamplingScheme):
     def terms(self, x: Array, n: int) -> list[Term]:
         return self._as_progressive(n).terms(x, n)
 
+    def planned_failures(self, n: int) -> int:
+        return self.failures
+
+    def has_gamma_total(self, n: int, proportional_hazards: bool) -> bool:
+        return proportional_hazards or self.failures == n
+
     def _as_progressive(self, n: int) -> ProgressiveCensoring:
         before_the_last = (0,) * (self.failures - 1)
         return ProgressiveCensoring((*before_the_last, n - self.failures))
-
-
-@dataclass(frozen=True)
-class UpperRecords(SamplingScheme):
-    """Each value that is above all earlier ones.
-
-    The exponential has no memory, so each record exceeds the last by a new exponential. Given
-    one record, the next has the density f(x) / S(record).
-    """
-
-    name = "upper-records"
-
-    def draw(self, variates: Variates, distribution: FrozenDistribution, n: int) -> Array:
-        return distribution.from_hazard(variates.exponentials(n).cumsum(axis=1))
-
-    def terms(self, x: Array, n: int) -> list[Term]:
-        return [Term("density", x), *weighted_terms("right-censored", x, _record_weights(n))]
-
-
-@dataclass(frozen=True)
-class LowerRecords(SamplingScheme):
-    """Each value that is below all earlier ones. It is `UpperRecords` with F in place of S."""
-
-    name = "lower-records"
-
-    def draw(self, variates: Variates, distribution: FrozenDistribution, n: int) -> Array:
-        minus_log_cdf = variates.exponentials(n).cumsum(axis=1)
-        return distribution.from_log_log(np.log(minus_log_cdf))
-
-    def terms(self, x: Array, n: int) -> list[Term]:
-        return [Term("density", x), *weighted_terms("left-censored", x, _record_weights(n))]
-
-
-def _record_weights(n: int) -> Indices:
-    """The likelihood is divided by the chance of breaking each record but the last."""
-    return np.append(np.full(n - 1, -1), 0)
-
-
-@dataclass(frozen=True)
-class RankedSets(SamplingScheme):
-    """The smallest of one set, the second smallest of the next, and so on in cycles.
-
-    A value with i others below it and j above has a density in proportion to f F**i S**j.
-    """
-
-    set_size: int
-
-    name = "ranked-sets"
-    keys = {"ranked-sets": "m"}
-    is_representative = True
-
-    @classmethod
-    def read(cls, key: str, entry: Mapping[str, object]) -> Self:
-        return cls(check_int(f"{key}.ranked-sets", entry["ranked-sets"]))
-
-    def check(self, key: str, role: str, n: int, truth: FrozenDistribution) -> None:
-        if n % self.set_size != 0:
-            raise InputError(
-                f"{key} measures {self.set_size} values in each cycle, so the size must be a "
-                f"multiple of {self.set_size}; got {n}"
-            )
-
-    def draw(self, variates: Variates, distribution: FrozenDistribution, n: int) -> Array:
-        # S(X) is then Beta(j + 1, i + 1), which is B / (A + B) for two Gamma variates.
-        below, above = self._others_in_set(n)
-        a = variates.gammas(below + 1)
-        b = variates.gammas(above + 1)
-        return distribution.from_hazard(np.log1p(a / b))
-
-    def terms(self, x: Array, n: int) -> list[Term]:
-        below, above = self._others_in_set(n)
-        return [
-            Term("density", x),
-            *weighted_terms("left-censored", x, below),
-            *weighted_terms("right-censored", x, above),
-        ]
-
-    def _others_in_set(self, n: int) -> tuple[Indices, Indices]:
-        below = np.arange(n) % self.set_size
-        return below, self.set_size - 1 - below
-
-
-SCHEMES: list[type[SamplingScheme]] = [
-    CompleteSample,
-    UpperRecords,
-    LowerRecords,
-    TypeIICensoring,
-    TypeICensoring,
-    ProgressiveCensoring,
-    RankedSets,
-]
