@@ -13,6 +13,7 @@ from ssrel.core.io.errors import ConvergenceError, InputError, input_error
 from ssrel.core.systems import System, resolve_system, role_labels
 from ssrel.core.types import Numbers
 from ssrel.formulas.distribution import Distribution, Ranges
+from ssrel.formulas.parsing.names import by_parameter_name
 from ssrel.formulas.reading import FamilyCall, checked_ranges, read_distribution, read_family_call
 from ssrel.formulas.system_reliability import RoleGraphs, common_baseline, reliability_and_failure
 from ssrel.formulas.validity import check_distribution, check_valid_somewhere
@@ -164,6 +165,7 @@ class FormulaModel:
 
     def checked_values(self, values: Mapping[str, object]) -> dict[str, Numbers]:
         """A float or an array for each parameter, or an InputError that says what is wrong."""
+        values = by_parameter_name(values, self.parameters)
         for name in values:
             self._check_is_parameter(name, place="the values")
         if missing := [name for name in self.parameters if name not in values]:

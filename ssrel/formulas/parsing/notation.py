@@ -5,9 +5,9 @@
 """
 
 import re
-import unicodedata
 
 from ssrel.core.io.errors import InputError
+from ssrel.formulas.parsing.names import GREEK_LETTER, spelt_out
 
 # Python's parser reserves the word lambda. This letter can stand in for it, since every Greek
 # letter of the user's has been spelt out by then.
@@ -31,7 +31,6 @@ _TYPESET_SIGNS = str.maketrans(
 )
 _BRACKETS = str.maketrans("[]{}", "()()")
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
-_GREEK_LETTER = re.compile("[Α-Ωα-ω]")
 
 # A character that no formula needs, or an = that is not part of <= or >=.
 _STRAY_CHARACTER = re.compile(r"[^A-Za-z0-9_+\-*/()., <>&|=]|(?<![<>])=")
@@ -53,7 +52,7 @@ def to_python_notation(text: str, label: str) -> str:
     for table in (_TYPESET_SIGNS, _BRACKETS, _SUBSCRIPTS):
         text = text.translate(table)
     text = " ".join(text.split())
-    text = _GREEK_LETTER.sub(_spelt_out, text)
+    text = GREEK_LETTER.sub(lambda letter: spelt_out(letter[0]), text)
     if stray := _STRAY_CHARACTER.search(text):
         advice = _ADVICE.get(stray[0], "")
         raise InputError(f"{label} may not hold {stray[0]!r}{advice}")
@@ -65,11 +64,3 @@ def to_python_notation(text: str, label: str) -> str:
 def with_lambda_restored(text: str) -> str:
     """A part of the result of `to_python_notation`, fit to be a name or to be quoted."""
     return text.replace(_LAMBDA, "lambda")
-
-
-def _spelt_out(letter: re.Match[str]) -> str:
-    """A Greek letter's name, from Unicode's: GREEK SMALL LETTER ALPHA gives alpha."""
-    # One code among the capitals is no letter. It becomes "?", which is then refused.
-    words = unicodedata.name(letter[0], "?").split()
-    name = words[-1].replace("LAMDA", "LAMBDA")
-    return name.lower() if "SMALL" in words else name.title()
