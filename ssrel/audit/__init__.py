@@ -4,7 +4,7 @@ Read the files in this order.
 
 - `paper`: what a paper's chapter declares.
 - `procedures`: the method as the text states it, and the departures from it.
-- `printed_formulas`: the verdict on a formula.
+- `printed_formulas`: the verdict on a formula, which `printed_latex` reads as the paper prints it.
 - `cells`: the verdict on each printed number. Its statistical tests are in `rules/`.
 - `claims`: the verdict on a conclusion.
 - `own_table/`: the audit of a table that a user brings.

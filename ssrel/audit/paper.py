@@ -28,7 +28,7 @@ class Equation:
     """A printed formula and the derived one.
 
     Symbols called n and m are sample sizes, u lies between 0 and 1, and an indexed x is a sample
-    in rising order.
+    in rising order. `from_latex` makes an equation that is shown just as its paper prints it.
 
     Parameters
     ----------
@@ -42,6 +42,8 @@ class Equation:
         Whether a fault here could come from a machine-made text copy of the paper.
     note
         A reading taken, or what would mend it.
+    latex, symbols, readings
+        What `from_latex` was given. Without them, SymPy arranges the printed form in its own way.
 
     Examples
     --------
@@ -58,6 +60,62 @@ class Equation:
     cases: Sequence[Mapping[sp.Symbol, float | sp.Expr]] = ({},)
     copy: bool = False
     note: str = ""
+    latex: str = ""
+    symbols: Mapping[str, sp.Expr] = field(default_factory=dict)
+    readings: Mapping[str, sp.Expr] = field(default_factory=dict)
+
+    @classmethod
+    def from_latex(
+        cls,
+        number: str,
+        subject: str,
+        latex: str,
+        derived: sp.Expr,
+        *,
+        symbols: Mapping[str, sp.Expr] | None = None,
+        readings: Mapping[str, sp.Expr] | None = None,
+        cases: Sequence[Mapping[sp.Symbol, float | sp.Expr]] = ({},),
+        copy: bool = False,
+        note: str = "",
+    ) -> Equation:
+        r"""An equation whose printed form is typed once, so that what is shown is what is judged.
+
+        Parameters
+        ----------
+        latex
+            The formula as the paper prints it. Any left side is shown, and is not read.
+        symbols
+            Our symbol for each of the paper's, unless `derived` has it under the same name. The
+            derived form and any counter-example are then shown in the paper's symbols.
+        readings
+            What a stretch of the formula is taken to mean. These are shown beneath it.
+        number, subject, derived, cases, copy, note
+            As for `Equation`.
+
+        Returns
+        -------
+        Equation
+            Its `printed` is the reading of `latex`.
+
+        Examples
+        --------
+        >>> import sympy as sp
+        >>> a, b = sp.symbols("a b", positive=True)
+        >>> latex = r"R = \frac{\lambda}{\lambda + b}"
+        >>> Equation.from_latex("7", "R", latex, a / (a + b), symbols={r"\lambda": a}).printed
+        a/(a + b)
+        """
+        import sympy as sp  # here, since it is slow to load and a table's audit needs none of it
+
+        from ssrel.audit.printed_latex import read_latex
+
+        symbols, readings = symbols or {}, readings or {}
+        parts = sp.Tuple(derived, *readings.values(), *(key for case in cases for key in case))
+        not_renamed = parts.atoms(sp.Symbol, sp.Indexed) - set(symbols.values())
+        sample_names = {each.base.label for each in parts.atoms(sp.Indexed)}
+        own_names = {sp.latex(each): each for each in not_renamed - sample_names}
+        printed = read_latex(latex, {**own_names, **symbols, **readings})
+        return cls(number, subject, printed, derived, cases, copy, note, latex, symbols, readings)
 
 
 def as_text(value: str | float) -> str:

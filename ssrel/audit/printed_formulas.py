@@ -15,8 +15,10 @@ from typing import NamedTuple
 import mpmath
 import pandas as pd
 import sympy as sp
+from sympy.printing.latex import LatexPrinter
 
 from ssrel.audit.paper import Equation
+from ssrel.audit.printed_latex import left_side
 
 Substitution = Mapping[sp.Symbol, float | sp.Expr]
 
@@ -37,6 +39,23 @@ class FormulaVerdict(NamedTuple):
     evidence: str
 
 
+class _PapersNotation(LatexPrinter):
+    """Writes our expressions in LaTeX, with the symbols that an equation's paper has for them."""
+
+    def __init__(self, equation: Equation) -> None:
+        self._names = {ours: theirs for theirs, ours in equation.symbols.items()}
+        super().__init__({"ln_notation": True, "symbol_names": self._names})
+
+    def _print_Indexed(self, value: sp.Indexed) -> str:
+        return self._names.get(value) or super()._print_Indexed(value)
+
+    def _print_polygamma(self, value: sp.polygamma, exp: str | None = None) -> str:
+        order, argument = value.args
+        if order != 0 or exp:
+            return self._print_Function(value, exp)
+        return rf"\Psi\left({self._print(argument)}\right)"
+
+
 def _has_known_length(part: sp.Basic) -> bool:
     if not isinstance(part, sp.Sum | sp.Product):
         return False
@@ -49,11 +68,11 @@ def _written_out(expression: sp.Expr, case: Substitution) -> sp.Expr:
     expression = expression.subs(case)
     for _ in range(2):  # a product's limit may be the index of the sum round it
         expression = expression.replace(_has_known_length, lambda part: part.doit(deep=False))
-    observations = {
-        indexed: sp.Symbol(f"x_{indexed.indices[0]}", positive=True)
+    numbered = {
+        indexed: sp.Symbol(f"{indexed.base}_{indexed.indices[0]}", positive=True)
         for indexed in expression.atoms(sp.Indexed)
     }
-    return expression.xreplace(observations)
+    return expression.xreplace(numbered)
 
 
 def _test_point(symbols: Sequence[sp.Symbol], tenths: Sequence[int]) -> Substitution:
@@ -77,7 +96,16 @@ def _evaluate(constant: sp.Expr) -> complex:
     return complex(sp.lambdify([], constant, "mpmath")())
 
 
-def _counter_example(printed: sp.Expr, derived: sp.Expr, case: Substitution) -> str:
+def _setting(equation: Equation, symbol: sp.Symbol, value: float | sp.Expr) -> str:
+    """As "a = 1.5". It is in LaTeX if the printed form is, so that both have the same symbols."""
+    if equation.latex:
+        return f"${_PapersNotation(equation).doprint(symbol)} = {float(value):.4g}$"
+    return f"{sp.pretty(symbol, use_unicode=True)} = {float(value):.4g}"
+
+
+def _counter_example(
+    equation: Equation, printed: sp.Expr, derived: sp.Expr, case: Substitution
+) -> str:
     """The two values and the test point at which they differ, or "" if there is none."""
     symbols = sorted(printed.free_symbols | derived.free_symbols, key=str)
     for tenths in _TEST_POINTS:
@@ -88,8 +116,7 @@ def _counter_example(printed: sp.Expr, derived: sp.Expr, case: Substitution) -> 
             continue
         values = f"{printed_value.real:.5g} against {derived_value.real:.5g}"
         settings = ", ".join(
-            f"{sp.pretty(symbol, use_unicode=True)} = {float(value):.4g}"
-            for symbol, value in {**case, **point}.items()
+            _setting(equation, symbol, value) for symbol, value in {**case, **point}.items()
         )
         return f"{values} at {settings}" if settings else values
     return ""
@@ -122,7 +149,9 @@ def judge(equation: Equation) -> FormulaVerdict:
     proved = True
     for case in equation.cases:
         printed, derived = (_written_out(side, {**sizes_in_proof, **case}) for side in sides)
-        example = _counter_example(printed.subs(sizes), derived.subs(sizes), {**sizes, **case})
+        example = _counter_example(
+            equation, printed.subs(sizes), derived.subs(sizes), {**sizes, **case}
+        )
         if example:
             return FormulaVerdict("fails", example)
         if proved:
@@ -148,7 +177,8 @@ def judge_equations(equations: Sequence[Equation]) -> pd.DataFrame:
     pandas.DataFrame
         A row for each: its number as `equation`, its `subject`, the `printed` and `derived` forms
         in LaTeX, the `verdict` ("holds" or "fails"), the `evidence`, its `note`, and whether a
-        fault `could_be_copy`, that is, the text copy's and not the paper's.
+        fault `could_be_copy`, that is, the text copy's and not the paper's. Its `readings` are in
+        LaTeX too, one a line.
 
     Examples
     --------
@@ -160,16 +190,21 @@ def judge_equations(equations: Sequence[Equation]) -> pd.DataFrame:
     rows = []
     for equation in equations:
         verdict, evidence = judge(equation)
+        write = _PapersNotation(equation).doprint
+        readings = [
+            rf"{text} \text{{ as }} {write(meaning)}" for text, meaning in equation.readings.items()
+        ]
         rows.append(
             {
                 "equation": equation.number,
                 "subject": equation.subject,
-                "printed": sp.latex(equation.printed, ln_notation=True),
-                "derived": sp.latex(equation.derived, ln_notation=True),
+                "printed": equation.latex or write(equation.printed),
+                "derived": f"{left_side(equation.latex)} {write(equation.derived)}".strip(),
                 "verdict": verdict,
                 "evidence": evidence,
                 "note": equation.note,
                 "could_be_copy": verdict == "fails" and equation.copy,
+                "readings": "\n".join(readings),
             }
         )
     return pd.DataFrame(rows)

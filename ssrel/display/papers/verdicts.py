@@ -30,6 +30,17 @@ _EVIDENCE_HEADINGS = {
 }
 
 
+def _forms(printed: str, derived: str, readings: str) -> str:
+    """The two forms as one displayed equation. A long one has its own line breaks."""
+    lines = [("printed", printed)]
+    lines += [("reading", reading) for reading in readings.splitlines()]
+    lines.append(("derived", derived))
+    rows = [
+        rf"\text{{{title}}} &\quad " + latex.replace(r"\\", r"\\ &\qquad") for title, latex in lines
+    ]
+    return r"$$\begin{aligned} " + r" \\[1.5ex] ".join(rows) + r" \end{aligned}$$"
+
+
 def ledger(judged: pd.DataFrame, verdict: str) -> None:
     """Show the printed and derived forms of the formulas that have one verdict.
 
@@ -57,8 +68,7 @@ def ledger(judged: pd.DataFrame, verdict: str) -> None:
         caveat = " The fault could be our text copy's." if row.could_be_copy else ""
         page.say(
             f"**{place.capitalize()}: {row.subject}.** {evidence}. {row.note}{caveat}\n\n"
-            rf"$$\begin{{aligned}} \text{{printed}} &\quad {row.printed} \\[1.5ex]"
-            rf" \text{{derived}} &\quad {row.derived} \end{{aligned}}$$"
+            + _forms(row.printed, row.derived, getattr(row, "readings", ""))
         )
 
 
