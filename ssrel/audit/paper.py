@@ -83,7 +83,8 @@ class Equation:
         Parameters
         ----------
         latex
-            The formula as the paper prints it. Any left side is shown, and is not read.
+            The formula as the paper prints it. Any left side is shown, and is not read. A long one
+            may be broken with ``\newline``.
         symbols
             Our symbol for each of the paper's, unless `derived` has it under the same name. The
             derived form and any counter-example are then shown in the paper's symbols.

@@ -18,7 +18,6 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from ssrel.audit.paper import Equation
-from ssrel.audit.printed_latex import left_side
 
 Substitution = Mapping[sp.Symbol, float | sp.Expr]
 
@@ -199,7 +198,7 @@ def judge_equations(equations: Sequence[Equation]) -> pd.DataFrame:
                 "equation": equation.number,
                 "subject": equation.subject,
                 "printed": equation.latex or write(equation.printed),
-                "derived": f"{left_side(equation.latex)} {write(equation.derived)}".strip(),
+                "derived": write(equation.derived),
                 "verdict": verdict,
                 "evidence": evidence,
                 "note": equation.note,

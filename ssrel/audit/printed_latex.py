@@ -23,7 +23,7 @@ from ssrel.core.io.errors import InputError
 
 # As in TeX, a token is a command or one character. An operator's name counts as a command.
 _TOKEN = re.compile(r"\\operatorname\{\w+\}|\\[a-zA-Z]+|\\.|\S")
-_LAYOUT = {r"\left", r"\right", r"\,", r"\\"}  # which changes the look, and not the meaning
+_LAYOUT = {r"\left", r"\right", r"\,", r"\newline"}  # which changes the look, and not the meaning
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 _DIGITS = set("0123456789.")
 _END = "the end"
@@ -51,7 +51,7 @@ def _tokens(latex: str) -> tuple[str, ...]:
     return tuple(tokens)
 
 
-def left_side(latex: str) -> str:
+def _left_side(latex: str) -> str:
     """The text up to the last equals sign outside all brackets, with that sign. It may be ""."""
     depth = 0
     end = 0
@@ -72,7 +72,7 @@ def read_latex(latex: str, names: Mapping[str, sp.Expr]) -> sp.Expr:
     >>> read_latex(r"F(y) = 1 - e^{-\lambda y}", {r"\lambda": a, "y": x})
     1 - exp(-a*x)
     """
-    reader = _Reader(latex.removeprefix(left_side(latex)), names)
+    reader = _Reader(latex.removeprefix(_left_side(latex)), names)
     expression = reader.expression()
     reader.expect(_END)
     return expression

@@ -1,10 +1,15 @@
 """The book's markup as plain Jupyter can show it, which knows no roles and has no captions.
 
 A role is MyST's way to refer to something, as in {eq}`label`, {cite:t}`key` or {term}`power`.
+
+A user's text, such as a label, must never be taken for markup. `escape` writes its punctuation as
+character references, such as &#36; for a dollar sign. Every kind of Markdown reads those as plain
+characters, and none of our own patterns for links, roles and maths can match them.
 """
 
 import html
 import re
+import string
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -33,6 +38,10 @@ _MARKUP_IN_CELL = re.compile(
     r"|(?<!\S)\*\*[^*]+\*\*(?!\w)"  # bold, but not a**b**c
     rf"|{LINK.pattern}"
 )
+_REFERENCES = {mark: f"&#{ord(mark)};" for mark in string.punctuation}
+_MARKS = {reference: mark for mark, reference in _REFERENCES.items()}
+_REFERENCE = re.compile("|".join(_MARKS))
+_OPENS_MATHS = re.compile("|".join(_REFERENCES[mark] for mark in "$\\"))
 # What a reference reads as where its number is not known.
 _UNNUMBERED = {"eq": "(the equation)", "numref": "the figure or table"}
 
@@ -45,6 +54,48 @@ class CellPiece(NamedTuple):
 
     is_markup: bool
     text: str
+
+
+def escape(text: object) -> str:
+    """Make a label or a file's name safe to put in prose, a caption or a table's cell.
+
+    Parameters
+    ----------
+    text
+        Any value. Its line breaks and other unprintable characters become spaces.
+
+    Returns
+    -------
+    str
+        Markdown that shows the text as it is, and never as maths, a link or bold.
+
+    Examples
+    --------
+    >>> escape("from $5 to 6$")
+    'from &#36;5 to 6&#36;'
+    """
+    printable = "".join(letter if letter.isprintable() else " " for letter in str(text))
+    return "".join(_REFERENCES.get(letter, letter) for letter in printable.strip())
+
+
+def unescape(text: str) -> str:
+    """The characters that `escape` replaced, for output that is not Markdown."""
+    return _REFERENCE.sub(lambda reference: _MARKS[reference[0]], text)
+
+
+def hidden_from_mathjax(text: str) -> str:
+    """Markdown or HTML in which no escaped dollar sign or backslash can open maths.
+
+    MathJax searches the finished page, where a reference has become its character. But it does not
+    look for a formula across the edge of an element.
+    """
+    return _OPENS_MATHS.sub(r"<span>\g<0></span>", text)
+
+
+def as_html(text: str) -> str:
+    """HTML that shows plain text as it is."""
+    marked = html.escape(text).replace("$", _REFERENCES["$"]).replace("\\", _REFERENCES["\\"])
+    return hidden_from_mathjax(marked)
 
 
 def anchor(label: str) -> str:
@@ -93,29 +144,32 @@ def readable(text: str) -> str:
 def pieces(cell: str) -> list[CellPiece]:
     """A table's cell as plain text and markup in turn. It begins and ends with plain text.
 
+    The plain text holds its own characters, even where the cell had them escaped.
+
     >>> [tuple(piece) for piece in pieces("a*b*c is $abc$")]
     [(False, 'a*b*c is '), (True, '$abc$'), (False, '')]
     """
     cell_pieces = []
     end = 0
     for match in _MARKUP_IN_CELL.finditer(cell):
-        cell_pieces.append(CellPiece(is_markup=False, text=cell[end : match.start()]))
+        cell_pieces.append(CellPiece(is_markup=False, text=unescape(cell[end : match.start()])))
         cell_pieces.append(CellPiece(is_markup=True, text=match[0]))
         end = match.end()
-    cell_pieces.append(CellPiece(is_markup=False, text=cell[end:]))
+    cell_pieces.append(CellPiece(is_markup=False, text=unescape(cell[end:])))
     return cell_pieces
 
 
 def _markup_html(markup: str) -> str:
     """A link, bold text or code as HTML. Jupyter sets maths itself."""
-    text = LINK.sub(r'<a href="\2">\1</a>', html.escape(markup))
+    text = html.escape(markup, quote=False).replace("&amp;#", "&#").replace('"', "&quot;")
+    text = LINK.sub(r'<a href="\2">\1</a>', hidden_from_mathjax(text))
     text = re.sub(r"^\*\*(.+)\*\*$", r"<b>\1</b>", text)
     return re.sub("`(.+)`", r"<code>\1</code>", text)
 
 
 def _html_cell(cell: str, resolve: Rewrite, span: int = 1) -> HtmlCell:
     content = "".join(
-        _markup_html(resolve(text)) if is_markup else html.escape(text)
+        _markup_html(resolve(text)) if is_markup else as_html(text)
         for is_markup, text in pieces(cell)
     )
     if span > 1:
@@ -146,7 +200,8 @@ def for_jupyter(notes: Notes, picture: Bundle, resolve: Rewrite) -> list[Bundle]
     def markdown(text: str) -> list[Bundle]:
         if not text:
             return []
-        return [{"text/markdown": target(notes.get("label", "")) + resolve(text)}]
+        shown = hidden_from_mathjax(resolve(text))
+        return [{"text/markdown": target(notes.get("label", "")) + shown}]
 
     name = notes.get("name", "")
     match notes["kind"]:

@@ -24,6 +24,7 @@ from ssrel.audit.chapters import CHAPTERS, OFF_PAGE, Chapter, CheckedParameters
 from ssrel.core.io.parameter_kinds import Kind
 from ssrel.core.io.writing import csv_text
 from ssrel.display.markup import NAMES, Bundle, for_jupyter, readable
+from ssrel.display.markup import escape as escape  # a public name of `page`
 from ssrel.display.style import STYLE
 
 if TYPE_CHECKING:
@@ -87,7 +88,8 @@ def _parameters_of_old_notebook(
     """Check them by the book's own copy of the chapter, and show them in a table."""
     values = chapter.settle(chapter.values_in(namespace))
     rows = [
-        (name, str(values[name]), parameter.meaning) for name, parameter in chapter.declared.items()
+        (name, escape(values[name]), parameter.meaning)
+        for name, parameter in chapter.declared.items()
     ]
     table(pd.DataFrame(rows, columns=["parameter", "value", "meaning"]))
     return SimpleNamespace(**values)
@@ -116,7 +118,7 @@ def say(markdown: str) -> None:
     Parameters
     ----------
     markdown
-        The text. It may hold maths, links and roles.
+        The text. It may hold maths, links and roles, so pass a user's own text through `escape`.
 
     Examples
     --------
@@ -199,7 +201,14 @@ def _heading_rows(columns: pd.Index) -> list[list[tuple[str, int]]]:
     return rows
 
 
-def table(frame: pd.DataFrame, caption: str = "", *, folded: bool = False, label: str = "") -> None:
+def table(
+    frame: pd.DataFrame,
+    caption: str = "",
+    *,
+    folded: bool = False,
+    label: str = "",
+    markup: bool = True,
+) -> None:
     """Show a whole table, without its index.
 
     Parameters
@@ -213,6 +222,8 @@ def table(frame: pd.DataFrame, caption: str = "", *, folded: bool = False, label
         Whether the site shows only the caption until the reader opens it.
     label
         A name by which the role ``numref`` can refer to it.
+    markup
+        If false, every cell and heading is shown as it is. That suits a table of a user's labels.
 
     Examples
     --------
@@ -222,6 +233,9 @@ def table(frame: pd.DataFrame, caption: str = "", *, folded: bool = False, label
     """
     head = _heading_rows(frame.columns)
     rows = [[_cell_text(value) for value in row] for row in frame.itertuples(index=False)]
+    if not markup:
+        head = [[(escape(text), span) for text, span in row] for row in head]
+        rows = [[escape(text) for text in row] for row in rows]
     _show("table", head=head, rows=rows, caption=caption, folded=folded, label=label)
 
 

@@ -170,8 +170,10 @@ def test_front_page_and_readme_count_the_ledger(tab):
     (ledger,) = SITE.glob("_downloads/*/findings.csv")
     cells = pd.read_csv(ledger).query("kind == 'cell'")
     tab.goto((SITE / "index.html").as_uri())
-    verdicts = cells.verdict.mask(cells.by_chance.astype(bool), "by chance").value_counts()
-    assert len(verdicts) == 5
+    verdicts = ssrel.show.counts(
+        cells.astype(dict.fromkeys(["by_chance", "loose", "doubted"], bool))
+    )
+    assert verdicts.all()
     for count in len(cells), *verdicts:
         expect(tab.locator("article")).to_contain_text(f"{count:,}")
         assert f"{count:,}" in (ROOT / "README.md").read_text("utf-8")

@@ -78,8 +78,8 @@ def cell(printed: Printed, table: int, estimator: str, **design: str | float) ->
     page.say(
         f"Take the paper's Table {table}, at {settings_text(symbols.loc[place])}. The true "
         f"$R$ is {chosen_design.reliability:.4g}. As stated, the {QUANTITY_NAMES[result.quantity]} "
-        f"of {estimator} should be {like_printed(result.recomputed, result.printed)}. "
-        f"The paper prints **{result.printed}**."
+        f"of {page.escape(estimator)} should be {like_printed(result.recomputed, result.printed)}."
+        f" The paper prints **{result.printed}**."
     )
     return ExampleCell(printed, place)
 
@@ -122,7 +122,8 @@ def departure(example: ExampleCell, change: Departure, *, folded: bool = False) 
     )
     page.table(
         table,
-        f"The whole column: the {quantity} of {chosen.estimator} in the paper's Table "
-        f"{chosen.table}, at {shared_settings_text(designs)}. The change is “{change.name}”.",
+        f"The whole column: the {quantity} of {page.escape(chosen.estimator)} in the paper's "
+        f"Table {chosen.table}, at {shared_settings_text(designs)}. "
+        f"The change is “{page.escape(change.name)}”.",
         folded=folded,
     )

@@ -107,7 +107,7 @@ def _draw_ratios(ax: Axes, rivals: pd.DataFrame, colours: Mapping[str, str], tit
         ax.plot(np.where(ratio >= LEAST_RATIO, ratio, np.nan), y, "o", color=colour, ms=3)
         ax.plot(np.where(ratio < LEAST_RATIO, LEAST_RATIO, np.nan), y, "<", color=colour, ms=4)
     ax.axvline(1, color=BLACK, lw=1)
-    ax.set_yticks(range(len(labels)), labels)
+    ax.set_yticks(range(len(labels)), labels, parse_math=False)
     ax.set(title=title, xscale="log", ylim=(len(labels) - 0.5, -0.5))
     _label_ratio_axis(ax)
 

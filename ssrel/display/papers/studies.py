@@ -25,13 +25,16 @@ _MOST_STANDARD_ERRORS = 6
 
 
 def _against_mle(results: pd.DataFrame) -> pd.DataFrame:
-    """For each rival of the MLE, its counts of wins, losses and failures, and its best gain."""
+    """For each rival of the MLE, its counts of wins, losses and failures, and its best gain.
+
+    The index holds the labels, escaped for use in prose.
+    """
     rivals = results[results.estimator != "MLE"]
     margin = DECISIVE * rivals.mse_minus_mle_se
     rivals = rivals.assign(
         wins=rivals.mse_minus_mle < -margin, losses=rivals.mse_minus_mle > margin
     )
-    return rivals.groupby("estimator", sort=False).agg(
+    return rivals.groupby(rivals.estimator.map(page.escape), sort=False).agg(
         wins=("wins", "sum"),
         losses=("losses", "sum"),
         designs=("mse", "size"),
@@ -95,7 +98,7 @@ def study_table(results: pd.DataFrame, symbols: Sequence[str], title: str) -> No
     measures = results.filter(["estimator", "mean", *headings]).rename(columns=headings)
     designs = blank_repeats(varying_columns(results[list(symbols)]))
     table = pd.concat([designs, measures], axis="columns").dropna(axis="columns", how="all")
-    page.table(table, f"{title}: every design.", folded=True)
+    page.table(table, f"{title}: every design.", folded=True, markup=False)
 
 
 def exact_risks(results: pd.DataFrame) -> None:

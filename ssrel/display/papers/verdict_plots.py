@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ssrel.display.papers.table_text import QUANTITY_NAMES
-from ssrel.display.style import BLUE, FIGURE_WIDTH, GREY, ORANGE, SKY, VERMILION
+from ssrel.display.style import BLUE, FIGURE_WIDTH, GREY, OLIVE, ORANGE, PINK, SKY, VERMILION
 
 
 class VerdictStyle(NamedTuple):
@@ -21,11 +21,17 @@ class VerdictStyle(NamedTuple):
     marker: str
 
 
+# The fits that prove less than their verdict suggests, and so are counted apart from it.
 BY_CHANCE = "perhaps by chance"
+WEAK = "weakly explained"
+DOUBTED = "doubtfully explained"
+
 VERDICT_STYLES = {
     "reproduced": VerdictStyle(BLUE, "o"),
     BY_CHANCE: VerdictStyle(GREY, "o"),
     "explained": VerdictStyle(SKY, "s"),
+    WEAK: VerdictStyle(OLIVE, "^"),
+    DOUBTED: VerdictStyle(PINK, "v"),
     "misprint": VerdictStyle(ORANGE, "D"),
     "unexplained": VerdictStyle(VERMILION, "X"),
 }
@@ -36,8 +42,11 @@ _MANY_ABREAST = 6
 
 
 def shown_verdicts(cells: pd.DataFrame) -> pd.Series:
-    """The verdicts, with the cells that may be reproduced by chance set apart."""
-    return cells.verdict.mask(cells.by_chance, BY_CHANCE)
+    """The verdicts, with the lesser fits set apart. A cell both weak and doubted counts as weak."""
+    explained = cells.verdict == "explained"
+    shown = cells.verdict.mask(cells.by_chance, BY_CHANCE)
+    shown = shown.mask(explained & cells.get("doubted", False), DOUBTED)
+    return shown.mask(explained & cells.get("loose", False), WEAK)
 
 
 def _draw_table(ax: Axes, table: pd.DataFrame, most_rows: int) -> None:
@@ -50,7 +59,7 @@ def _draw_table(ax: Axes, table: pd.DataFrame, most_rows: int) -> None:
         ax.scatter(
             cells.x, cells.y, s=24, marker=marker, facecolors=faces, edgecolors=colour, lw=0.8
         )
-    ax.set_xticks(range(len(labels)), labels, rotation=90, fontsize=8)
+    ax.set_xticks(range(len(labels)), labels, rotation=90, fontsize=8, parse_math=False)
     ax.set(xlim=(-0.7, len(labels) - 0.3), ylim=(most_rows + 0.7, 0.3), yticks=[])
     quantity = QUANTITY_NAMES[table.quantity.iloc[0]]
     ax.set_title(f"Table {table.table.iloc[0]}: {quantity}s", fontsize=8.5)
@@ -67,7 +76,7 @@ def verdict_map(cells: pd.DataFrame) -> Figure:
     most_rows = max(len(table) for table in tables) // cells.estimator.nunique()
     panel_height = 0.9 + 0.12 * most_rows  # inches: the title and labels, then the rows
 
-    size = (FIGURE_WIDTH, 0.5 + down * panel_height)
+    size = (FIGURE_WIDTH, 0.7 + down * panel_height)
     figure, axes = plt.subplots(down, across, figsize=size, squeeze=False)
     for ax, table in zip(axes.flat, tables, strict=False):
         _draw_table(ax, table, most_rows)
@@ -79,7 +88,7 @@ def verdict_map(cells: pd.DataFrame) -> Figure:
         Line2D([], [], color=style.colour, marker=style.marker, linestyle="", label=verdict)
         for verdict, style in VERDICT_STYLES.items()
     ]
-    figure.legend(handles=handles, loc="outside upper center", ncols=5, columnspacing=1)
+    figure.legend(handles=handles, loc="outside upper center", ncols=4, columnspacing=1)
     return figure
 
 
@@ -102,12 +111,12 @@ def verdict_bars(counts: pd.DataFrame) -> Figure:
     >>> len(verdict_bars(counts).axes[0].patches)
     4
     """
-    figure, ax = plt.subplots(figsize=(FIGURE_WIDTH, 2.8))
+    figure, ax = plt.subplots(figsize=(FIGURE_WIDTH, 3))
     left = np.zeros(len(counts))
     for verdict, count in counts.items():
         ax.barh(counts.index, count, left=left, color=VERDICT_STYLES[verdict].colour, label=verdict)
         left += count.to_numpy()
     ax.invert_yaxis()
     ax.set_xlabel("printed results")
-    figure.legend(loc="outside upper center", ncols=5, columnspacing=1)
+    figure.legend(loc="outside upper center", ncols=4, columnspacing=1)
     return figure

@@ -14,7 +14,9 @@ from ssrel.display.papers.table_text import (
 )
 from ssrel.display.papers.verdict_plots import (
     BY_CHANCE,
+    DOUBTED,
     VERDICT_STYLES,
+    WEAK,
     shown_verdicts,
     verdict_map,
 )
@@ -36,7 +38,8 @@ def _forms(printed: str, derived: str, readings: str) -> str:
     lines += [("reading", reading) for reading in readings.splitlines()]
     lines.append(("derived", derived))
     rows = [
-        rf"\text{{{title}}} &\quad " + latex.replace(r"\\", r"\\ &\qquad") for title, latex in lines
+        rf"\text{{{title}}} &\quad " + latex.replace(r"\newline", r"\\ &\qquad")
+        for title, latex in lines
     ]
     return r"$$\begin{aligned} " + r" \\[1.5ex] ".join(rows) + r" \end{aligned}$$"
 
@@ -83,13 +86,14 @@ def counts(cells: pd.DataFrame) -> pd.Series:
     Returns
     -------
     pandas.Series
-        The counts by verdict. Cells that may be reproduced by chance are counted apart.
+        The counts by verdict. Three kinds of cell are counted apart: those that may be reproduced
+        by chance, and those explained only by a weak test or by a doubted departure.
 
     Examples
     --------
     >>> cells = pd.DataFrame({"verdict": ["reproduced"] * 3, "by_chance": [False, False, True]})
     >>> counts(cells).to_dict()
-    {'reproduced': 2, 'perhaps by chance': 1, 'explained': 0, 'misprint': 0, 'unexplained': 0}
+    {'reproduced': 2, 'perhaps by chance': 1, 'explained': 0, 'weakly explained': 0, ...}
     """
     return shown_verdicts(cells).value_counts().reindex(list(VERDICT_STYLES), fill_value=0)
 
@@ -113,11 +117,16 @@ def headline(cells: pd.DataFrame) -> str:
     'Of 2 printed results, the stated methods reproduce 1. ... 1 marked as misprinted, ...'
     """
     count = counts(cells).map(lambda number: f"{number:,}" if number else "none")
+    lesser_fits = {WEAK: "only by a weak test", DOUBTED: "only under a departure that we doubt"}
+    apart = [
+        f"{count[kind]} fit {how}" for kind, how in lesser_fits.items() if count[kind] != "none"
+    ]
+    counted_apart = f"A further {', and '.join(apart)}. " if apart else ""
     return (
         f"Of {len(cells):,} printed results, the stated methods reproduce {count.reproduced}. "
         f"Another {count[BY_CHANCE]} fit those methods, but perhaps by chance. Departures from "
-        f"the text explain {count.explained}. That leaves {count.misprint} marked as misprinted, "
-        f"and {count.unexplained} as unexplained."
+        f"the text explain {count.explained}. {counted_apart}That leaves {count.misprint} marked "
+        f"as misprinted, and {count.unexplained} as unexplained."
     )
 
 
@@ -131,6 +140,9 @@ def _show_map(cells: pd.DataFrame) -> None:
 
 def _show_evidence(audit: Audit) -> None:
     evidence = pd.DataFrame([audit.stated, *audit.departures.to_dict("records")])
+    doubted = evidence.departure.isin(audit.cells.explanation[audit.cells.doubted])
+    names = evidence.departure.map(page.escape)
+    evidence["departure"] = names.mask(doubted, names + " (doubted)")
     page.table(
         evidence[list(_EVIDENCE_HEADINGS)].rename(columns=_EVIDENCE_HEADINGS),
         "The evidence for each procedure. [How to read an audit](reading-an-audit.md) explains "
@@ -154,7 +166,8 @@ def _show_printed_table(cells: pd.DataFrame, designs: pd.DataFrame) -> None:
     with_departure = column_like_printed(cells.expected, cells.printed)
 
     table = blank_repeats(varying_columns(designs))
-    table["estimator"] = cells.estimator.mask(is_winner, "**" + cells.estimator + "**")
+    labels = cells.estimator.map(page.escape)
+    table["estimator"] = labels.mask(is_winner, "**" + labels + "**")
     table["printed"] = cells.printed
     table["as stated"] = column_like_printed(cells.recomputed, cells.printed)
     table["with a departure"] = with_departure.where(cells.expected != cells.recomputed, "")

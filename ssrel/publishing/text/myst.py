@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from nbformat import NotebookNode
 
-from ssrel.display.markup import anchor, titled
+from ssrel.display.markup import anchor, escape, hidden_from_mathjax, titled
 from ssrel.publishing.text.prose import fence, in_prose, replace_labelled_equations
 from ssrel.publishing.text.tables import table_text
 
@@ -95,9 +95,10 @@ def _exhibit(exhibit: NotebookNode, data: NotebookNode, printed: bool) -> str:
     """One thing that `ssrel.page` showed."""
     match exhibit.kind:
         case "prose":
-            return str(exhibit.body)
+            return hidden_from_mathjax(exhibit.body)
         case "box":
-            return fence(f"{{admonition}} {exhibit.title}", f":class: note\n\n{exhibit.body}")
+            box = fence(f"{{admonition}} {exhibit.title}", f":class: note\n\n{exhibit.body}")
+            return hidden_from_mathjax(box)
         case "equation":
             return _equation(exhibit.latex, exhibit.label, exhibit.name, printed)
         case "figure":
@@ -132,7 +133,8 @@ def _figure(exhibit: NotebookNode, png: str) -> str:
 def _interactive_figure(exhibit: NotebookNode, data: NotebookNode, printed: bool) -> str:
     target, alt_text = _target(exhibit.label), _alt_text(exhibit)
     if printed:
-        return target + titled(exhibit.name, f"*This figure is in the web edition.* {alt_text}")
+        words = f"*This figure is in the web edition.* {escape(alt_text)}"
+        return target + titled(exhibit.name, words)
     opening = f'<figure class="interactive" aria-label="{html.escape(alt_text)}">'
     plot = fence("{raw} html", opening + data["text/html"])
     body = f"{plot}\n\n<figcaption>\n\n{_caption(exhibit)}\n\n</figcaption></figure>"
@@ -156,7 +158,7 @@ def _web_table(exhibit: NotebookNode) -> str:
 
 
 def _caption(exhibit: NotebookNode) -> str:
-    return titled(exhibit.get("name", ""), exhibit.get("caption", ""))
+    return hidden_from_mathjax(titled(exhibit.get("name", ""), exhibit.get("caption", "")))
 
 
 def _alt_text(exhibit: NotebookNode) -> str:

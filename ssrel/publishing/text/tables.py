@@ -4,7 +4,6 @@ The table is written as raw HTML or raw LaTeX. A cell that holds markup, such as
 must still be read by MyST, so the raw block is closed before that cell and opened again after it.
 """
 
-import html
 import re
 from collections.abc import Callable, Iterable, Sequence
 
@@ -12,7 +11,8 @@ from nbformat import NotebookNode
 from sphinx.util import texescape
 
 from ssrel.core.io.html_tables import HtmlCell, html_table
-from ssrel.display.markup import pieces, readable
+from ssrel.display.markup import as_html, hidden_from_mathjax, pieces, readable, unescape
+from ssrel.display.markup import escape as as_markdown
 from ssrel.publishing.text.prose import fence
 
 Row = Sequence[tuple[str, int]]  # each cell's text, and the number of columns that it spans
@@ -25,7 +25,7 @@ _LETTER_WIDTH = 0.52  # of a mean letter, as a share of its font size
 _MOST_STRETCH = 1.5  # a narrow table is widened by no more than this
 
 _AROUND_MARKDOWN = "\0"  # marks both ends of a cell that MyST must read
-_PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]+")
 _TAKES_NO_SPACE = re.compile(r"\\(?:hat|bar|tilde|math\w+|text|operatorname|left|right|[dt]?frac)")
 
 
@@ -46,9 +46,10 @@ def _content(cell: str, escape: Callable[[str], str]) -> str:
     if len(parts) == 1:
         return escape(parts[0][1])
     markdown = "".join(
-        text if is_markup else _PUNCTUATION.sub(r"\\\1", text) for is_markup, text in parts
+        text if is_markup else _PUNCTUATION.sub(lambda marks: as_markdown(marks[0]), text)
+        for is_markup, text in parts
     )
-    return _AROUND_MARKDOWN + markdown + _AROUND_MARKDOWN
+    return _AROUND_MARKDOWN + hidden_from_mathjax(markdown) + _AROUND_MARKDOWN
 
 
 def _as_seen(cell: str) -> str:
@@ -59,17 +60,17 @@ def _as_seen(cell: str) -> str:
         text = re.sub(r"\\[a-zA-Z]+|[-+=<>]", "xx", text)  # each is about two letters wide
         return re.sub(r"[{}^_ ]", "", text)
 
-    return re.sub(r"\$([^$]+)\$", visible_symbols, readable(cell)).replace("**", "")
+    return unescape(re.sub(r"\$([^$]+)\$", visible_symbols, readable(cell)).replace("**", ""))
 
 
 def _html(table: NotebookNode) -> str:
     def heading(text: str, span: int, is_over_others: bool) -> HtmlCell:
         style = ' class="group"' if text and is_over_others else ""
-        return HtmlCell(_content(text, html.escape), f'colspan="{span}"{style}')
+        return HtmlCell(_content(text, as_html), f'colspan="{span}"{style}')
 
     def value(text: str) -> HtmlCell:
         is_prose = len(_as_seen(text)) > _WRAP_AT
-        return HtmlCell(_content(text, html.escape), 'class="prose"' if is_prose else "")
+        return HtmlCell(_content(text, as_html), 'class="prose"' if is_prose else "")
 
     last = table.head[-1]
     head = [[heading(text, span, row is not last) for text, span in row] for row in table.head]

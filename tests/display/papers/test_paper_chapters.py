@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +10,9 @@ import pandas as pd
 import pytest
 
 import ssrel
-from ssrel import audit, page
+from ssrel import audit, page, show
 from ssrel._compat.reproduction import Reproduction, check_closed_form
-from ssrel.audit.chapters import CHAPTERS
+from ssrel.audit.chapters import CHAPTERS, ROOT
 from ssrel.audit.claims import judge_conclusion
 from ssrel.audit.paper import design_of, paper_chapters
 from ssrel.core.io.errors import InputError
@@ -177,3 +178,27 @@ def test_a_wrong_closed_form_stops_a_released_notebook():
 def test_values_that_do_not_go_together_are_refused(chapter, changes, message):
     with pytest.raises(InputError, match=message):
         CHAPTERS[chapter].settle(changes)
+
+
+def test_weak_and_doubted_fits_are_counted_apart_and_once():
+    cells = pd.DataFrame(
+        [
+            ("reproduced", False, True, False),
+            ("explained", False, False, False),
+            ("explained", False, True, False),
+            ("explained", False, True, True),
+            ("explained", False, False, True),
+        ],
+        columns=["verdict", "by_chance", "loose", "doubted"],
+    )
+    assert show.counts(cells).tolist() == [1, 0, 1, 2, 1, 0, 0]
+    assert "explain 1. A further 2 fit only by a weak test, and 1 fit" in show.headline(cells)
+
+
+@pytest.mark.slow
+def test_readme_has_the_counts_that_the_audit_gives():
+    cells = pd.concat(audit.audit_paper(paper).cells for paper in audit.papers().values())
+    readme = (ROOT / "README.md").read_text("utf-8")
+    table = re.findall(r"^\| ([\d,]+) \|", readme, re.MULTILINE)
+    assert table == [f"{count:,}" for count in show.counts(cells)]
+    assert f"all {len(cells):,} of" in readme
