@@ -88,6 +88,7 @@ def verdict_map(cells: pd.DataFrame) -> Figure:
         Line2D([], [], color=style.colour, marker=style.marker, linestyle="", label=verdict)
         for verdict, style in VERDICT_STYLES.items()
     ]
+    handles[list(VERDICT_STYLES).index(WEAK)].set_fillstyle("none")
     figure.legend(handles=handles, loc="outside upper center", ncols=4, columnspacing=1)
     return figure
 
