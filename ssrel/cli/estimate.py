@@ -163,7 +163,7 @@ def _write_report(result: Estimate, arguments: argparse.Namespace) -> None:
     from ssrel.display.estimates.report import Provenance, report  # Matplotlib is slow to load
 
     source = " and ".join(file.name for file in arguments.files)
-    provenance = Provenance(arguments.words, arguments.files, arguments.where)
+    provenance = Provenance(arguments.words, arguments.files, arguments.where or [])
     write_atomically(arguments.report, report(result, source, provenance=provenance))
 
 
