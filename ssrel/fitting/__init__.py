@@ -23,7 +23,7 @@ Read those files in that order. The rest build on them:
 
 methods.py          other estimators (spacings, least squares), and confidence intervals for R
 profile_search.py   the extremes of R on a contour of the likelihood, for profile intervals
-bayes.py            the posterior distribution of R
+bayes/              the posterior distribution, for Bayes estimates and credible intervals
 inference/          standard errors, the bootstrap, the UMVUE and exact intervals
 censored_sample.py  a user's measured sample, checked, with the help of sample_columns.py
 studies/            simulation studies in which parameters are unknown

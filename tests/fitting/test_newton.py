@@ -7,7 +7,6 @@ from scipy import optimize, special, stats
 from ssrel import Model
 from ssrel.core.io.errors import InputError
 from ssrel.fitting import methods
-from ssrel.fitting.bayes import posterior
 from ssrel.fitting.likelihood import Likelihood
 from ssrel.fitting.newton import fit
 from ssrel.fitting.terms import Term
@@ -229,44 +228,3 @@ def test_profile_limits_with_a_shape_are_where_scipys_profile_drops_by_the_right
 
             drop = found.log_likelihood[i] - likelihood(*best(likelihood, [1, 1]))
             assert 2 * drop == pytest.approx(stats.chi2.ppf(0.95, 1), abs=1e-3)
-
-
-@pytest.mark.parametrize("n", [3, 30])
-def test_the_posterior_of_exponentials_is_the_conjugate_one(n):
-    x, y = drawn(EXPONENTIAL, 5, n)
-    priors = {"a": "gamma(shape=2, scale=1)", "b": "gamma(shape=3, scale=0.5)"}
-    found = posterior(EXPONENTIAL, complete([x, y]), {}, priors)
-    ratio = (2 + y.sum(axis=1)) / (1 + x.sum(axis=1))
-    share = stats.beta(n + 3, n + 2).ppf((np.arange(20_000)[:, None] + 0.5) / 20_000)
-    exact = share / (share + (1 - share) * ratio)
-    assert (abs(found.chances[0] - exact.mean(axis=0)) < 0.01 * exact.std(axis=0)).all()
-    misses = np.array(found.interval(0.9)) - np.quantile(exact, [0.05, 0.95], axis=0)
-    assert (abs(misses) < 0.1 * exact.std(axis=0)).all()
-
-
-def test_the_posterior_with_a_shape_matches_a_grid():
-    model, (x, y) = MODELS["weibull"], drawn(MODELS["weibull"], 1, 8)
-    found = posterior(
-        model, complete([x, y]), {}, dict.fromkeys(model.parameters, "exponential(mean=2)")
-    )
-    one, shape, two = np.meshgrid(*[np.geomspace(0.3, 12, 70)] * 3, sparse=True)
-    weights = one * shape * two * np.exp(-(one + shape + two) / 2)
-    for scale, sample in ((one, x[0]), (two, y[0])):
-        weights = weights * stats.weibull_min.pdf(
-            sample, shape[..., None], scale=scale[..., None]
-        ).prod(-1)
-    expected = np.average(1 / (1 + (two / one) ** shape), weights=weights)
-    assert found.chances[0] == pytest.approx([expected], abs=1e-3)
-
-
-@pytest.mark.parametrize(
-    ("priors", "message"),
-    [
-        ({"a": "exponential(mean=1)"}, "needs a prior for b"),
-        ({"a": "exponential", "b": 1}, "a number for each parameter"),
-        ({"z": "exponential(mean=1)"}, "one of a, b"),
-    ],
-)
-def test_bad_priors_are_refused_by_name(priors, message):
-    with pytest.raises(InputError, match=message):
-        posterior(EXPONENTIAL, complete(drawn(EXPONENTIAL)), {}, priors)

@@ -7,7 +7,7 @@ import numpy as np
 from ssrel.core.estimators.sample import Sample
 from ssrel.core.fixed_load import FixedLoad
 from ssrel.core.types import Array, Numbers
-from ssrel.fitting.bayes import Posterior, posterior
+from ssrel.fitting.bayes import Posterior
 from ssrel.fitting.methods import fit_parameters
 from ssrel.fitting.newton import Fit
 from ssrel.fitting.studies.experiment import Experiment
@@ -52,10 +52,10 @@ class SimulatedData(list[Sample]):
     def posterior(self, priors: Priors) -> Posterior:
         """The posterior in each replication. The prior of a known parameter is ignored."""
         if priors not in self._posteriors:
-            experiment = self.experiment
+            experiment, model = self.experiment, self.experiment.model
             of_unknown = {name: text for name, text in priors if name in experiment.free}
-            self._posteriors[priors] = posterior(
-                experiment.model, self.terms, experiment.known, of_unknown
+            self._posteriors[priors] = Posterior(
+                model.distributions, model.system, self.terms, experiment.known, of_unknown
             )
         return self._posteriors[priors]
 

@@ -1,0 +1,23 @@
+"""Bayes estimates and credible intervals, for R and for any parameter.
+
+The posterior density is the likelihood times the priors. It is found for many replications at
+once, and with no Markov chain. Read the files in this order:
+
+priors.py             a parameter's prior, from its text, on that parameter's range
+density.py            the posterior density, in coordinates that may take any value
+sampling.py           weighted points that stand for the posterior
+losses.py             the estimate that each loss makes from those points
+summaries.py          means with their errors checked, and credible intervals
+posterior.py          `Posterior`, which takes more points until the error is small
+
+Two more serve those:
+
+tails.py              whether a posterior is proper, and whether an expectation exists
+point_reliability.py  R at each of the points, quickly where it is an integral
+"""
+
+from ssrel.fitting.bayes.losses import SQUARED, Loss, read_loss
+from ssrel.fitting.bayes.posterior import Posterior
+from ssrel.fitting.bayes.priors import read_prior
+
+__all__ = ["SQUARED", "Loss", "Posterior", "read_loss", "read_prior"]
