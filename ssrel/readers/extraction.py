@@ -15,8 +15,9 @@ from ssrel.readers.file_sample import FileSample, SampleOrigin, SampleStart, wri
 from ssrel.readers.flags import find_column_and_word
 from ssrel.readers.formats.table_sources import TableSource
 from ssrel.readers.heuristics import suspicious_data
+from ssrel.readers.heuristics.columns.batches import warn_of_batches
+from ssrel.readers.heuristics.columns.unused_columns import RowsAndValues, warn_of_unused_columns
 from ssrel.readers.heuristics.non_data_rows import fill_down, skip_non_data_rows
-from ssrel.readers.heuristics.unused_columns import RowsAndValues, warn_of_unused_column
 from ssrel.readers.measurements import Measurements, read_measurements
 from ssrel.readers.request import SampleRequest
 from ssrel.readers.row_selection import rows_where, select_rows, where_words
@@ -75,7 +76,14 @@ def extract_samples(
         )
 
     measured = [measurements for measurements in all_measurements if measurements.has_values]
-    _warn_of_misreadings(table, measured, value_columns, used_columns, unused_columns)
+    for_allowable = requests[0].for_allowable
+    _warn_of_misreadings(
+        table, measured, value_columns, used_columns, unused_columns, for_allowable
+    )
+    if for_allowable:
+        for request, measurements in zip(requests, all_measurements, strict=True):
+            batch = table.column(request.batch_column) if request.batch_column else None
+            warn_of_batches(table, measurements.rows, batch, value_columns)
     return samples
 
 
@@ -103,6 +111,7 @@ def _warn_of_misreadings(
     value_columns: list[int],
     used_columns: set[int],
     unused_columns: set[int],
+    for_allowable: bool,
 ) -> None:
     """Look over what was read, and what was not, for signs that the file means something else."""
     suspicious_data.warn_of_unknown_units(table, value_columns)
@@ -114,10 +123,9 @@ def _warn_of_misreadings(
         suspicious_data.warn_of_values(table, rows, measurements.sample)
         if first_column_may_hold_labels:
             suspicious_data.warn_of_labels(table, rows, values)
-        samples.append(RowsAndValues(rows, values))
-    for column in sorted(unused_columns):
-        beside_values = len(value_columns) == 1 and abs(column - value_columns[0]) == 1
-        warn_of_unused_column(table, column, samples, beside_values)
+        sample = measurements.sample
+        samples.append(RowsAndValues(rows, values, np.isinf(sample.low), sample.right_censored))
+    warn_of_unused_columns(table, unused_columns, samples, value_columns, for_allowable)
 
 
 def _value_columns(table: Table, request: SampleRequest) -> list[int]:

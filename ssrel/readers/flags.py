@@ -6,8 +6,11 @@ import numpy as np
 
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Flags, Indices
-from ssrel.readers.cells.table import ColumnLevels, Table, Texts, listing
+from ssrel.readers.cells.table import ColumnLevels, Risk, Table, Texts, listing
 from ssrel.readers.heuristics.flag_words import (
+    ABOVE_SIGNS,
+    BELOW_WORDS,
+    EXACT_WORDS,
     FAILURE_WORDS,
     NO_WORDS,
     PASS_WORDS,
@@ -41,8 +44,8 @@ class _FlagKinds(NamedTuple):
 
     yes: Flags
     no: Flags
-    run_out: Flags
-    failure: Flags
+    censored: Flags
+    observed: Flags
     blank: Flags
 
 
@@ -70,14 +73,18 @@ def read_flags(
         may_be_reversed = False
     else:
         _refuse_unsafe_outcomes(heading, levels.labels, option, pass_fail)
-        kinds = _flag_kinds(levels.labels)
+        kinds = _flag_kinds(levels.labels, option)
         says_yes_or_no = bool((kinds.yes | kinds.no).any())
         if says_yes_or_no:
-            _refuse_opposite_heading(heading, option)
+            _refuse_opposite_heading(heading, option, levels.labels[kinds.no])
         censored = _flags_by_kind(table, rows, named.column, levels, kinds, option)
         may_be_reversed = says_yes_or_no and _leaves_meaning_open(heading, option)
     if censored.any():
-        meaning = "below a limit" if option is ColumnOption.LEFT_CENSORED else "censored"
+        meaning = (
+            "below a limit"
+            if option is ColumnOption.LEFT_CENSORED
+            else "censored: its true value is higher"
+        )
         marks = listing(levels.labels[censored])
         table.notes.append(f"{marks} under {heading!r} is read as {meaning}")
     return CensoringFlags(censored[levels.codes], may_be_reversed)
@@ -91,7 +98,9 @@ def _flags_by_word(
     all_labels = table.levels(column).labels
     if key not in map(flag_key, all_labels):
         heading = table.heading(column)
-        table.warnings.append(f"no row has {word!r} under {heading!r}, only {listing(all_labels)}")
+        table.warn(
+            Risk.MEANING, f"no row has {word!r} under {heading!r}, only {listing(all_labels)}"
+        )
     is_word = np.array([flag_key(label) == key for label in labels], bool)
     return ~is_word if option is ColumnOption.FAILED else is_word
 
@@ -117,15 +126,19 @@ def _refuse_unsafe_outcomes(
         )
 
 
-def _flag_kinds(labels: Texts) -> _FlagKinds:
+def _flag_kinds(labels: Texts, option: ColumnOption) -> _FlagKinds:
     keys = [flag_key(label) for label in labels]
     # F is a failure beside C or S, but false beside T.
     failure_words = FAILURE_WORDS if "t" in keys else FAILURE_WORDS | {"f"}
+    if option is ColumnOption.LEFT_CENSORED:
+        censored_words = BELOW_WORDS | {"censored", "c"}
+    else:
+        censored_words = RUN_OUT_WORDS | PASS_WORDS | ABOVE_SIGNS
     return _FlagKinds(
         yes=np.isin(keys, list(YES_WORDS)),
         no=np.isin(keys, list(NO_WORDS - failure_words)),
-        run_out=np.isin(keys, list(RUN_OUT_WORDS | PASS_WORDS)),
-        failure=np.isin(keys, list(failure_words)),
+        censored=np.isin(keys, list(censored_words)),
+        observed=np.isin(keys, list(failure_words | EXACT_WORDS)),
         blank=np.array([is_blank_flag(label) for label in labels], bool),
     )
 
@@ -149,9 +162,9 @@ def _flags_by_kind(
                 f"{table.place(rows[0], column)}: this sample has no flags; give --failed once for "
                 "each sample, with none for one that has no run-outs"
             )
-        censored, observed = kinds.no | kinds.run_out, kinds.yes | kinds.failure
+        censored, observed = kinds.no | kinds.censored, kinds.yes | kinds.observed
     else:
-        censored, observed = kinds.yes | kinds.run_out, kinds.no | kinds.failure
+        censored, observed = kinds.yes | kinds.censored, kinds.no | kinds.observed
     if not observed.any():
         observed |= kinds.blank
     elif yes_is_failure and not censored.any():
@@ -160,26 +173,40 @@ def _flags_by_kind(
     unknown = np.flatnonzero(~(censored | observed))
     if len(unknown):
         place = table.place(rows[levels.codes == unknown[0]][0], column)
-        meaning = "a failure" if yes_is_failure else "a censored value"
-        raise InputError(
-            f"{place}: {listing([levels.labels[unknown[0]]])} is no flag that is known; "
-            f"use 1 for {meaning} and 0 if not, or name the word for {meaning}, "
-            f"as in {option} {table.heading(column) + '=WORD'!r}"
-        )
+        label, heading = levels.labels[unknown[0]], table.heading(column)
+        raise InputError(f"{place}: {listing([label])} {_advice_on_flag(label, heading, option)}")
     return censored
 
 
-def _refuse_opposite_heading(heading: str, option: ColumnOption) -> None:
+def _advice_on_flag(label: str, heading: str, option: ColumnOption) -> str:
+    """The end of the message for a flag that this option does not know."""
+    if flag_key(label) in BELOW_WORDS:
+        return (
+            f"marks a value below a limit; in place of {option}, give --left-censored {heading!r}"
+        )
+    with_word = repr(heading + "=WORD")
+    if option is ColumnOption.LEFT_CENSORED:
+        return f"is no flag of a value below a limit; name that mark, as in {option} {with_word}"
+    meaning = "a failure" if option is ColumnOption.FAILED else "a run-out"
+    return (
+        f"is no flag that is known; use 1 for {meaning} and 0 if not, or name the word for "
+        f"{meaning}, as in {option} {with_word}; a value below a limit takes --left-censored"
+    )
+
+
+def _refuse_opposite_heading(heading: str, option: ColumnOption, marks_of_no: Texts) -> None:
     """Refuse flags of yes and no whose heading says the opposite of what the option takes."""
     opposite = Outcome.RUN_OUT if option is ColumnOption.FAILED else Outcome.FAILURE
     if meaning_of_yes(heading) is not opposite:
         return
+    is_left = option is ColumnOption.LEFT_CENSORED or speaks_of_lower_limit(heading)
     if option is ColumnOption.FAILED:
-        flagged, remedy = "run-outs", "--censored"
-    elif option is ColumnOption.CENSORED:
-        flagged, remedy = "failures", "--failed"
+        flagged, remedy = "censored values", "--left-censored" if is_left else "--censored"
+    elif is_left:
+        mark = marks_of_no[0] if len(marks_of_no) else ""
+        flagged, remedy = "measured values", f"--left-censored {f'{heading}={mark}'!r}"
     else:
-        flagged, remedy = "failures", f"{option} {heading + '=0'!r}"
+        flagged, remedy = "failures", "--failed"
     raise InputError(
         f"{heading!r} seems to flag {flagged}, the opposite of what {option} takes; use {remedy}"
     )

@@ -10,13 +10,13 @@ import numpy as np
 from ssrel.core.io.errors import InputError
 from ssrel.readers.cells.header import Header, Row, best_matches
 from ssrel.readers.cells.numerals import are_numbers, has_number
-from ssrel.readers.cells.table import Table, listing
+from ssrel.readers.cells.table import Doubt, Risk, Table, listing
 from ssrel.readers.formats.long_tables import split_table
 from ssrel.readers.formats.table_sources import TableSource
 from ssrel.readers.heuristics.find_header import find_table
 from ssrel.readers.heuristics.headerless import (
+    doubt_about_first_rows,
     find_headerless_table,
-    header_may_be_values,
     is_ruled_line,
 )
 from ssrel.readers.heuristics.row_names import with_full_header
@@ -48,16 +48,13 @@ def load_table(source: TableSource, wanted: Sequence[str]) -> Table | None:
         extra_cells=extra_cells,
         delimiter=start.delimiter if isinstance(start.delimiter, str) else " ",
         notes=source.notes,
-        warnings=source.warnings,
+        doubts=[Doubt(Risk.MEANING, text) for text in source.warnings],
         decimal=source.decimal,
     )
     if not start.has_header:
         table.notes.append(f"there is no header, so the values start in row {rows_above + 1}")
-    if header_may_be_values(table.header.names, wanted):
-        table.warnings.append(
-            f"row {rows_above} ({listing(table.header.names)}) is read as the header; "
-            "if it holds values, put a row of headings above it"
-        )
+        if doubt := doubt_about_first_rows(source, start, wanted):
+            table.warn(Risk.ROWS, doubt)
     _remove_blank_and_ruled_rows(table)
     return table
 

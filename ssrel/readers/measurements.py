@@ -11,7 +11,7 @@ from ssrel.core.types import Array, Flags, Indices
 from ssrel.fitting.censored_sample import CensoredSample
 from ssrel.readers.cells.header import normalised
 from ssrel.readers.cells.numerals import is_missing
-from ssrel.readers.cells.table import BLANK, Table, Texts, listing
+from ssrel.readers.cells.table import BLANK, Risk, Table, Texts, listing
 from ssrel.readers.cells.values import (
     ABOVE,
     BELOW,
@@ -21,14 +21,17 @@ from ssrel.readers.cells.values import (
     lacks_value,
     read_values,
 )
-from ssrel.readers.file_sample import written_values
-from ssrel.readers.flags import read_flags
-from ssrel.readers.heuristics.suspicious_data import warn_of_left_censoring
+from ssrel.readers.flags import find_column_and_word, read_flags
+from ssrel.readers.heuristics.flag_words import flagging_text, stands_for_censored_value
+from ssrel.readers.heuristics.suspicious_data import warn_of_run_outs
 from ssrel.readers.request import ColumnOption, SampleRequest
 from ssrel.readers.row_selection import SampleRows
 
 _OPEN_ENDS = ("inf", "+inf", "-inf", "∞")  # of an interval, where they mean what a blank does
-_REMEDY = "; write a run-out as in >500, or give a mark for no value to --missing"
+_REMEDY = (
+    "; write a run-out as in >500 and a value below a limit as in <5, or give a mark for a "
+    "specimen that was not measured to --missing"
+)
 
 
 class Measurements(NamedTuple):
@@ -106,15 +109,25 @@ def _report_gaps(table: Table, request: SampleRequest, rows: Indices) -> None:
     """Note these rows without a value, and warn of censored ones, whose loss biases the sample."""
     name = request.name
     table.notes.append(f"{name!r} has no value in row {listing(table.row_numbers[rows])}")
+    column = table.column(request.value_headings[0])
+    is_limit = table.satisfy(table.codes[rows, column], stands_for_censored_value)
+    if is_limit.any():
+        table.warn(
+            Risk.ROWS,
+            f"{name!r} has {listing(table.levels(column, rows[is_limit]).labels)} in row "
+            f"{listing(table.row_numbers[rows[is_limit]])}, which is left out; if the value lay "
+            "beyond a limit, write that, as in <5 or >500",
+        )
     for option, text in request.flag_columns.items():
         try:
             censored = read_flags(table, rows, option, text, request.pass_fail).censored
         except InputError:
             continue  # a row with no value need not have a flag
         if censored.any():
-            table.warnings.append(
+            table.warn(
+                Risk.ROWS,
                 f"{name!r} is censored in row {listing(table.row_numbers[rows[censored]])}, "
-                "which is left out as it has no value; write the limit there"
+                "which is left out as it has no value; write the limit there",
             )
 
 
@@ -134,8 +147,6 @@ def _measurements(
         flags = read_flags(table, rows, option, text, request.pass_fail)
         if flags.may_be_reversed:
             high_if_reversed = np.where(flags.censored, sample.high, np.inf)
-        if option is ColumnOption.CENSORED and not request.pass_fail:
-            warn_of_left_censoring(table, text, written_values(sample), flags.censored)
         sample = _censor(sample, flags.censored, left=option is ColumnOption.LEFT_CENSORED)
     if request.count_column:
         sample = replace(sample, counts=_read_counts(table, rows, request.count_column))
@@ -145,9 +156,25 @@ def _measurements(
         sample = _as_pass_fail(sample)
         reversed_sample = reversed_sample and _as_pass_fail(reversed_sample)
         table.notes.append(f"each failure of {request.name!r} is read as a value below its level")
+    else:
+        _check_run_outs(table, request, rows, sample)
     units = [unit for end in ends for unit in end.units]
     batches = _read_batches(table, rows, request.batch_column) if request.batch_column else None
     return Measurements(rows, sample, units, reversed_sample, batches)
+
+
+def _check_run_outs(
+    table: Table, request: SampleRequest, rows: Indices, sample: CensoredSample
+) -> None:
+    """Warn if the run-outs may be survivors of a pass/fail test, or lie below their limits."""
+    columns = request.option_columns
+    flags = columns.get(ColumnOption.CENSORED) or columns.get(ColumnOption.FAILED)
+    named = find_column_and_word(table, flags) if flags else None
+    mark = ""
+    if named:
+        marks = table.levels(named.column, rows[sample.right_censored]).labels
+        mark = flagging_text(table.heading(named.column), marks)
+    warn_of_run_outs(table, sample, flags, mark)
 
 
 def _as_pass_fail(sample: CensoredSample) -> CensoredSample:

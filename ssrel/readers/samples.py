@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ssrel.core.io.checks import as_list
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Array, Flags, Indices
-from ssrel.readers.cells.table import Table, listing
+from ssrel.readers.cells.table import Doubt, Risk, Table, listing
 from ssrel.readers.extraction import extract_samples
 from ssrel.readers.file_sample import FileSample, written_values
 from ssrel.readers.flags import find_column_and_word
@@ -34,7 +34,7 @@ class FileSamples:
 
     samples: list[FileSample]
     notes: list[str]  # what was assumed or skipped
-    warnings: list[str]  # what may have been misread
+    warnings: list[str]  # what may have been misread, the most serious first
 
     @property
     def values(self) -> list[Array]:
@@ -109,6 +109,8 @@ def read_samples(
         encoding=encoding,
         sheets=[title for title in _as_names(sheet) if title],
     )
+    if len(requests) == 1 and group is None and len(_as_names(value)) == 2:
+        requests = [_as_lone_intervals(sources, requests[0], _as_names(value))]
     tables = _tables_with_samples(sources, requests, group)
     tables = _prefer_complete_sheets(tables, requests, other_columns)
     _require_one_table_each(tables, sources, requests, group)
@@ -116,7 +118,7 @@ def read_samples(
 
     samples: dict[SampleRequest, FileSample] = {}
     notes: list[str] = []
-    warnings: list[str] = []
+    doubts: list[Doubt] = []
     for source, table, held in tables:
         prefix = f"{source.title}: " if len(tables) > 1 else ""
         table.missing = _as_names(missing)
@@ -127,14 +129,17 @@ def read_samples(
             raise InputError(f"{prefix}{error}") from None
         samples.update(zip(held, extracted, strict=True))
         notes += [prefix + note for note in table.notes]
-        warnings += [prefix + warning for warning in table.warnings]
+        doubts += [Doubt(risk, prefix + text) for risk, text in table.doubts]
     if pass_fail and not any(sample.as_read.right_censored.any() for sample in samples.values()):
         raise InputError(
             "--pass-fail finds no specimen that survived; name the column of outcomes with "
             "--failed or --censored"
         )
     paths_read = {source.path for source, _, _ in tables}
-    warnings += [f"nothing is read from {file.name}" for file in paths if file not in paths_read]
+    for file in paths:
+        if file not in paths_read:
+            doubts.append(Doubt(Risk.ROWS, f"nothing is read from {file.name}"))
+    warnings = [doubt.text for doubt in sorted(doubts, key=lambda doubt: doubt.risk)]
     return FileSamples(
         [samples[request] for request in requests], _distinct(notes), _distinct(warnings)
     )
@@ -154,6 +159,28 @@ def _headings_needed(requests: Sequence[SampleRequest], group: str | None) -> li
     for request in requests:
         headings += [*_as_names(group), *request.value_headings]
     return _distinct(headings)
+
+
+def _as_lone_intervals(
+    sources: Sequence[TableSource], request: SampleRequest, ends: list[str]
+) -> SampleRequest:
+    """The request for a whole table of intervals, if its name is no file, sheet or heading."""
+    if any(find_table(source, request.value_headings) for source in sources):
+        return request
+    for source in sources:
+        if table := load_table(replace(source, notes=[], warnings=[]), ends):
+            _refuse_forgotten_group(table, request.name, ends)
+    return replace(request, value_headings=ends)
+
+
+def _refuse_forgotten_group(table: Table, name: str, ends: list[str]) -> None:
+    for column in set(range(table.width)) - set(map(table.column, ends)):
+        if group_key(name) in map(group_key, table.levels(column).labels):
+            heading = table.heading(column)
+            raise InputError(
+                f"{name!r} occurs under {heading!r}; give --group {heading!r} to read only those "
+                "rows, or another name to read them all"
+            )
 
 
 def _tables_with_samples(
@@ -259,9 +286,10 @@ def _with_own_columns(
         if option in dropped or (means_none(text) and not table.header.find(text)):
             continue
         if means_none(text):
-            table.warnings.append(
+            table.warn(
+                Risk.MEANING,
                 f"{option} {text} is read as the column of that name; if it means that there is "
-                "no column, rename that one"
+                "no column, rename that one",
             )
         kept[option] = text
     if ColumnOption.CENSORED in kept and ColumnOption.FAILED in kept:

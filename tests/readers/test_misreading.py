@@ -95,7 +95,7 @@ ORDINARY = {
     "named specimens": numbered("Ort.;504.5;419.92\n", ids=[*"abcdefghijkl"]),
     "summary on top": numbered("").replace("ss\n", "ss\nMédia;504.5;419.9\nDP;29.5;41.9\n"),
     "cut off": numbered("x;504;419\ns;29;41\n"),
-    "after a gap": wide(x=[*X, "", 504], y=[*Y, "", 420]),
+    "after a gap": wide(x=[*X, "", 504.5], y=[*Y, "", 419.9]),
     "formulas": {"a": [*sheet(wide()), ["=AVERAGE(A2:A13)", "=AVERAGE(B2:B13)"]]},
     "far from the corner": {"empty": [], "a": [[], *([None, None, *x] for x in sheet(wide()))]},
     "R shuffled": FRAME.set_axis([3 * i % 13 for i in IDS]).to_string(),
@@ -241,6 +241,7 @@ DOUBTFUL = {
         "--where test=tension",
     ),
     "a mean, perhaps": (wide(x=[*X, 504], y=[*Y, 420]), "equals a statistic"),
+    "a mean after a gap": (wide(x=[*X, "", 504], y=[*Y, "", 420]), "equals a statistic"),
     "a stale summary": (numbered("Gem.;511;402\n"), "row 14 ('Gem.') is read as data"),
     "a limit on top": (numbered("").replace("ss\n", "ss\nSoll;450;500\n"), "row 2 ('Soll')"),
     "statistics in Japanese": (
@@ -483,7 +484,11 @@ def test_columns_without_headings_go_by_number(save, content, names, options):
 
 def test_values_that_equal_the_numbers_of_columns_are_no_header(save):
     assert values(read(save, "5 3\n1 2\n4 6\n", ["1", "2"])) == [[5, 1, 4], [3, 2, 6]]
-    assert "is read as the header" in read(save, "2 1\n5 3\n4 6\n", ["1", "2"]).warnings[0]
+    for first_row in ([2, 1], [1, 2]):
+        found = read(save, "{} {}\n5 3\n4 6\n".format(*first_row), ["1", "2"])
+        assert values(found) == [[first_row[0], 5, 4], [first_row[1], 3, 6]]
+        assert "if it is the header" in found.warnings[0]
+    assert values(read(save, "5 NA\n1 2\n4 6\n", ["1", "2"])) == [[5, 1, 4], [2, 6]]
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ is applied to each distinct text, and NumPy spreads the answers over the cells.
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,21 @@ def listing(items: Iterable[object]) -> str:
 def shortest_text(number: float) -> str:
     """The shortest text that gives this number back."""
     return repr(float(number)).removesuffix(".0")
+
+
+class Risk(IntEnum):
+    """What is at stake if a warning is right. Warnings are given in this order."""
+
+    MEANING = 1  # the values are not what they were taken for, as when a limit is read as a value
+    ROWS = 2  # some rows are no specimens, or some specimens are not read
+    POOLING = 3  # unlike specimens are taken for one sample
+
+
+class Doubt(NamedTuple):
+    """A warning, and how serious it is."""
+
+    risk: Risk
+    text: str
 
 
 class ColumnLevels(NamedTuple):
@@ -134,10 +150,19 @@ class Table(CellGrid):
     extra_cells: Indices  # how many more cells each row had than the header; negative for fewer
     delimiter: str  # empty for a workbook, and a space for aligned text
     notes: list[str]  # what was assumed or skipped
-    warnings: list[str]  # what may have been misread
+    doubts: list[Doubt]  # what may have been misread
     decimal: str | None = None  # the decimal mark, if the user named it
     missing: Sequence[str] = ()  # the user's codes for no value
     unit_rows: list[Texts] = field(default_factory=list)  # skipped, but kept for their units
+
+    @property
+    def warnings(self) -> list[str]:
+        """What may have been misread, the most serious first."""
+        return [doubt.text for doubt in sorted(self.doubts, key=lambda doubt: doubt.risk)]
+
+    def warn(self, risk: Risk, text: str) -> None:
+        """Say what may have been misread, and what would settle it."""
+        self.doubts.append(Doubt(risk, text))
 
     def column(self, name: str) -> int:
         """The position of the one column called `name`."""
@@ -170,6 +195,11 @@ class Table(CellGrid):
         name = names[column] if column < len(names) else ""
         spanning = self.header.spanning_heading(column)
         return f"{spanning}/{name}" if spanning and names.count(name) > 1 else name
+
+    def column_name(self, column: int) -> str:
+        """A column's heading in quotes, or its number if it has none, for a message."""
+        heading = self.heading(column)
+        return repr(heading) if heading else str(column + 1)
 
     def place(self, row: int, column: int) -> str:
         """Where a cell is, for a message."""

@@ -63,6 +63,11 @@ def _match_measurement(text: str) -> re.Match[str] | None:
     return None if unknown_unit or contradictory else match
 
 
+def is_measurement(text: str) -> bool:
+    """Whether a cell is a number, perhaps with a sign of censoring or a unit."""
+    return bool(is_number(text) or _match_measurement(text))
+
+
 def _split_texts(texts: Texts) -> _SplitTexts:
     """Take the signs and units off the numbers. Any other text stays whole, to be refused later."""
     numerals: list[str] = texts.tolist()

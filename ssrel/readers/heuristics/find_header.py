@@ -14,7 +14,7 @@ from ssrel.readers.cells.numerals import are_numbers, has_number, is_number
 from ssrel.readers.formats.aligned import WORDS
 from ssrel.readers.formats.splitting import Delimiter
 from ssrel.readers.formats.table_sources import TableSource, TableStart
-from ssrel.readers.heuristics.headerless import find_numbered_columns
+from ssrel.readers.heuristics.headerless import find_numbered_columns, is_numeric_header
 
 
 class _HeaderMatch(NamedTuple):
@@ -35,9 +35,16 @@ def find_table(source: TableSource, names: Sequence[str]) -> TableStart | None:
     for delimiter in source.layouts:
         if match := _match_header(source, delimiter, names):
             matches.append(match)
-    if matches:
-        return max(matches, key=_HeaderMatch.plausibility).start
-    return find_numbered_columns(source, names)
+    numbered = find_numbered_columns(source, names)
+    if not matches:
+        return numbered
+    headed = max(matches, key=_HeaderMatch.plausibility).start
+    # A row that holds the names 1 and 2 may be a row of values.
+    if numbered is None or numbered.index > headed.index:
+        return headed
+    if numbered.index == headed.index and is_numeric_header(source, headed, names):
+        return headed
+    return numbered
 
 
 def _match_header(

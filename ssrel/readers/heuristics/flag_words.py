@@ -1,6 +1,8 @@
 """What the words of a flag, or of its heading, say: that a specimen failed, or that it ran out."""
 
 import re
+import shlex
+from collections.abc import Iterable
 from enum import Enum
 
 from ssrel.readers.cells.header import normalised
@@ -13,6 +15,11 @@ FAILURE_WORDS = {"uncensored", "failure", "failed", "fail", "fracture", "broken"
 FAILURE_WORDS |= {"fractured", "broke", "break"}
 # These mean a survivor only in a pass/fail test. Elsewhere they may say that a limit was met.
 PASS_WORDS = {"pass", "passed", "p", "ok"}
+# Marks of a value below a limit: nd is "not detected", and bdl "below the detection limit".
+BELOW_WORDS = {"<", "<=", "≤", "nd", "n.d.", "n/d", "bdl", "bql", "lod", "loq", "<lod", "<loq"}
+BELOW_WORDS |= {"<dl", "<mdl", "<rl", "below", "nondetect", "notdetected", "undetected"}
+ABOVE_SIGNS = {">", ">=", "≥"}
+EXACT_WORDS = {"=", "detect", "detected"}
 YES_WORDS = {"1", "true", "t", "yes", "y", "x", "*", "wahr", "vrai", "ja", "oui"}
 NO_WORDS = {"0", "false", "f", "no", "n", "falsch", "faux", "nein", "non"}
 
@@ -23,7 +30,9 @@ _FAILURE = (
 _RUN_OUT = r"censored|run ?out|suspen|surviv|intact|alive"
 _NEGATION = r"not? |non ?|un|without |never |(?<=n')t |kein |ohne |sans |pas de "
 _OUTCOME = re.compile(rf"\b({_NEGATION})?(?:({_FAILURE})|{_RUN_OUT})\w*( free)?")
-_LOWER_LIMIT = re.compile(r"\b(below|left|less|lod|loq|(non?t? ?|un)detect)|<|detection")
+_LOWER_LIMIT = re.compile(
+    r"\b(below|left|less|lod|loq|(non?t? ?|un)detect|nd\b|[bm]dl)|<|detection|^(is )?detect"
+)
 
 _LEGEND_START = r"\b([01]) ?[=:]"  # as in "status (1=failed, 0=run-out)"
 _LEGEND_ENTRY = re.compile(rf"{_LEGEND_START} ?([^,;/)\]\d]+)")
@@ -51,6 +60,12 @@ def flag_key(flag: str) -> str:
 def is_blank_flag(flag: str) -> bool:
     """Whether a cell has no flag. A star means no value among numbers, but is a mark here."""
     return flag != "*" and bool(is_missing(flag))
+
+
+def stands_for_censored_value(cell: str) -> bool:
+    """Whether a cell has a word such as run-out or <LOD, in place of the limit that it needs."""
+    key = flag_key(cell)
+    return key.startswith(("<", ">")) or (len(key) > 1 and key in RUN_OUT_WORDS | BELOW_WORDS)
 
 
 def _as_words(heading: str) -> str:
@@ -93,6 +108,35 @@ def meaning_of_yes(heading: str) -> Outcome | None:
         if outcome is not None:
             return outcome if digit == "1" else outcome.opposite
     return subject
+
+
+def censored_marks(heading: str, labels: Iterable[str]) -> list[str]:
+    """The labels of a column of flags that mean censored, if they or the heading say which.
+
+    >>> censored_marks("Detected", ["TRUE", "FALSE"]), censored_marks("status", ["1", "0"])
+    (['FALSE'], [])
+    """
+    keys = {label: flag_key(label) for label in labels}
+    words = RUN_OUT_WORDS | PASS_WORDS | BELOW_WORDS | ABOVE_SIGNS
+    if marks := [label for label, key in keys.items() if key in words]:
+        return marks
+    meaning = meaning_of_yes(heading)
+    if meaning is Outcome.FAILURE:
+        return [label for label, key in keys.items() if key in NO_WORDS or is_blank_flag(label)]
+    if meaning is Outcome.RUN_OUT or speaks_of_lower_limit(heading):
+        return [label for label, key in keys.items() if key in YES_WORDS]
+    return []
+
+
+def flagging_text(heading: str, marks: Iterable[str]) -> str:
+    """What to give an option so that it flags these marks, quoted for a shell.
+
+    >>> flagging_text("state", ["S"]), flagging_text("state", ["<"])
+    ('state=S', 'state')
+    """
+    to_name = [mark for mark in marks if flag_key(mark) not in BELOW_WORDS]
+    heading = heading or "HEADING"
+    return shlex.quote(f"{heading}={to_name[0]}" if len(to_name) == 1 else heading)
 
 
 def speaks_of_lower_limit(heading: str) -> bool:

@@ -7,9 +7,15 @@ from typing import NamedTuple
 
 from ssrel.core.io.errors import InputError
 from ssrel.readers.cells.header import Header, Row
-from ssrel.readers.cells.numerals import are_numbers, has_number, is_missing, is_number
+from ssrel.readers.cells.numerals import are_numbers, has_digit, has_number, is_missing, is_number
+from ssrel.readers.cells.table import listing
 from ssrel.readers.formats.splitting import Delimiter
 from ssrel.readers.formats.table_sources import TableSource, TableStart
+
+# A row of numbers is a header only if values would give it less often than this.
+HEADER_BELOW_CHANCE = 1e-6
+CHANCE_OF_FAR_VALUE = 0.01  # of one that is further from the others than they are from each other
+_PLAIN_NUMBER = re.compile(r"-?\d{1,15}(?:[.,](\d{1,15}))?")
 
 _RULED_LINE = re.compile(r"[-=_*+:|` ]{3,}")
 
@@ -43,6 +49,9 @@ def find_numbered_columns(source: TableSource, names: Sequence[str]) -> TableSta
         return None
     start = find_headerless_table(source)
     if start is None or not all(start.header.find(name) for name in names):
+        return None
+    first_row = source.layouts[start.delimiter][start.index]
+    if _numbers_columns(first_row) and is_numeric_header(source, start, first_row):
         return None
     if start.delimiter == "," and not source.decimal and len(set(names)) == 1:
         _refuse_possible_decimal_commas(source, start)
@@ -83,21 +92,34 @@ def _find_first_values(source: TableSource, delimiter: Delimiter) -> _FirstValue
             return _FirstValues(
                 TableStart(header, delimiter, index, has_header=False),
                 is_split=_parts_cells(delimiter, row, source.decimal),
-                is_headed=len(above) == len(row) or _numbers_columns(row),
+                is_headed=len(above) == len(row),
             )
         above = row
     return None
 
 
 def _are_rows_of_values(row: Row, below: Row) -> bool:
-    """Whether two rows are equally wide and have numbers, with no word standing over a number."""
-    if len(row) != len(below) or not has_number(row) or not has_number(below):
+    """Whether two rows have numbers, with no word standing over a number.
+
+    They are equally wide, but for a remark after the last number.
+    """
+    if not has_number(row) or not has_number(below):
         return False
-    for cell, number_below in zip(row, are_numbers(below), strict=True):
+    if len(row) != len(below) and _up_to_last_number(row) != _up_to_last_number(below):
+        return False
+    for cell, number_below in zip(row, are_numbers(below), strict=False):
         is_word = not is_number(cell.strip(" <>")) and not is_missing(cell.strip())
         if is_word and number_below:
             return False
     return True
+
+
+def _up_to_last_number(row: Row) -> list[bool]:
+    """Which cells are numbers, as far as the last that is."""
+    numeric = are_numbers(row)
+    while not numeric[-1]:
+        numeric.pop()
+    return numeric
 
 
 def _parts_cells(delimiter: Delimiter, row: Row, decimal: str | None) -> bool:
@@ -114,11 +136,66 @@ def _numbers_columns(row: Row) -> bool:
     return len(row) > 1 and counts_up(row if row[0] else row[1:])
 
 
-def header_may_be_values(headings: Row, wanted: Sequence[str]) -> bool:
-    """Whether a first row of values, such as 2 1, may have been taken for the header.
+def is_numeric_header(source: TableSource, start: TableStart, names: Sequence[str]) -> bool:
+    """Whether the first row, which has numbers such as 1 and 2 among the `names`, is a header.
 
-    The wanted names could all be numbers of columns, and the headings are all numbers but do not
-    count the columns. A warning follows.
+    It is if those numbers are too unlike their columns for chance, or if it has a word or a blank
+    corner over a column of numbered labels. Otherwise it is read as values.
     """
-    asks_by_number = all(name.isdecimal() and 0 < int(name) <= len(headings) for name in wanted)
-    return asks_by_number and all(are_numbers(headings)) and not counts_up(headings)
+    layout = source.layouts[start.delimiter]
+    first_row = layout[start.index]
+    below = [row for index, row in layout.items() if index > start.index]
+    wanted = {name.rpartition("/")[2].strip() for name in names}
+    chance = 1.0
+    for column, cell in enumerate(map(str.strip, first_row)):
+        cells = [row[column].strip() for row in below if column < len(row)]
+        if column == 0 and not has_digit(cell) and all(map(has_digit, cells)):
+            return True
+        if cell in wanted and cell.isdecimal():
+            chance *= _chance_of_value(float(cell), cells)
+    return chance < HEADER_BELOW_CHANCE
+
+
+def _chance_of_value(number: float, cells: Sequence[str]) -> float:
+    """Roughly how likely one more of these cells is to be the whole `number`: step / range."""
+    matches = [match for cell in cells if (match := _PLAIN_NUMBER.fullmatch(cell))]
+    values = [float(match[0].replace(",", ".")) for match in matches]
+    if len(set(values)) < 2 or number in values:
+        return 1.0
+    step = 10.0 ** -max(len(match[1] or "") for match in matches)
+    spread = max(values) - min(values)
+    is_far = not min(values) - spread <= number <= max(values) + spread
+    return step / spread * (CHANCE_OF_FAR_VALUE if is_far else 1)
+
+
+def doubt_about_first_rows(
+    source: TableSource, start: TableStart, wanted: Sequence[str]
+) -> str | None:
+    """A warning if a table with no header may start a row earlier, or a row later."""
+    layout = source.layouts[start.delimiter]
+    columns = [start.header.find(name)[0] for name in wanted]
+    for index, row in layout.items():
+        if index >= start.index:
+            break
+        if not row[0].startswith("#") and has_number(row[j] for j in columns if j < len(row)):
+            return (
+                f"row {index + 1} ({listing(row)}) is unlike the rows below, and is not read; "
+                "if it is a specimen, put a row of headings above it"
+            )
+    first_row = tuple(cell.strip() for cell in layout[start.index])
+    if _numbers_columns(first_row) or _may_name_columns(first_row, wanted):
+        return (
+            f"row {start.index + 1} ({listing(first_row)}) is read as values; if it is the header, "
+            "give the columns names that are not numbers"
+        )
+    return None
+
+
+def _may_name_columns(row: Row, wanted: Sequence[str]) -> bool:
+    """Whether a row has the `wanted` names, and its numbers rise or could number the columns."""
+    holds_names = all(name.rpartition("/")[2] in row for name in wanted)
+    if not holds_names or not all(cell.isdecimal() for cell in row if has_digit(cell)):
+        return False
+    numbers = [float(cell) for cell in row if cell.isdecimal()]
+    all_differ = len(set(numbers)) == len(numbers)
+    return all_differ and (numbers == sorted(numbers) or max(numbers) <= len(row))

@@ -6,14 +6,18 @@ import numpy as np
 
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Indices
-from ssrel.readers.cells.numerals import are_numbers, has_number, is_missing, is_number
-from ssrel.readers.cells.table import BLANK, Table, Texts, listing
-from ssrel.readers.cells.units import standard_unit
+from ssrel.readers.cells.header import normalised
+from ssrel.readers.cells.numerals import are_numbers, has_digit, has_number, is_missing
+from ssrel.readers.cells.table import BLANK, Risk, Table, Texts, listing
+from ssrel.readers.cells.units import standard_unit, unit_in_heading
+from ssrel.readers.cells.values import is_measurement
+from ssrel.readers.heuristics.flag_words import stands_for_censored_value
 
 MOST_UNIT_ROWS = 2  # a testing machine may write the quantity in one row and its unit in the next
 ROWS_EXAMINED = 20  # enough to show what kind of cells a column holds
 LEAST_RUN_OF_NUMBERS = 3  # fewer say nothing of a column
 ROWS_TO_SECOND_HEADER = 3  # a second table may have a title or two above its header
+NEGLIGIBLE_SHARE = 0.01  # a second table this small beside the first gets only a note
 _MOST_DIGITS = 18  # of a whole number that NumPy can hold
 
 # A label that is written once stands for a block of rows. With more labels than this, or more
@@ -35,9 +39,12 @@ def skip_non_data_rows(table: Table, value_columns: list[int], group: int | None
     if group is not None and fill_down(table, group, least_labels=1):
         table.notes.append(f"a blank under {table.heading(group)!r} is read as the group above it")
     unit_rows = _unit_rows(table, value_columns, group)
+    _warn_of_odd_units(table, unit_rows, value_columns)
     table.unit_rows += [table.row(row) for row in unit_rows]
     table.skip(unit_rows, "units")
-    table.skip(_rows_after_table(table, value_columns), "not part of the table")
+    rows_after = _rows_after_table(table, value_columns)
+    _warn_of_continued_table(table, rows_after, value_columns)
+    table.skip(rows_after, "not part of the table")
     if not table.height:
         raise InputError("there are no rows below the header")
 
@@ -48,7 +55,7 @@ def _comment_rows(table: Table, value_columns: list[int]) -> list[int]:
     comments = []
     for row in np.flatnonzero(has_hash).tolist():
         cells = table.row(row)
-        if _COMMENT.match("".join(cells)) and not has_number(cells[value_columns]):
+        if _COMMENT.match("".join(cells)) and not any(map(is_measurement, cells[value_columns])):
             comments.append(row)
     return comments
 
@@ -58,12 +65,50 @@ def _unit_rows(table: Table, value_columns: list[int], group: int | None) -> lis
     rows = []
     for row in range(min(table.height, MOST_UNIT_ROWS)):
         cells = table.row(row)
-        if has_number(cells) or any(map(_ATTEMPTED_VALUE.match, cells[value_columns])):
+        if has_number(cells) or any(map(_may_be_specimen, cells[value_columns])):
             break
         if group is not None and _group_recurs(table, row, group):
             break
         rows.append(row)
     return rows
+
+
+def _may_be_specimen(cell: str) -> bool:
+    """Whether text among the values may stand for one. It is then kept, and so is refused."""
+    return bool(_ATTEMPTED_VALUE.match(cell)) or stands_for_censored_value(cell)
+
+
+def _warn_of_odd_units(table: Table, rows: list[int], value_columns: list[int]) -> None:
+    """Warn if the last row to be skipped as units has a label such as A1, or a number in words."""
+    if not rows:
+        return
+    cells = table.row(rows[-1])
+    unknown = [
+        cell
+        for cell in cells
+        if not (standard_unit(cell) or unit_in_heading(cell) or cell.startswith(("(", "[")))
+    ]
+    has_odd_value = any(cell in unknown and not is_missing(cell) for cell in cells[value_columns])
+    if has_odd_value and has_digit("".join(unknown)):
+        table.warn(
+            Risk.ROWS,
+            f"row {table.row_numbers[rows[-1]]} ({table.quote_row(rows[-1])}) is skipped as "
+            "units; if it is a specimen, write its value as a number",
+        )
+
+
+def _warn_of_continued_table(table: Table, rows: range, value_columns: list[int]) -> None:
+    """Warn if a second table has a heading of the values, as one of retests would."""
+    if len(rows) < NEGLIGIBLE_SHARE * rows.start:
+        return
+    headings = {normalised(table.header.names[column]) for column in value_columns}
+    for row in rows[:ROWS_TO_SECOND_HEADER]:
+        if not headings.isdisjoint(map(normalised, table.row(row))):
+            table.warn(
+                Risk.ROWS,
+                f"a second table at row {table.row_numbers[row]} ({table.quote_row(row)}) is not "
+                "read; if it holds more specimens, move them into the first",
+            )
 
 
 def _group_recurs(table: Table, row: int, group: int) -> bool:
@@ -78,7 +123,7 @@ def _rows_after_table(table: Table, value_columns: list[int]) -> range:
         return range(0)
     widths = table.width - (table.codes != BLANK)[:, ::-1].argmax(axis=1)  # to the last filled cell
     header_width = max(j + 1 for j, name in enumerate(table.header.names) if name)
-    has_value = table.satisfy(table.codes[:, value_columns], is_number).sum(axis=1) > 0
+    has_value = table.satisfy(table.codes[:, value_columns], is_measurement).sum(axis=1) > 0
     last_value = np.flatnonzero(has_value).max(initial=0)
     last_full_row = np.flatnonzero(widths[: last_value + 1] == header_width).max(initial=0)
     for start in after_gaps.tolist():
@@ -88,7 +133,11 @@ def _rows_after_table(table: Table, value_columns: list[int]) -> range:
         if start > last_value:
             has_ended = _is_closing_text(table, start, value_columns)
         else:
-            has_ended = header_width > 1 and _starts_second_table(table, start)
+            # Rows as wide as those above may be more specimens, under a remark.
+            is_alike = np.isin(widths[start:][has_value[start:]], widths[:start][has_value[:start]])
+            has_ended = (
+                header_width > 1 and not is_alike.all() and _starts_second_table(table, start)
+            )
         if has_ended:
             return range(start, table.height)
     return range(0)
@@ -96,7 +145,7 @@ def _rows_after_table(table: Table, value_columns: list[int]) -> range:
 
 def _is_closing_text(table: Table, start: int, value_columns: list[int]) -> bool:
     """Whether rows past the last number are mere words. One such as ~500 stays, to be refused."""
-    return not table.satisfy(table.codes[start:, value_columns], _ATTEMPTED_VALUE.match).any()
+    return not table.satisfy(table.codes[start:, value_columns], _may_be_specimen).any()
 
 
 def _starts_second_table(table: Table, start: int) -> bool:
@@ -131,9 +180,10 @@ def _check_spanning_heading(table: Table, column: int) -> None:
         raise InputError(f"{heading!r} spans several columns; give each its own heading")
     beside = block[:, 1]
     if sum(are_numbers(beside)) >= LEAST_RUN_OF_NUMBERS and not _numbers_specimens(beside):
-        table.warnings.append(
+        table.warn(
+            Risk.ROWS,
             f"the numbers beside {heading!r} have no heading and are not read; "
-            "if its heading spans them too, give each column its own"
+            "if its heading spans them too, give each column its own",
         )
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ssrel.readers.cells.header import Header, Row
 from ssrel.readers.cells.numerals import has_number
 from ssrel.readers.formats.splitting import Delimiter, first_row
-from ssrel.readers.formats.table_sources import TableSource, TableStart
+from ssrel.readers.formats.table_sources import HEADER_WITHIN_ROWS, TableSource, TableStart
 from ssrel.readers.heuristics.headerless import counts_up
 
 ROWS_EXAMINED = 20  # enough to show a habit of the program that wrote the file
@@ -38,7 +38,7 @@ def with_full_header(
     lines = text[:_FIRST_LINES_WITHIN].split("\n", 3)
     header, delimiter = start.header, start.delimiter
     if not start.has_header:
-        return HeadedText(header, f"{_made_header(header.names, delimiter, lines[0])}\n{text}")
+        return HeadedText(header, f"{_made_header(header.names, delimiter, text)}\n{text}")
 
     line = lines[0]
     if _has_row_names(source, start, lines, wanted):
@@ -55,10 +55,18 @@ def with_full_header(
     return HeadedText(header, text)
 
 
-def _made_header(names: Row, delimiter: Delimiter, first_line: str) -> str:
-    """A line of headings. Among spaces, each stands over its cell of the first line."""
+def _made_header(names: Row, delimiter: Delimiter, text: str) -> str:
+    """A line of headings. Where position may matter, each stands over its first cell."""
     if isinstance(delimiter, str):
         return delimiter.join(names)
+    lines = text.split("\n", HEADER_WITHIN_ROWS)[:HEADER_WITHIN_ROWS]
+    first_line = lines[0]
+    if all(
+        len(line.split(" ")) == len(line.split()) == len(names)
+        for line in map(str.rstrip, lines)
+        if line
+    ):
+        return " ".join(names)  # single spaces part the cells, and none is blank
     remaining = iter(names)
     return delimiter.sub(lambda cell: next(remaining).rjust(len(cell[0])), first_line.expandtabs())
 

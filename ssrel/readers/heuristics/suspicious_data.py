@@ -3,24 +3,24 @@
 None of them changes a sample.
 """
 
-import shlex
-
 import numpy as np
 
 from ssrel.core.types import Array, Flags, Indices
 from ssrel.fitting.censored_sample import CensoredSample
 from ssrel.readers.cells.numerals import has_digit, is_missing
-from ssrel.readers.cells.table import Table, listing, shortest_text
+from ssrel.readers.cells.table import Risk, Table, listing, shortest_text
 from ssrel.readers.cells.units import bracketed_parts, standard_unit
 from ssrel.readers.file_sample import written_values
+from ssrel.readers.heuristics.censoring_kinds import (
+    may_be_non_detects,
+    may_be_pass_fail,
+    steps_like_staircase,
+)
 from ssrel.readers.heuristics.flag_words import speaks_of_lower_limit
 from ssrel.readers.heuristics.missing_codes import find_missing_codes
+from ssrel.readers.heuristics.summaries.statistic_names import names_extra_specimen
 
 LEAST_COUNTED_ROWS = 5  # a shorter run of consecutive whole numbers may be measured
-
-# With fewer values than these, the flagged ones are too often the lowest by chance.
-LEAST_FLAGGED = 2
-LEAST_UNFLAGGED = 3
 
 # A mean, an SD and a count are few, and differ far more than measurements do.
 MOST_LONE_STATISTICS = 5
@@ -45,13 +45,21 @@ def warn_of_values(table: Table, rows: Indices, sample: CensoredSample) -> None:
         text = shortest_text(code)
         # argparse would take -1e+30, standing alone, for an option.
         option = f"--missing={text}" if "e" in text else f"--missing {text}"
-        table.warnings.append(
+        table.warn(
+            Risk.ROWS,
             f"{sample.name!r} has {text} in row {listing(table.row_numbers[rows[values == code]])}"
-            f", unlike its other values; if that means no value, give {option}"
+            f", unlike its other values; if that means no value, give {option}; if it is a "
+            "limit that the true value lies beyond, write > or < before it",
         )
     if _count_rows(values):
-        table.warnings.append(
-            f"{sample.name!r} counts its rows; check that it is the column of values"
+        table.warn(
+            Risk.MEANING, f"{sample.name!r} counts its rows; check that it is the column of values"
+        )
+    elif len(values) == len(written) and steps_like_staircase(values):
+        table.warn(
+            Risk.MEANING,
+            f"{sample.name!r} goes up and down by one step, as in a staircase test; if it is one, "
+            "give --pass-fail, and name the column of outcomes with --failed",
         )
 
 
@@ -60,23 +68,33 @@ def _count_rows(values: Array) -> bool:
     return len(values) >= LEAST_COUNTED_ROWS and bool((np.diff(values) == 1).all())
 
 
-def warn_of_left_censoring(table: Table, column_text: str, values: Array, flagged: Flags) -> None:
-    """Warn if the values that --censored flags may lie below their limit, and not above it.
+def warn_of_run_outs(table: Table, sample: CensoredSample, flags: str | None, mark: str) -> None:
+    """Warn if a sample with run-outs may be a pass/fail test, or have values below a limit.
 
-    The signs are a heading that says so, or flagged values that are all the lowest.
+    `flags` is what --censored or --failed was given, if either was. `mark` is what --left-censored
+    would need in order to flag the same rows.
     """
-    if flagged.any() and (_are_lowest(values, flagged) or speaks_of_lower_limit(column_text)):
-        table.warnings.append(
-            f"the values that {column_text!r} flags are read as run-outs, whose true values are "
-            f"higher; if they are below a limit, give --left-censored {shlex.quote(column_text)}"
+    values, flagged = written_values(sample), sample.right_censored
+    if not flagged.any() or (sample.low < sample.high)[~flagged].all():
+        return
+    named_as_limits = flags is not None and speaks_of_lower_limit(flags)
+    if not named_as_limits and may_be_pass_fail(values, flagged, sample.counts):
+        text = (
+            f"{sample.name!r} looks like a staircase or pass/fail test, but each failure's level "
+            "is read as its strength; if each specimen was tried at one level, give --pass-fail"
         )
-
-
-def _are_lowest(values: Array, flagged: Flags) -> bool:
-    limits, others = values[flagged], values[~flagged]
-    if len(limits) < LEAST_FLAGGED or len(others) < LEAST_UNFLAGGED:
-        return False
-    return bool(limits.max() <= others.min())
+        if flags is not None and may_be_non_detects(values, flagged):
+            text += (
+                f"; if the flagged values are below a limit, give --left-censored {mark} instead"
+            )
+        table.warn(Risk.MEANING, text)
+    elif flags is not None and (named_as_limits or may_be_non_detects(values, flagged)):
+        table.warn(
+            Risk.MEANING,
+            f"the values that {flags!r} flags are read as run-outs, whose true values are higher; "
+            f"if they are below a limit, give --left-censored {mark} instead; if each specimen "
+            "was tried at one level, add --pass-fail",
+        )
 
 
 def warn_of_unknown_units(table: Table, value_columns: list[int]) -> None:
@@ -89,7 +107,7 @@ def warn_of_unknown_units(table: Table, value_columns: list[int]) -> None:
         distinct = dict.fromkeys(cell.strip("()[]") for cell in cells if not is_missing(cell))
         texts = sorted(distinct, key=len)
         if _may_be_different_units(texts):
-            table.warnings.append(f"if {listing(texts)} are units, they are not converted")
+            table.warn(Risk.MEANING, f"if {listing(texts)} are units, they are not converted")
 
 
 def _may_be_different_units(texts: list[str]) -> bool:
@@ -107,7 +125,7 @@ def _may_be_different_units(texts: list[str]) -> bool:
 
 def warn_of_labels(table: Table, rows: Indices, values: Array) -> None:
     """Warn of rows whose labels, in the first column, suggest that they are no specimens."""
-    is_word = table.satisfy(table.codes[rows, 0], lambda text: text != "" and not has_digit(text))
+    is_word = table.satisfy(table.codes[rows, 0], _is_bare_word)
     if not is_word.any():
         return
     codes, words = table.levels(0, rows[is_word])
@@ -119,11 +137,16 @@ def warn_of_labels(table: Table, rows: Indices, values: Array) -> None:
             table, rows, is_word
         )
     if is_suspect:
-        table.warnings.append(
+        table.warn(
+            Risk.ROWS,
             f"row {listing(table.row_numbers[rows[is_word]])} ({listing(words)}) is read as data; "
             "remove it if it is a summary or a limit, or label statistics that stand alone mean, "
-            "sd and n"
+            "sd and n",
         )
+
+
+def _is_bare_word(label: str) -> bool:
+    return not (is_missing(label) or has_digit(label) or names_extra_specimen(label))
 
 
 def _may_be_lone_statistics(values: Array) -> bool:
@@ -135,7 +158,7 @@ def _may_be_lone_statistics(values: Array) -> bool:
 def _are_strays(table: Table, rows: Indices, is_word: Flags) -> bool:
     """Whether the words are few among numbered labels, or alone in a column with no heading."""
     word_count = np.count_nonzero(is_word)
-    numbered_count = np.count_nonzero(table.codes[rows, 0]) - word_count
+    numbered_count = np.count_nonzero(table.satisfy(table.codes[rows, 0], has_digit))
     if numbered_count == 0:
         return table.header.names[0] == ""
     return bool(numbered_count > NUMBERS_PER_STRAY_WORD * word_count)

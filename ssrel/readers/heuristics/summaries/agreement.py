@@ -9,6 +9,8 @@ one, the chance that a measurement would have done so is about
 The chances from several columns multiply. The result is a rough score, and no exact p-value.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from ssrel.core.types import Array, Flags
@@ -59,6 +61,20 @@ def chances_of_agreement(values: Array, candidates: Array, labelled: bool) -> Ar
     return chances
 
 
+def may_hold_mean_or_sum(values: Array, candidates: Array) -> bool:
+    """Whether any candidate is near its column's mean or sum: a quick test that most fail."""
+    for column, numbers in zip(values.T, candidates.T, strict=True):
+        column = column[np.isfinite(column)]
+        if len(column) < LEAST_VALUES:
+            continue
+        total, precision = float(column.sum()), _last_digit(column.min())
+        for number in numbers[np.isfinite(numbers)].tolist():
+            distance = min(abs(number - total), abs(number - total / len(column)))
+            if distance <= TRUNCATION_ERROR * _last_digit(number) + precision / len(column) ** 0.5:
+                return True
+    return False
+
+
 def _chances_in_column(values: Array, numbers: Array, labelled: bool) -> Array:
     """The same for one column of sorted values: a row for each number, a column for a statistic."""
     statistics = _statistics(values)
@@ -71,6 +87,8 @@ def _chances_in_column(values: Array, numbers: Array, labelled: bool) -> Array:
     luck = np.where(is_extreme, CHANCE_OF_LABELLED_EXTREME if labelled else 1, luck)
     # The statistic may come from values that had more digits than the file shows.
     slack = np.minimum(precision / 2 / len(values) ** 0.5, MOST_RELATIVE_SLACK * abs(statistics))
+    # A number that agrees only thanks to that slack had a wider target to hit.
+    luck = np.minimum(1, luck * np.maximum(1, 2 * abs(numbers - statistics) / last_digits))
     return np.where(_agree(numbers, last_digits, statistics, slack, labelled), luck, np.nan)
 
 
@@ -86,6 +104,7 @@ def _statistics(values: Array) -> Array:
     return np.array(statistics)
 
 
+@lru_cache(maxsize=256)  # each block that is tried asks for the same numbers
 def _last_digit(number: float) -> float:
     """The worth of the last of the twelve digits that a number may need, and at most 1.
 

@@ -30,6 +30,11 @@ class _Needed(StrEnum):
 
 
 _LABELS = {_Needed.MEAN: MEAN_LABEL, _Needed.SD: SD_LABEL, _Needed.COUNT: COUNT_LABEL}
+_REMEDIES = {
+    _Needed.MEAN: "label them mean, sd and n",
+    _Needed.SD: "label them mean, sd and n",
+    _Needed.COUNT: "add the number of specimens behind them, labelled n",
+}
 
 # The row and column of each statistic that was found.
 _Places = dict[_Needed, tuple[int, int]]
@@ -57,7 +62,7 @@ def read_stated_statistics(
         if statistic not in places or table.codes[places[statistic]] == BLANK:
             raise InputError(
                 f"{name!r} is given by statistics, not by values, and lacks its {statistic}: "
-                "label them mean, sd and n"
+                f"{_REMEDIES[statistic]}"
             )
         row, its_column = places[statistic]
         parts.append(ColumnPart(np.array([row]), its_column))
@@ -98,11 +103,11 @@ def _label_positions(labels: Sequence[str]) -> dict[_Needed, int]:
 def _labels_statistics(labels: Sequence[str], positions: Sequence[int]) -> bool:
     """Whether a column of labels, with mean, SD or count at these `positions`, lists statistics.
 
-    It has all three, or one by an unmistakable name. Its other labels are statistics too, or
-    percentiles, or else a few words with no digit, which a specimen's label would have.
+    It has all three, or just two such as μ and σ, or one by a full name. Its other labels are
+    statistics too, or percentiles, or else a few words with no digit, as a specimen's would have.
     """
-    has_all_three = len(positions) == len(_Needed)
-    if not (has_all_three or any(names_statistic(labels[i]) for i in positions)):
+    are_together = len(positions) == len(_Needed) or len(positions) == len(labels) > 1
+    if not (are_together or any(names_statistic(labels[i]) for i in positions)):
         return False
     unknown = [
         label

@@ -1,51 +1,55 @@
 """Rows that sum up other rows, such as a mean and an SD at the foot of a table.
 
-Each block of rows at an end of the table is tried, the longest first. There are three kinds of
-evidence: a label such as Mean or a formula over the column; a label that breaks the pattern of
-those before it; and numbers that agree with statistics of the other rows.
+A row is skipped only on evidence that chance cannot give. That is a label which no specimen would
+have, such as Mean, or a formula over its column. Or it is a block of rows that each agree with a
+statistic of the others, more closely than specimens would in ten million files. On less evidence
+the rows are kept, with a warning.
 """
 
-import re
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Array, Flags, Indices
 from ssrel.readers.cells.numerals import is_number
-from ssrel.readers.cells.table import BLANK, Table, Texts, listing
+from ssrel.readers.cells.table import Risk, Table, listing
 from ssrel.readers.cells.values import lacks_value, rough_numbers
 from ssrel.readers.formats.xlsx import is_column_formula
-from ssrel.readers.heuristics.summaries.agreement import MEAN_AND_SUM, chances_of_agreement
-from ssrel.readers.heuristics.summaries.statistic_names import MOST_STATISTICS, names_statistic
+from ssrel.readers.heuristics.summaries.agreement import (
+    MEAN_AND_SUM,
+    chances_of_agreement,
+    may_hold_mean_or_sum,
+)
+from ssrel.readers.heuristics.summaries.row_labels import Naming, has_odd_label, naming_of_rows
+from ssrel.readers.heuristics.summaries.statistic_names import (
+    MOST_STATISTICS,
+    names_limit,
+    names_statistic,
+)
 
-# How small the chance of agreeing by luck must be. With no labels it must be very small before
-# rows are skipped, as a weak specimen that happens to equal the SD must not be lost.
-SKIP_LABELLED_BELOW = 0.05
-WARN_UNLABELLED_BELOW = 2e-3
-SKIP_UNLABELLED_BELOW = 1e-5
-CHANCE_OF_GAP = 0.01  # that a table's only blank row falls just before the block
+# The chance that specimens would look as a block does, below which it is skipped or warned of.
+SKIP_BELOW = 1e-7
+WARN_BELOW = 2e-3
+# The chances of the signs that count beside the agreement of the numbers.
+CHANCE_OF_ODD_LABELS = 1e-3  # that the last specimens, and no others, are not numbered
+CHANCE_OF_NAME = 1e-4  # that one of them is labelled Max or Average
+CHANCE_OF_GAP = 0.01  # that a table's only blank row falls just before them
+# An unlabelled row beside a mean has about this many statistics that it could match by luck.
+CHOICE_OF_STATISTICS = 4
 
-ROWS_EXAMINED = 3 * MOST_STATISTICS  # the block, and twice as many to show the labels' pattern
-MOST_PATTERNS_PER_ROW = 1 / 2  # with more, the labels are free text and none of them is odd
+ROWS_EXAMINED = 3 * MOST_STATISTICS  # the block, and twice as many to show the usual labels
 # An unlabelled summary is not looked for in so long a table: it would be slow, and matter little.
 TOO_LONG_FOR_UNLABELLED = 10_000
 
-# A word such as max that starts this many rows, and this share of them, names a kind of test.
-LEAST_ROWS_OF_TEST = 3
-LEAST_SHARE_OF_TEST = 1 / 4
-
 
 class _SummaryBlock(NamedTuple):
-    """How many rows at one end are a summary: certainly, or else perhaps."""
+    """How many rows at one end may be a summary, and the chance that specimens look so."""
 
     size: int
-    is_certain: bool
-
-    @property
-    def rows_to_skip(self) -> int:
-        return self.size if self.is_certain else 0
+    chance: float
 
 
 def find_summary_rows(
@@ -55,86 +59,104 @@ def find_summary_rows(
 
     Rows at the foot that are only perhaps a summary are kept, with a warning.
     """
-    foot = _TableEnd(table, rows, _starts_with_statistic(table, group)[rows], columns, group).find()
-    if foot.size and not foot.is_certain and _are_one_group(table, rows, group):
-        table.warnings.append(
-            f"row {listing(table.row_numbers[rows[-foot.size :]])} is read as data, but equals a "
-            "statistic of the rows above, such as their mean; if it is a summary, remove it or "
-            "label it Mean"
-        )
-    end = len(rows) - foot.rows_to_skip
-    # The top is examined as the foot of the reversed rows. A name alone is not enough there.
-    top = _TableEnd(table, rows[:end][::-1], np.zeros(end, bool), columns, group).find()
-    summary = np.concatenate([rows[: top.rows_to_skip], rows[end:]])
+    label_columns = _label_columns(columns, group)
+    naming = naming_of_rows(table, label_columns)
+    kept = rows
+    # The top is examined as the foot of the reversed rows.
+    for is_foot in (True, False):
+        size_before = len(kept)
+        while True:
+            end = _TableEnd(table, kept, naming[kept], columns, label_columns)
+            block = end.likeliest_block(beside_summary=len(kept) < size_before)
+            if block.chance >= SKIP_BELOW:
+                break
+            kept = kept[: -block.size]
+        if is_foot and block.chance < WARN_BELOW and _are_one_group(table, rows, group):
+            table.warn(
+                Risk.ROWS,
+                f"row {listing(table.row_numbers[kept[-block.size :]])} is read as data, but "
+                "equals a statistic of the rows above, such as their mean; if it is a summary, "
+                "remove it",
+            )
+        kept = kept[::-1]
+    summary = rows[(rows < kept[0]) | (rows > kept[-1])]
     table.note_skipped(summary, "a summary")
     return summary
 
 
-def refuse_stray_summaries(table: Table, rows: Indices, group: int | None) -> None:
-    """Refuse a row that is called a summary, but lies among the values or is labelled aside."""
-    strays = rows[_starts_with_statistic(table, group)[rows]].tolist()
-    last = table.height - 1
-    if last in rows and _last_row_names_statistic(table):
-        strays.append(last)
-    if strays:
+def check_stray_summaries(
+    table: Table, rows: Indices, columns: list[int], group: int | None
+) -> None:
+    """Refuse a row that is called a summary, but lies among the values or is labelled aside.
+
+    If its label may also be a specimen's, the row is kept, with a warning.
+    """
+    label_columns = _label_columns(columns, group)
+    naming = naming_of_rows(table, label_columns)
+    # Beyond the values are remarks, which may say anything. So only the last row's count.
+    beyond = [j for j in range(max(columns) + 1, table.width) if j != group]
+    beyond = [j for j in beyond if names_statistic(table.row(-1)[j])]
+    if naming_of_rows(table, beyond)[-1] == Naming.CERTAIN:
+        naming[-1] = Naming.CERTAIN
+    if len(strays := rows[naming[rows] == Naming.CERTAIN]):
         raise InputError(
             f"row {table.row_numbers[strays[0]]} looks like a summary "
             f"({table.quote_row(strays[0])}); remove or rename it"
         )
+    doubtful = rows[naming[rows] == Naming.DOUBTFUL]
+    # Operators and grades come anywhere, but a summary ends its block.
+    if len(doubtful) and _may_end_block(table, doubtful, rows, columns):
+        table.warn(
+            Risk.ROWS,
+            f"row {listing(table.row_numbers[doubtful])} ({table.quote_row(doubtful[0])}) is "
+            "read as data; if it is a summary, remove it",
+        )
+
+
+def _may_end_block(table: Table, named: Indices, rows: Indices, columns: list[int]) -> bool:
+    """Whether the `named` rows are the last, or the first is the mean or sum of those above it."""
+    if np.array_equal(named, rows[-len(named) :]):
+        return True
+    block = rows[rows <= named[0]]
+    numbers = np.column_stack([rough_numbers(table, block, column) for column in columns])
+    return may_hold_mean_or_sum(numbers[:-1], numbers[-1:])
+
+
+def _label_columns(columns: list[int], group: int | None) -> list[int]:
+    """The columns in which a row's label may stand: those before its last value."""
+    return [j for j in range(max(columns)) if j not in columns and j != group]
 
 
 def _are_one_group(table: Table, rows: Indices, group: int | None) -> bool:
-    return group is None or np.ptp(table.codes[rows, group]) == 0
-
-
-def _starts_with_statistic(table: Table, group: int | None) -> Flags:
-    """Which rows start with a word such as Mean, leaving aside their group.
-
-    Such a row is skipped at the foot of its values, and refused among them.
-    """
-    words = table.texts[table.texts > "9"]  # letters sort after digits, so this drops the numbers
-    if not any(map(names_statistic, words)):
-        return np.zeros(table.height, bool)
-    codes = table.codes if group is None else np.delete(table.codes, group, axis=1)
-    labels = codes[np.arange(table.height), (codes != BLANK).argmax(axis=1)]
-    rows_of_test = max(LEAST_ROWS_OF_TEST, LEAST_SHARE_OF_TEST * table.height)
-    is_rare = np.bincount(labels)[labels] < rows_of_test
-    return table.satisfy(labels, names_statistic) & is_rare
-
-
-def _last_row_names_statistic(table: Table) -> bool:
-    """Whether some cell of the last row names a statistic, in a word that no other row has."""
-    return any(
-        names_statistic(table.texts[code]) and code not in table.codes[:-1]
-        for code in table.codes[-1]
-    )
-
-
-def _label_pattern(labels: Texts) -> tuple[str, ...]:
-    """Labels with each number as 0, so that P-11 and P-12 have one pattern."""
-    return tuple("0" if is_number(label) else re.sub(r"\d+", "0", label) for label in labels)
+    return group is None or len(table.levels(group, rows).labels) == 1
 
 
 class _TableEnd:
     """The last of some rows, to be examined for a summary of the values in `columns`.
 
-    `is_named` says which of the rows start with the name of a statistic.
+    `naming` says which of the rows are labelled as statistics.
     """
 
     def __init__(
-        self, table: Table, rows: Indices, is_named: Flags, columns: list[int], group: int | None
+        self,
+        table: Table,
+        rows: Indices,
+        naming: NDArray[np.int8],
+        columns: list[int],
+        label_columns: list[int],
     ) -> None:
         self.table = table
         self.rows = rows
         self.columns = columns
-        last_rows = [table.row(row) for row in rows[-ROWS_EXAMINED:]]
-        label_columns = [j for j in range(max(columns)) if j not in columns and j != group]
-        self.patterns = [_label_pattern(cells[label_columns]) for cells in last_rows]
+        self.label_columns = label_columns
+        last_rows = [table.row(row) for row in rows[-MOST_STATISTICS:]]
         has_formula = [any(map(is_column_formula, cells[columns])) for cells in last_rows]
-        self.is_declared = is_named[-ROWS_EXAMINED:] | np.array(has_formula, bool)
+        self.is_declared = (naming[-MOST_STATISTICS:] == Naming.CERTAIN) | has_formula
+        self.is_named = (naming[-MOST_STATISTICS:] != Naming.NONE) | self.is_declared
+        self.is_limit = np.array([any(map(names_limit, row[label_columns])) for row in last_rows])
         # A row that heads a block has blanks for values, or the headings over again.
-        no_values = {"", *table.header.names}
-        self.is_heading = np.array([set(cells[columns]) <= no_values for cells in last_rows], bool)
+        no_values = {"", *(name for name in table.header.names if not is_number(name))}
+        self.is_heading = np.array([set(cells[columns]) <= no_values for cells in last_rows])
 
     @cached_property
     def numbers(self) -> Array:
@@ -146,52 +168,74 @@ class _TableEnd:
             columns.append(numbers)
         return np.column_stack(columns)
 
-    def find(self) -> _SummaryBlock:
-        """The longest block that is a summary. Its size is 0 if there is none."""
-        for size in range(min(MOST_STATISTICS, len(self.rows) - 1), 0, -1):
-            if block := self._examine(size):
-                return block
-        return _SummaryBlock(0, is_certain=False)
+    def likeliest_block(self, beside_summary: bool) -> _SummaryBlock:
+        """The block to skip, or else the one that comes nearest to it.
 
-    def _examine(self, size: int) -> _SummaryBlock | None:
-        """The last `size` rows, if they are or may be a summary."""
-        is_declared = self.is_declared[-size:]
+        Blocks that start with a name are tried first, from the longest. The others are tried from
+        the shortest, so that a true summary cannot take the last specimen with it. The rows are
+        `beside_summary` if those after them have been skipped as one.
+        """
+        sizes = range(1, min(MOST_STATISTICS + 1, len(self.rows)))
+        named = [size for size in reversed(sizes) if self.is_named[-size]]
+        best = _SummaryBlock(0, chance=1.0)
+        for size in [*named, *(size for size in sizes if size not in named)]:
+            if not (beside_summary or self._is_worth_examining(size)):
+                continue
+            chance = self._chance(size, beside_summary)
+            if chance < best.chance:
+                best = _SummaryBlock(size, chance)
+            if chance < SKIP_BELOW:
+                break
+        return best
+
+    def _is_worth_examining(self, size: int) -> bool:
+        """A block with no name needs a mean or a sum, and in a long table an odd label."""
+        if self.is_named[-size:].any():
+            return True
+        if len(self.rows) >= TOO_LONG_FOR_UNLABELLED and not self._has_odd_label(size)[0]:
+            return False
+        return may_hold_mean_or_sum(self.numbers[:-size], self.numbers[-size:])
+
+    def _chance(self, size: int, beside_summary: bool) -> float:
+        """Roughly how likely specimens are to look as the last `size` rows do."""
+        is_named, is_declared = self.is_named[-size:], self.is_declared[-size:]
         is_odd = self._has_odd_label(size)
-        labelled = bool((is_odd | is_declared).all())
-        if labelled and is_declared[0]:
-            return _SummaryBlock(size, is_certain=True)
+        # These rows need not agree with anything, as a summary may be out of date.
+        needs_no_numbers = is_declared | (is_odd & self.is_heading[-size:])
+        needs_no_numbers[1:] |= is_declared[0] & is_named[1:]
+        needs_no_numbers[1:] |= (is_named[0] | is_odd[0]) & self.is_limit[-size:][1:]
+        if needs_no_numbers.all() and (is_declared.any() or beside_summary):
+            return 0.0
+        labelled = bool((is_odd | is_named | needs_no_numbers).all())
         if not labelled and len(self.rows) >= TOO_LONG_FOR_UNLABELLED:
-            return None
+            return 1.0
 
         block = self.numbers[-size:]
         by_statistic = chances_of_agreement(self.numbers[:-size], block, labelled)
         chances = np.fmin.reduce(by_statistic, axis=1)  # NaN if a row agrees with no statistic
-        is_explained = ~np.isnan(chances) | is_declared | (is_odd & self.is_heading[-size:])
-        # Later rows with odd labels may hold statistics that are not known here.
-        if not (is_explained[0] and (is_explained | is_odd).all()):
-            return None
-        _, distinct_rows = np.unique(block, axis=0, return_index=True)
-        luck = np.nanprod(chances[distinct_rows])  # a repeated row is no further evidence
-        if labelled and (is_declared.any() or luck < SKIP_LABELLED_BELOW):
-            return _SummaryBlock(size, is_certain=True)
-
-        # The numbers must now speak for themselves: no row repeats, and one is a mean or a sum.
+        if (np.isnan(chances) & ~needs_no_numbers).any():
+            return 1.0
+        if labelled and is_declared.any():
+            return 0.0
+        # Any number is near one of so many statistics, so there must be a mean or a sum.
         has_mean_or_sum = not np.isnan(by_statistic[:, MEAN_AND_SUM]).all()
-        if len(distinct_rows) < size or not has_mean_or_sum:
-            return None
+        if not (has_mean_or_sum or is_named.all() or (labelled and beside_summary)):
+            return 1.0
+        _, distinct_rows = np.unique(block, axis=0, return_index=True)
+        if len(distinct_rows) < size and not labelled:
+            return 1.0  # ties are a habit of specimens
+        chance = float(np.nanprod(chances[distinct_rows]))
+        if labelled:
+            chance *= min(CHANCE_OF_ODD_LABELS, CHANCE_OF_NAME ** is_named.sum())
+        else:
+            chance *= CHOICE_OF_STATISTICS ** (size - 1)
         if self._follows_only_gap(size):
-            luck *= CHANCE_OF_GAP
-        if luck < WARN_UNLABELLED_BELOW:
-            return _SummaryBlock(size, is_certain=luck < SKIP_UNLABELLED_BELOW)
-        return None
+            chance *= CHANCE_OF_GAP
+        return chance
 
     def _has_odd_label(self, size: int) -> Flags:
-        """Which of the last rows break the pattern of the labels above, as x after 11 and 12."""
-        above = self.patterns[:-size]
-        usual = set(above)
-        if len(usual) > MOST_PATTERNS_PER_ROW * len(above):
-            return np.zeros(size, bool)
-        return np.array([pattern not in usual for pattern in self.patterns[-size:]])
+        above = self.rows[-ROWS_EXAMINED:-size]
+        return has_odd_label(self.table, self.rows[-size:], above, self.label_columns)
 
     def _follows_only_gap(self, size: int) -> bool:
         """Whether the last rows are set off by the only gap that there is."""

@@ -1,7 +1,7 @@
 """Whether a column that no option names looks like counts of specimens, or like flags.
 
-Either would change the samples if it were used, so each draws a warning. Most of the tests here
-rule out the harmless columns that look alike: specimens' numbers, factors and other measurements.
+Either would change the samples if it were used, so each draws a warning. Harmless columns may look
+just the same, so the evidence must lie in the heading, in the words, or in the order of the values.
 """
 
 import re
@@ -13,27 +13,33 @@ from ssrel.core.types import Array
 from ssrel.readers.cells.numerals import has_digit, is_missing
 from ssrel.readers.cells.table import ColumnLevels, Texts
 from ssrel.readers.cells.units import unit_in_heading
+from ssrel.readers.heuristics.columns.headings import (
+    describes_specimens,
+    is_obscure,
+    names_counts,
+    names_outcomes,
+)
 from ssrel.readers.heuristics.flag_words import (
+    ABOVE_SIGNS,
+    BELOW_WORDS,
     FAILURE_WORDS,
     NO_WORDS,
+    PASS_WORDS,
     RUN_OUT_WORDS,
     YES_WORDS,
     Outcome,
     flag_key,
     is_blank_flag,
     meaning_of_yes,
-    speaks_of_lower_limit,
 )
 
-_COUNT_HEADING = re.compile(
-    r"(?<![a-z])(counts?\b|freq|quantit|qty|pcs|specimens)|anzahl|^n($|_)|number of", re.IGNORECASE
-)
-_OUTCOME_HEADING = re.compile(r"e?sta[td](?!ion)|result|outcome|ergebnis|[cz]ens", re.IGNORECASE)
-_CAUSE_HEADING = re.compile(r"caus|mode$|ursache", re.IGNORECASE)
+_CAUSE_HEADING = re.compile(r"caus|mode$|type$|ursache", re.IGNORECASE)
 
-_KNOWN_FLAGS = YES_WORDS | NO_WORDS | RUN_OUT_WORDS | FAILURE_WORDS
-_INEQUALITY_SIGNS = {"<", ">", "<=", ">=", "≤", "≥"}
-LONGEST_YES_OR_NO = 3  # letters, as in tak and nie
+# The two sides of a column of flags. These yeses and noes are recognised, but not read.
+_YES = YES_WORDS | {"si", "sí", "sì", "sim", "tak", "ano", "igen", "evet", "да", "是"}
+_NO = NO_WORDS | {"não", "nie", "ne", "nee", "nej", "nem", "hayır", "нет", "否"}
+_OUTCOME_WORDS = {word for word in RUN_OUT_WORDS | FAILURE_WORDS if len(word) > 1}
+LONGEST_YES_OR_NO = 3  # letters
 
 # Specimens' numbers, even if some specimens were discarded.
 SHARE_OF_UNIT_STEPS = 0.6
@@ -47,20 +53,27 @@ MOST_STEPS_OUT_OF_ORDER = 0.15  # as a share; it allows for a second list that s
 # Frequencies vary severalfold, and the rarest is small. Whole measurements seldom do both.
 LEAST_RATIO_OF_COUNTS = 3
 SMALL_COUNT = 5
+LARGE_GROUP_FACTOR = 8
+MOST_CLASSES_PER_ROW = 3  # it allows for empty classes that are left out
+SHARE_OF_SINGLE_UNITS = 2 / 3  # in a list of lives, most rows stand for one unit
 
 
 def may_be_counts(heading: str, numbers: Array, values: Array) -> bool:
     """Whether `numbers` could say how many specimens each of the `values` stands for.
 
-    They are whole numbers, not all 0 or 1. Their heading says that they are counts, or else they
-    are of no harmless kind and vary as frequencies do.
+    They are whole numbers, not all 0 or 1. Their heading says that they are counts. Or else they
+    vary as frequencies do, and the values are in order or the heading is no help.
     """
     are_whole = bool(((numbers >= 0) & (numbers % 1 == 0)).all())
     if len(numbers) < 2 or not are_whole or numbers.max() < 2:
         return False
-    if _COUNT_HEADING.search(heading):
+    if names_counts(heading):
         return len(numbers) == 2 or not _mostly_count_up(numbers)  # as n may number the rows
-    if _are_serial_numbers(numbers) or _are_levels_of_factor(numbers):
+    if (
+        describes_specimens(heading)
+        or _are_serial_numbers(numbers)
+        or _are_levels_of_factor(numbers)
+    ):
         return False
     if _have_even_steps(values):
         return True  # the values are the classes of a histogram
@@ -68,11 +81,22 @@ def may_be_counts(heading: str, numbers: Array, values: Array) -> bool:
     vary_severalfold = numbers.max() >= LEAST_RATIO_OF_COUNTS * max(1, numbers.min())
     if is_another_sample or not vary_severalfold:
         return False
-    if _are_in_order(values):
+    if _are_in_order(values) and (_are_classes(values) or _have_large_groups(numbers)):
         return True
     if _are_balanced_labels(numbers) or unit_in_heading(heading):
         return False
-    return bool(numbers.min() <= SMALL_COUNT)
+    if numbers.min() == 1 and np.mean(numbers == 1) >= SHARE_OF_SINGLE_UNITS:
+        return True
+    return is_obscure(heading) and bool(numbers.min() <= SMALL_COUNT)
+
+
+def may_count_failures(heading: str, numbers: Array, values: Array) -> bool:
+    """Whether a column such as "failed" holds small counts, beside values that are listed once."""
+    if meaning_of_yes(heading) is not Outcome.FAILURE or _CAUSE_HEADING.search(heading):
+        return False
+    are_whole = ((numbers >= 0) & (numbers % 1 == 0)).all()
+    are_small_counts = are_whole and numbers.min() <= SMALL_COUNT and numbers.max() > 2
+    return bool(are_small_counts) and len(set(values)) == len(values)
 
 
 def _mostly_count_up(numbers: Array) -> bool:
@@ -117,6 +141,17 @@ def _have_even_steps(values: Array) -> bool:
     return len(steps) > 1 and bool(np.ptp(steps) < EVEN_STEP_TOLERANCE * abs(steps).max())
 
 
+def _are_classes(values: Array) -> bool:
+    """Whether each value is listed once, and they fill much of a grid, as rounded values do."""
+    steps = abs(np.diff(values))
+    return bool(np.ptp(values) <= MOST_CLASSES_PER_ROW * len(values) * steps.min())
+
+
+def _have_large_groups(numbers: Array) -> bool:
+    """Whether a few numbers dwarf the usual one, as those of the units still running do."""
+    return bool(numbers.max() > LARGE_GROUP_FACTOR * max(1, np.median(numbers)))
+
+
 def _are_in_order(values: Array) -> bool:
     """Whether the values nearly always rise, or nearly always fall."""
     steps = np.diff(values)
@@ -127,26 +162,35 @@ def _are_in_order(values: Array) -> bool:
 def may_be_flags(heading: str, levels: ColumnLevels) -> bool:
     """Whether a column of a few labels could mark some rows as censored.
 
-    Signs such as < tell by themselves. Otherwise the evidence depends on how many labels there
-    are: it lies in their words, in the heading, or in an order that no one would have planned.
+    Signs such as < and words such as run-out tell by themselves. Other labels count only if the
+    heading does not say that they are something else, as "panel" and "sex" do.
     """
     labels = levels.labels
     keys = {flag_key(label) for label in labels if not is_blank_flag(label)}
-    if keys & _INEQUALITY_SIGNS or _lacks_some_causes(heading, labels, keys):
+    if any(meaning_of_yes(label) is Outcome.RUN_OUT for label in labels) and len(labels) > 1:
+        return True
+    if describes_specimens(heading):
+        return False
+    if keys & (BELOW_WORDS | ABOVE_SIGNS) or _lacks_some_causes(heading, labels, keys):
         return True
     if len(labels) == 1:
         return _marks_every_row(heading, keys)
-    if any(meaning_of_yes(label) is Outcome.RUN_OUT for label in labels):
-        return True
     if len(keys) > 2:  # three flags may stand for below, exact and above
-        names_outcome = _OUTCOME_HEADING.match(heading) is not None
-        return keys == {"-1", "0", "1"} or (len(keys) == 3 and names_outcome)
-    if keys <= _KNOWN_FLAGS or speaks_of_lower_limit(heading):
+        return keys == {"-1", "0", "1"} or (len(keys) == 3 and names_outcomes(heading))
+    if names_outcomes(heading) or _are_usual_flags(keys):
         return bool(keys)
-    if _heads_outcomes(heading):
-        return True
-    may_be_yes_and_no = keys == {"1", "2"} or _may_be_foreign_yes_and_no(labels, keys)
+    says_nothing = is_obscure(heading) or not heading
+    may_be_yes_and_no = (keys == {"1", "2"} and says_nothing) or _may_be_foreign_flags(keys)
     return may_be_yes_and_no and not _is_planned(levels.codes)
+
+
+def _are_usual_flags(keys: set[str]) -> bool:
+    """Whether one or two marks are a yes and a no, or a run-out and a failure. X and Y are not."""
+    if len(keys) == 1:
+        return keys <= _YES | _NO | RUN_OUT_WORDS | FAILURE_WORDS | {"u"}  # u is for undetected
+    survivors = RUN_OUT_WORDS | PASS_WORDS | {"o"}
+    are_outcomes = keys & survivors and keys & (FAILURE_WORDS | {"f", "x"})
+    return bool((keys & _YES and keys & _NO) or are_outcomes or keys & _OUTCOME_WORDS)
 
 
 def _lacks_some_causes(heading: str, labels: Texts, keys: set[str]) -> bool:
@@ -166,22 +210,6 @@ def _marks_every_row(heading: str, keys: set[str]) -> bool:
     return meaning is Outcome.RUN_OUT and bool(keys & YES_WORDS)
 
 
-def _heads_outcomes(heading: str) -> bool:
-    """Whether a heading is like "status", or is one word like "failed", unlike "failure mode"."""
-    if _OUTCOME_HEADING.match(heading):
-        return True
-    return meaning_of_yes(heading) is not None and len(heading.split()) == 1
-
-
-def _may_be_foreign_yes_and_no(labels: Texts, keys: set[str]) -> bool:
-    """Yes and no are short in any language, or one is the other with a negation added."""
-    if has_digit("".join(keys)):
-        return False
-    one_holds_other = any(key in other for key in keys for other in keys - {key})
-    return one_holds_other or all(_is_short_word(label) for label in labels if label)
-
-
-def _is_short_word(label: str) -> bool:
-    """A name has capitals, and a lone Latin letter labels a lot, so neither counts."""
-    is_lone_letter = len(label) == 1 and label.isascii()
-    return len(label) <= LONGEST_YES_OR_NO and label == label.lower() and not is_lone_letter
+def _may_be_foreign_flags(keys: set[str]) -> bool:
+    """Whether the marks are short words in another script."""
+    return all(not key.isascii() and len(key) <= LONGEST_YES_OR_NO for key in keys)
