@@ -1,20 +1,32 @@
-"""How much of a correct table `ssrel audit` flags.
+"""How much of a correct table `ssrel audit` flags, and how often it finds a planted slip.
 
 The tables come from plain NumPy and SciPy, so they share no code with the audit. An array of
 samples has a row for each replication.
 """
 
-from collections.abc import Callable
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
+from benchmarks import printed_tables
 from ssrel.audit import audit_table
+from ssrel.audit.cells import Audit
+from ssrel.core.io.errors import Note
 
 Row = dict[str, float]  # one row of a printed table, by heading
 
-TABLES = 100
+# How many tables of each kind. Burr XII needs a search for each fit, so it is much the slowest.
+TABLES_IN_EACH_LAYOUT = 12
+RAYLEIGH_TABLES = 40
+BURR_TABLES = 10
+TABLES_WITH_EACH_SLIP = 5
+OURS = 4000  # the audit's own replications, for the tables with a slip
+
 REPLICATIONS = 1000
 SIZES = [(10, 10), (20, 20), (20, 40), (40, 40)]
 Z = stats.norm.ppf(0.975)
@@ -152,14 +164,118 @@ def printed(make_row: Callable[..., Row], seed: int, **options: bool) -> pd.Data
     return pd.concat([pd.DataFrame(SIZES, columns=["n", "m"]), results], axis=1)
 
 
-def main() -> None:
-    cases = [("Rayleigh", RAYLEIGH, rayleigh_row), ("Burr XII", BURR, burr_row)]
-    for name, study, make_row in cases:
-        flags = []  # a row for each table, and a column for each cell
-        for seed in range(TABLES):
-            cells = audit_table(study | {"seed": seed}, printed(make_row, seed)).cells
-            flags.append((cells.verdict != "reproduced") | cells.by_chance | (cells.oddities != ""))
-        print(
-            f"{name}: {np.sum(flags)} of {np.size(flags):,} cells flagged ({np.mean(flags):.2%}; "
-            f"target 1%), in {np.any(flags, axis=1).sum()} of {TABLES} tables"
+class FalseAlarms(NamedTuple):
+    """What the audits of some correct tables said."""
+
+    tables: int
+    cells: int
+    flagged_cells: int
+    flagged_tables: int
+    tables_with_a_slip: int
+
+    @classmethod
+    def of(cls, audits: Iterable[Audit]) -> "FalseAlarms":
+        tables = [audit.cells for audit in audits]
+        flags = [
+            (cells.verdict != "reproduced") | cells.by_chance | (cells.oddities != "")
+            for cells in tables
+        ]
+        return cls(
+            tables=len(tables),
+            cells=sum(map(len, tables)),
+            flagged_cells=sum(int(flagged.sum()) for flagged in flags),
+            flagged_tables=sum(bool(flagged.any()) for flagged in flags),
+            tables_with_a_slip=sum(bool((cells.verdict == "explained").any()) for cells in tables),
         )
+
+    def __str__(self) -> str:
+        return (
+            f"{self.flagged_cells} of {self.cells:,} cells flagged "
+            f"({self.flagged_cells / self.cells:.2%}; target 1%), in {self.flagged_tables} of "
+            f"{self.tables} tables; {self.tables_with_a_slip} given a named slip"
+        )
+
+
+class LayoutTrial(NamedTuple):
+    """The audit of one table, and whether it judged just the results that the study has."""
+
+    audit: Audit
+    read_rightly: bool
+
+
+def layout_trials(tables_in_each: int, replications: int | None = None) -> Iterator[LayoutTrial]:
+    """Audit tables in every layout. Each has its own numbers, and the audit its own seed."""
+    layouts = list(printed_tables.LAYOUTS.values()) * tables_in_each
+    for seed, layout in enumerate(layouts):
+        results = printed_tables.simulated(seed)
+        study = printed_tables.STUDY | {"seed": seed}
+        audit = audit_table(study, layout.rows(results), replications=replications)
+        own = [text for name in layout.in_study for pair in results[name].values() for text in pair]
+        yield LayoutTrial(audit, Counter(audit.cells.printed) == Counter(own))
+
+
+def _swapped_sizes(seed: int) -> pd.DataFrame:
+    return printed(lambda rng, n, m: rayleigh_row(rng, m, n), seed)
+
+
+def _swapped_columns(seed: int) -> pd.DataFrame:
+    names = {"MLE MSE": "shrunk MSE", "shrunk MSE": "MLE MSE"}
+    return printed(rayleigh_row, seed).rename(columns=names)
+
+
+def _one_replication(seed: int) -> pd.DataFrame:
+    rng = np.random.default_rng(seed)
+    rows = []
+    for n, m in SIZES:
+        a, b = _rayleigh_powers(rng, 2, n)["MLE"][:1], _rayleigh_powers(rng, 3, m)["MLE"][:1]
+        rows.append({"n": n, "m": m} | _bias_and_mse("MLE", a / (a + b), 0.4))
+    return pd.DataFrame(rows).round(6)
+
+
+def _bayes_by_rate(seed: int) -> pd.DataFrame:
+    by_size = printed_tables.simulated(seed)["Bayes"]
+    return pd.DataFrame([[n, *pair] for n, pair in by_size.items()], columns=["n", "bias", "MSE"])
+
+
+_BY_SCALE = dict.fromkeys("ab", "gamma(shape=3, scale=3)")
+# For each slip: the words that name it, the study, and a table with that slip from a seed.
+PLANTED: dict[str, tuple[dict[str, object], Callable[[int], pd.DataFrame]]] = {
+    "holds the values of": (RAYLEIGH, _swapped_columns),
+    "sizes swapped": (RAYLEIGH, _swapped_sizes),
+    "one replication": (RAYLEIGH, _one_replication),
+    "c taken as known": (BURR, lambda seed: printed(burr_row, seed, known=True)),
+    "rate and scale swapped": (
+        printed_tables.STUDY | {"estimators": [{"name": "bayes", "priors": _BY_SCALE}]},
+        _bayes_by_rate,
+    ),
+}
+
+
+def slips_named(slip: str, seed: int, replications: int = OURS) -> set[str]:
+    """The slips that the audit names in a table with this one."""
+    study, make_table = PLANTED[slip]
+    cells = audit_table(study | {"seed": seed}, make_table(seed), replications=replications).cells
+    return set(cells.explanation[cells.verdict == "explained"])
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", Note)  # on the results that are left out
+    trials = list(layout_trials(TABLES_IN_EACH_LAYOUT))
+    print(
+        f"{len(printed_tables.LAYOUTS)} layouts: {FalseAlarms.of(trial.audit for trial in trials)}"
+    )
+    print(f"  {sum(not trial.read_rightly for trial in trials)} tables misread")
+
+    for name, study, make_row, count in (
+        ("Rayleigh", RAYLEIGH, rayleigh_row, RAYLEIGH_TABLES),
+        ("Burr XII", BURR, burr_row, BURR_TABLES),
+    ):
+        seeds = range(count)
+        audits = (audit_table(study | {"seed": seed}, printed(make_row, seed)) for seed in seeds)
+        print(f"{name}: {FalseAlarms.of(audits)}")
+
+    for slip in PLANTED:
+        named = [slips_named(slip, seed) for seed in range(TABLES_WITH_EACH_SLIP)]
+        found = sum(any(slip in name for name in names) for names in named)
+        wrong = sum(any(slip not in name for name in names) for names in named)
+        print(f"{slip}: named in {found} of {len(named)} tables, and another slip in {wrong}")

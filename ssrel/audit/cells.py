@@ -37,6 +37,10 @@ class Audit:
         The number of standard errors that a tolerance allows.
     stated
         Like a row of `departures`, for the method as stated.
+    notes
+        For a user's table, what was left out or assumed in reading it.
+    left_out
+        How many of its printed results are not among the `cells`.
 
     Examples
     --------
@@ -52,6 +56,8 @@ class Audit:
     stated: Mapping[str, object] = field(default_factory=dict)
     # By a procedure's name, the columns that `under` adds.
     _values: Mapping[str, pd.DataFrame] = field(default_factory=dict, repr=False)
+    notes: tuple[str, ...] = ()
+    left_out: int = 0
 
     def under(self, departure: str) -> pd.DataFrame:
         """The cells that a departure covers, with what it gives for each.
@@ -97,7 +103,8 @@ class Audit:
         for verdict in VERDICTS:
             cells = self.cells[self.cells.verdict == verdict]
             counts.append(f"{len(cells):,} {verdict}{_reservations(cells, verdict)}")
-        return f"{len(self.cells):,} cells: {', '.join(counts)}"
+        others = f"; {self.left_out:,} more not audited" if self.left_out else ""
+        return f"{len(self.cells):,} cells: {', '.join(counts)}{others}"
 
 
 def _reservations(cells: pd.DataFrame, verdict: str) -> str:
@@ -126,17 +133,19 @@ def audit_cells(
     shared_samples: bool = True,
     confidence_level: float | None = None,
     resamples: int = DEFAULT_RESAMPLES,
+    searched: bool = False,
 ) -> Audit:
     """Judge a table with the columns table, quantity, estimator and printed (as text).
 
     `designs` has an entry for each row. The first procedure is the method as stated, and the others
     are departures from it. With `shared_samples`, the estimators of one printed row are taken to
     have seen the same samples. `confidence_level` and `resamples` are those of any intervals.
+    With `searched`, nobody has declared the departures, so they must pass `rules.refutation` too.
     """
     cells = describe_cells(table, designs)
     settings = RunSettings(replications, seed, confidence_level, resamples)
     tests = CellTests(cells, procedures, recompute(cells, procedures, settings))
-    attribution = Attribution(cells, procedures, tests, shared_samples)
+    attribution = Attribution(cells, procedures, tests, shared_samples, searched)
     verdicts = CellVerdicts(cells, procedures, tests, attribution)
 
     judged = table.reset_index(drop=True).assign(

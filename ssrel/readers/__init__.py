@@ -14,7 +14,7 @@ Read the modules in this order:
 3. `samples`: `read_samples`, which leads from the one to the other.
 4. `cells/` and `loading`: how a table is held, and how it is taken from a file.
 5. `extraction`: from a table to its samples, by way of `row_selection`, `measurements` and `flags`.
-6. `text_table`: `read_table`, which keeps the digits of a printed table as they are.
+6. `text_table`: `read_rows`, which keeps the digits of a printed table as they are.
 
 `formats` turns a file into cells, and `heuristics` holds the guesses about what they mean.
 

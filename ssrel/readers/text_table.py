@@ -1,114 +1,102 @@
-"""Reading one table as text, so that a paper's numbers keep the digits that it printed."""
+"""Reading a printed table as rows of text, so that its numbers keep the digits that it printed.
+
+No row is dropped: a title, or a second row of headings, may say what the numbers are.
+"""
 
 import re
-from collections.abc import Callable, Sequence
-from itertools import zip_longest
+from collections.abc import Callable
 from pathlib import Path
-
-import pandas as pd
+from typing import NamedTuple
 
 from ssrel.core.io.errors import InputError
-from ssrel.readers.cells.header import Header, normalised
-from ssrel.readers.cells.numerals import has_digit, has_number
-from ssrel.readers.cells.table import Table, listing
-from ssrel.readers.formats.table_sources import TableSource, open_sources
-from ssrel.readers.heuristics.find_header import find_table
-from ssrel.readers.loading import load_table, no_column_error
+from ssrel.readers.cells.header import Header
+from ssrel.readers.cells.numerals import has_digit
+from ssrel.readers.cells.table import listing
+from ssrel.readers.formats.splitting import Delimiter, split_lines
+from ssrel.readers.formats.table_sources import TableSource, TableStart, open_sources
+from ssrel.readers.heuristics.row_names import with_full_header
 
-# Given the cells of a row, it returns those that are wanted as headings.
-HeadingPicker = Callable[[Sequence[str]], Sequence[str]]
+_WORKBOOK_NUMBER = re.compile(r"^(-?\d+)\.(?=[\de+-]+$)")  # up to its decimal point
 
 
-def read_table(
+class _HeaderRow(NamedTuple):
+    """A row that may be the header, under one delimiter. The greatest is the likeliest."""
+
+    is_delimited: bool  # a character parts known headings, which is surer than spaces
+    fits_rows_below: bool
+    known_headings: int
+    is_exact: bool  # the cells are not found by their spaces
+
+
+def read_rows(
     path: str | Path,
-    required: Sequence[str],
+    is_heading: Callable[[str], bool],
     *,
-    otherwise: HeadingPicker = lambda row: [],
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
-    notes: list[str] | None = None,
-) -> pd.DataFrame:
-    """The table with the `required` columns, as trimmed text, indexed by the file's row numbers.
+) -> list[list[str]]:
+    """Every row of a file as trimmed text, blank rows too, so that the first is row 1.
 
-    Without those, it is the table with headings that `otherwise` picks. A workbook's numbers are
-    written with the `decimal` mark. What is assumed is added to `notes`.
+    The sheet and the delimiter are those under which `is_heading` knows the most cells of a row.
+    A workbook's numbers are written with the `decimal` mark.
     """
+    sheets = [sheet] if sheet else []
     sources = open_sources(
-        [Path(path)],
-        required,
-        decimal=decimal,
-        encoding=encoding,
-        sheets=[sheet] if sheet else [],
-        keep_zeros=True,
+        [Path(path)], [], decimal=decimal, encoding=encoding, sheets=sheets, keep_zeros=True
     )
-    with_required = [source for source in sources if find_table(source, required)]
-    tables = {}
-    for source in sources:
-        wanted = required if source in with_required else _pick_headings(source, otherwise)
-        if table := load_table(source, wanted):
-            tables[source] = table
+    starts = {source: _likeliest_start(source, is_heading) for source in sources}
+    tables = {source: start for source, start in starts.items() if start}
     if not tables:
-        raise no_column_error(sources, required)
-    if len(tables) > 1:
-        titles = listing(source.sheet for source in tables)
+        raise InputError("the file is empty")
+    known = [source for source in tables if any(map(is_heading, tables[source].header.names))]
+    if len(known) > 1:
+        titles = listing(source.sheet for source in known)
         raise InputError(f"the sheets {titles} all have the columns; keep one, or --sheet")
-    [(source, table)] = tables.items()
-    table.check_row_lengths()
-    if notes is not None:
-        notes += table.notes + table.warnings
+    source = known[0] if known else next(iter(tables))
 
-    headings = _full_headings(table.header, otherwise)
-    if source in with_required:
-        for name in required:
-            column = table.column(name)
-            if normalised(headings[column]) != normalised(name):
-                headings[column] = name  # it was found without its unit or a leading #
-    frame = _as_frame(table, headings)
-    if source.sheet and decimal == ",":
-        frame = frame.replace(r"^(-?\d+)\.(?=[\de+-]+$)", r"\1,", regex=True)
-    return frame
+    if isinstance(source.content, str):
+        return _split_text(source, source.content, tables[source], is_heading)
+    rows = [list(source.content.row(index)) for index in range(source.content.height)]
+    if decimal == ",":
+        return [[_WORKBOOK_NUMBER.sub(r"\1,", cell) for cell in row] for row in rows]
+    return rows
 
 
-def _pick_headings(source: TableSource, pick: HeadingPicker) -> Sequence[str]:
-    """What `pick` wants from the likeliest header: a row of words that has digits below it.
-
-    A row that a delimiter splits is preferred to one that spaces split, and then the last row
-    with the most headings that are wanted. Nothing is said of the choice.
-    """
-    best: Sequence[str] = []
-    best_rank = (False, 0)
+def _likeliest_start(source: TableSource, is_heading: Callable[[str], bool]) -> TableStart | None:
+    """The first of the rows that look most like a header, or None if the source is blank."""
+    candidates: dict[_HeaderRow, TableStart] = {}
     for delimiter, layout in source.layouts.items():
-        rows = [row for row in layout.values() if re.search(r"\w", "".join(row))]
-        for row, below in zip_longest(rows, rows[1:]):
-            if below is not None and not has_digit("".join(below)):
-                continue
-            names = pick(row)
-            if not names or has_number(cell for cell in row if cell not in names):
-                continue
-            rank = (isinstance(delimiter, str) and len(row) > 1, len(names))
-            if rank >= best_rank:
-                best, best_rank = names, rank
-    return best
+        is_exact = isinstance(delimiter, str)
+        last_row_of_width = {
+            len(row): index for index, row in layout.items() if has_digit("".join(row))
+        }
+        for index, row in layout.items():
+            known = sum(is_heading(cell.strip()) for cell in row)
+            fits = known > 0 and last_row_of_width.get(len(row), index) > index
+            rank = _HeaderRow(is_exact and known > 1, fits, known, is_exact)
+            candidates.setdefault(rank, TableStart(Header(row), delimiter, index))
+    return candidates[max(candidates)] if candidates else None
 
 
-def _full_headings(header: Header, pick: HeadingPicker) -> list[str]:
-    """The headings, completed from the row above where the header has two rows."""
-    headings = []
-    for column, name in enumerate(header.names):
-        joined = f"{header.spanning_heading(column)} {name}".strip()
-        if pick([name]) and pick([joined]):
-            headings.append(joined)  # such as MSE under MLE
-        elif not name and column < len(header.above) and pick(header.above):
-            headings.append(header.above[column].strip())  # a heading that is two rows tall
-        else:
-            headings.append(name)
-    return headings
+def _split_text(
+    source: TableSource, text: str, start: TableStart, is_heading: Callable[[str], bool]
+) -> list[list[str]]:
+    known = [name for name in start.header.names if is_heading(name.strip())]
+    if known:
+        from_header = with_full_header(source, text, start, known).text
+    else:
+        from_header = text.split("\n", start.index)[-1]
+    cells, lengths = split_lines(from_header.split("\n"), start.delimiter, start.index + 1)
+    rows = [list(row[:length]) for row, length in zip(cells, lengths, strict=True)]
+    return _rows_above(source, text, start.delimiter, start.index) + rows
 
 
-def _as_frame(table: Table, headings: list[str]) -> pd.DataFrame:
-    """The cells under the headings, less any column that has neither a heading nor a cell."""
-    width = len(headings)
-    cells = [table.row(index)[:width] for index in range(table.height)]
-    frame = pd.DataFrame(cells, index=table.row_numbers, columns=headings, dtype=str)
-    return frame.loc[:, (frame.columns != "") | table.codes[:, :width].any(axis=0)]
+def _rows_above(
+    source: TableSource, text: str, delimiter: Delimiter, count: int
+) -> list[list[str]]:
+    """The first rows, each split by itself. Spaces do not show which columns a heading spans."""
+    if not isinstance(delimiter, str):
+        return [[line.strip()] for line in text.split("\n", count)[:count]]
+    layout = source.layouts[delimiter]
+    return [[cell.strip() for cell in layout.get(index, ())] for index in range(count)]

@@ -264,14 +264,18 @@ def test_own_table_gets_verdicts_however_it_was_saved(own):
     [
         (lambda t: t.drop(columns="m"), "needs the column stress_size"),
         (lambda t: t.replace({"n": {80: 81}}), "row 38: the study has no design with n = 81"),
-        (lambda t: t.replace({"estimator": {"half": "halve"}}), "row 4: estimator must be one of"),
-        (lambda t: t.replace({"quantity": {"mse": "rmse"}}), "row 3: quantity must be one of"),
         (lambda t: t.assign(value="small"), "row 2"),
     ],
 )
 def test_unusable_table_is_refused(own, spoil, message):
     status, _, err = own(spoil(correct_table(1)))
     assert status == 2 and message in err.lower()
+
+
+def test_rows_of_an_unknown_estimator_are_left_out_with_a_note(own):
+    status, out, err = own(correct_table(1).replace({"estimator": {"half": "halve"}}))
+    assert status == 0 and "'halve' is not known" in err and "18 more not audited" in err
+    assert set(pd.read_csv(io.StringIO(out)).estimator) == {"mle", "tenth"}
 
 
 def test_conclusion_follows_the_paired_differences():

@@ -18,7 +18,7 @@ from ssrel.core.io.errors import InputError
 from ssrel.readers.cells.numerals import number_texts
 from ssrel.readers.formats import text_files
 from ssrel.readers.samples import read_samples
-from ssrel.readers.text_table import read_table
+from ssrel.readers.text_table import read_rows
 
 CLEAN = "strength,stress\n1512.5,980.25\n1498.75,-12.5\n1620,\n"
 VALUES = [[1512.5, 1498.75, 1620], [980.25, -12.5]]
@@ -330,8 +330,9 @@ def test_any_text_is_read_or_refused(save, delimiter, body):
 
 
 def test_a_table_keeps_printed_digits_and_row_numbers(save):
-    table = read_table(save("Table 1\nName;Printed;\n\n a ;0,600;\nb;1,50e-3;\n"), ["printed"])
-    assert table.to_dict() == {"Name": {4: "a", 5: "b"}, "Printed": {4: "0,600", 5: "1,50e-3"}}
+    rows = read_rows(save("Table 1\nName;Printed\n\n a ;0,600\nb;1,50e-3"), "Printed".__eq__)
+    assert rows == [["Table 1"], ["Name", "Printed"], [], ["a", "0,600"], ["b", "1,50e-3"]]
+    table = pd.DataFrame(rows[3:], index=[4, 5], columns=rows[1])
     assert number_texts(table.Printed).to_dict() == {4: "0.600", 5: "1.50e-3"}
     with pytest.raises(InputError, match="row 4, column 'Name'"):
         number_texts(table.Name)
@@ -342,7 +343,7 @@ def test_a_workbook_keeps_the_zeros_that_it_shows(tmp_path):
     for row, value in enumerate(["printed", 0.6, 0.123456], 1):
         book.active.cell(row, 1, value).number_format = "0.0000"
     book.save(tmp_path / "table.xlsx")
-    assert list(read_table(tmp_path / "table.xlsx", ["printed"]).printed) == ["0.6000", "0.123456"]
+    assert read_rows(tmp_path / "table.xlsx", str.isalpha)[1:] == [["0.6000"], ["0.123456"]]
 
 
 @pytest.mark.parametrize(

@@ -2,10 +2,10 @@
 
 `audit_table` takes the steps in order. Read it first, and then:
 
-- `headings`: what the words of a table mean.
-- `layouts`: from any usual layout to one result a row.
-- `printed_numbers`: each result as a plain number, with its digits as printed.
-- `design_matching`: the design of each row.
-- `methods`: the estimator or interval of each result.
+- `vocabulary`: what the words of a table mean. `usual_words` lists those that papers use.
+- `layout/`: from any usual layout to one result at a time, with all that is said of it.
+- `placing`: what each result is in the study, by way of `design_matching` and `methods`.
+- `left_out`: the results that get no verdict, and why.
+- `judging`: the verdicts on the others.
 - `common_errors`: the departures that are tried where the study does not fit.
 """

@@ -17,6 +17,7 @@ from ssrel.core.estimators.shrinkage import Shrinkage
 from ssrel.core.io.errors import InputError
 from ssrel.core.systems import System
 from ssrel.core.types import Array
+from ssrel.fitting.studies.bayes_estimator import BayesEstimator
 from ssrel.fitting.studies.design import ParameterDesign
 
 
@@ -135,6 +136,33 @@ def _with_true_prior(estimators: Estimators) -> Estimators:
     }
 
 
+def _with_swapped_priors(methods: Mapping[str, Method], names: Sequence[str]) -> dict[str, Method]:
+    """The Bayes methods, with a rate for a scale or the reverse in these parameters' priors."""
+    changed: dict[str, Method] = {}
+    for label, method in methods.items():
+        stated = estimator_of(method)
+        if isinstance(stated, BayesEstimator):
+            swapped = stated.with_rate_and_scale_swapped(names)
+            if swapped and isinstance(method, AuditedInterval):
+                changed[label] = replace(method, estimator=swapped)
+            elif swapped:
+                changed[label] = swapped
+    return changed
+
+
+def _prior_errors(
+    design: ParameterDesign, methods: Mapping[str, Method]
+) -> Iterator[tuple[str, dict[str, Method]]]:
+    """The name and the methods of each: a swap in all the priors, and then in each by itself."""
+    name = "rate and scale swapped in a prior"
+    in_all = _with_swapped_priors(methods, design.free)
+    yield name, in_all
+    for parameter in design.free:
+        in_one = _with_swapped_priors(methods, [parameter])
+        if in_one != in_all:
+            yield f"{name}, for {parameter} only", in_one
+
+
 def common_errors(
     designs: Sequence[Design],
     stated: Mapping[str, Method],
@@ -156,6 +184,10 @@ def common_errors(
     for label, method in stated.items():
         same_kind = interval_labels if isinstance(method, AuditedInterval) else list(estimators)
         yield departure(f"holds the values of {label}", estimators=dict.fromkeys(same_kind, method))
+    if isinstance(designs[0], ParameterDesign):
+        for name, methods in _prior_errors(designs[0], suspects):
+            if methods:
+                yield departure(name, estimators=methods)
     for name, change in _design_errors(designs, suspects):
         yield departure(name, estimators=suspects, design=change)
     if isinstance(designs[0], PowerDesign):

@@ -1,33 +1,30 @@
-"""Which of a study's designs each row of a printed table belongs to.
+"""Which of a study's designs a printed result belongs to.
 
-A table need not give every design column: only enough of them to tell the designs apart.
+A table need not give every design column: only enough of them to tell the designs apart. But all
+that it does give must be true of the design.
 """
 
 import re
-import warnings
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple
 
 import pandas as pd
 
-from ssrel.audit.own_table.headings import Vocabulary, heading_for, words
+from ssrel.audit.own_table.left_out import NotInStudy
+from ssrel.audit.own_table.vocabulary import Setting, Vocabulary, words
 from ssrel.audit.rules.printed_cells import last_digit_exponent
 from ssrel.core.engine.protocol import Design
-from ssrel.core.io.errors import InputError, Note
+from ssrel.core.io.errors import InputError
+from ssrel.fitting.studies.design import ParameterDesign
 from ssrel.readers.cells.numerals import is_number, number_texts
 
 # An entry of a design column, in a form that can be compared. It is words, or else numbers, of
 # which a role with unlike components has several.
 DesignEntry = str | tuple[float, ...]
 
-
-class _DesignColumn(NamedTuple):
-    """One of the study's design columns, with the entry that each row of the table has for it."""
-
-    name: str
-    entries: list[DesignEntry]
+_SEPARATOR = re.compile(r"[,;](?![^()]*\))")  # but not within brackets, as in (20, (5, 0*14))
 
 
 def _comparable(value: object) -> DesignEntry:
@@ -37,90 +34,132 @@ def _comparable(value: object) -> DesignEntry:
         return words(str(value))
 
 
-def _split_entry(text: str, count: int, row: int, heading: str) -> list[str]:
-    """The `count` values of an entry such as "(10, 20)"."""
-    if count == 1:
-        return [text]
-    parts = re.split(";" if ";" in text else ",", text.strip("()"))
-    if len(parts) != count:
-        raise InputError(f"row {row}, column {heading!r}: {text!r} should be {count} values")
-    return parts
+def _readings(text: str) -> set[DesignEntry]:
+    """What an entry may stand for. A comma may mark decimals or thousands."""
+    text = text.strip(" ()").replace("−", "-")
+    return {words(text), *(_comparable(text.replace(",", mark)) for mark in (".", ""))}
 
 
-def _as_numbers(texts: pd.Series, decimal: str | None) -> list[DesignEntry]:
-    """Each text as the numbers that it lists. They are read together, for their decimal mark."""
-    single_numbers = texts.str.split().explode().fillna("")
-    numbers = number_texts(single_numbers, decimal).astype(float)
-    return list(numbers.groupby(level=0, sort=False).agg(tuple))
+def _facts(design: Design) -> dict[str, set[DesignEntry]]:
+    """For each design column, the entries that a table could rightly have for this design."""
+    facts = {name: {_comparable(value)} for name, value in design.columns.items()}
+    if is_complete(design):
+        facts["scheme"] = {"complete", "complete sample", "none"}
+        facts["failures"] = {(design.sizes[0],)}
+    return facts
 
 
-def _printed_design_columns(
-    rows: pd.DataFrame, declared: pd.DataFrame, vocabulary: Vocabulary, decimal: str | None
-) -> Iterator[_DesignColumn]:
-    for heading in rows:
-        names = vocabulary.design_columns(heading)
-        if not names:
-            continue
-        split = [
-            _split_entry(text, len(names), row, heading) for row, text in rows[heading].items()
+def is_complete(design: Design) -> bool:
+    """Whether every value of every sample is seen."""
+    schemes = design.schemes if isinstance(design, ParameterDesign) else ()
+    return all(scheme.name == "complete" for scheme in schemes)
+
+
+class _Given(NamedTuple):
+    """What a table gives for one design column."""
+
+    name: str
+    setting: Setting  # as it is printed
+    readings: set[DesignEntry]
+
+
+class Match(NamedTuple):
+    """The design of a result, and the table's words for it that could not be checked."""
+
+    design: Design
+    unchecked: list[Setting]
+
+
+class DesignFinder:
+    """Finds designs by what a table says of them."""
+
+    def __init__(self, designs: Sequence[Design], vocabulary: Vocabulary) -> None:
+        self._facts = {design: _facts(design) for design in designs}
+        self._vocabulary = vocabulary
+        self._columns = pd.DataFrame([design.columns for design in designs], dtype=str)
+
+    def _given(self, settings: Sequence[Setting], row: int) -> Iterator[_Given]:
+        for heading, entry in settings:
+            names = self._vocabulary.design_columns(heading)
+            parts = [entry]
+            if len(names) > 1:
+                inner = entry[1:-1] if entry.startswith("(") and entry.endswith(")") else entry
+                parts = inner.split(";") if ";" in inner else _SEPARATOR.split(inner)
+            if len(parts) != len(names):
+                place = f"row {row}, column {heading!r}"
+                raise InputError(f"{place}: {entry!r} should be {len(names)} values")
+            for name, part in zip(names, parts, strict=True):
+                yield _Given(name, Setting(heading, entry), _readings(part))
+
+    def _having(self, given: _Given, designs: Sequence[Design]) -> list[Design]:
+        return [
+            design
+            for design in designs
+            if not given.readings.isdisjoint(self._facts[design].get(given.name, ()))
         ]
-        for place, name in enumerate(names):
-            texts = pd.Series([parts[place] for parts in split], rows.index, name=heading)
-            if isinstance(declared[name][0], tuple):
-                yield _DesignColumn(name, _as_numbers(texts, decimal))
-            elif declared[name].nunique() > 1:
-                # Papers spell words in their own way, so those count only where they must.
-                yield _DesignColumn(name, [words(text) for text in texts])
 
+    def _is_free_text(self, given: _Given) -> bool:
+        """Papers spell words in their own way, so those count only where designs differ in them."""
+        if given.name not in self._columns:
+            return False
+        column = self._columns[given.name]
+        return isinstance(_comparable(column[0]), str) and column.nunique() == 1
 
-def _no_design_error(entries: pd.Series, vocabulary: Vocabulary) -> InputError:
-    settings = [
-        f"{heading} = {text}"
-        for heading, text in entries.items()
-        if vocabulary.design_columns(heading)
-    ]
-    return InputError(f"row {entries.name}: the study has no design with {', '.join(settings)}")
+    def find(
+        self,
+        row: int,
+        in_columns: Sequence[Setting],
+        in_labels: Sequence[Setting],
+        in_captions: Sequence[Setting],
+    ) -> Match:
+        """The design with these settings. A caption counts only for what the others leave open."""
+        of_row = list(self._given(in_columns, row))
+        others = list(self._given(in_labels, row))
+        named = {given.name for given in of_row + others}
+        others += [given for given in self._given(in_captions, row) if given.name not in named]
 
-
-def match_designs(
-    context: pd.DataFrame, designs: Sequence[Design], vocabulary: Vocabulary, decimal: str | None
-) -> list[Design]:
-    """The design of each row of a long table's `context`."""
-    declared = pd.DataFrame([design.columns for design in designs]).map(_comparable)
-    rows = context[~context.index.duplicated()]  # a row of the file may hold many results
-    columns = list(_printed_design_columns(rows, declared, vocabulary, decimal))
-
-    numbers_by_entries: dict[tuple[DesignEntry, ...], list[int]] = defaultdict(list)
-    for number in declared.index:
-        entries = tuple(declared.at[number, column.name] for column in columns)
-        numbers_by_entries[entries].append(number)
-
-    design_of_row = {}
-    for place, row in enumerate(rows.index):
-        matches = numbers_by_entries[tuple(column.entries[place] for column in columns)]
-        if not matches:
-            raise _no_design_error(rows.loc[row], vocabulary)
-        if len(matches) > 1:
-            name = next(name for name in declared if declared.loc[matches, name].nunique() > 1)
+        designs = list(self._facts)
+        unchecked = []
+        for given in of_row + others:
+            if matching := self._having(given, designs):
+                designs = matching
+            elif self._is_free_text(given):
+                unchecked.append(given.setting)
+            elif given in of_row and given.name in self._columns:
+                # The study has this column, so the likeliest cause is a typing error.
+                entries = ", ".join(" = ".join(setting) for setting in in_columns)
+                raise InputError(
+                    f"row {row}: the study has no design with {entries}; "
+                    "add one to the study, or mend or delete the row"
+                )
+            else:
+                raise NotInStudy(
+                    f"the study has no such design with {' = '.join(given.setting)}; add it there"
+                )
+        if len(designs) > 1:
+            columns = pd.DataFrame([design.columns for design in designs], dtype=str)
+            name = next(name for name in columns if columns[name].nunique() > 1)
             raise InputError(f"the table needs the column {name}, which varies in the study")
-        design_of_row[row] = designs[matches[0]]
-    return [design_of_row[row] for row in context.index]
+        return Match(designs[0], unchecked)
 
 
-def note_other_reliability(
-    context: pd.DataFrame, designs: Sequence[Design], decimal: str | None
-) -> None:
-    """Warn of the first printed R that is not the study's: it may describe another model."""
-    heading = heading_for(context, "r")
-    if heading is None:
-        return
-    places = [place for place, text in enumerate(context[heading]) if is_number(text)]
-    texts = context[heading].iloc[places]
-    numbers = number_texts(texts, decimal)
-    for place, (row, text), number in zip(places, texts.items(), numbers, strict=True):
-        truth = designs[place].reliability
-        last_digit = Decimal(1).scaleb(last_digit_exponent(number))
-        if abs(Decimal(number) - Decimal(truth)) >= last_digit:
-            note = f"row {row} gives R = {text}, but the study's R there is {truth:.6g}"
-            warnings.warn(note, Note, stacklevel=1)
-            return
+def restates(entry: str, design: Design, replications: int) -> bool:
+    """Whether an entry of an unknown column only gives numbers that the study has, by other names.
+
+    A paper may call a power lambda, or a third size k.
+    """
+    texts = " ".join(str(value) for value in design.columns.values())
+    numbers = {float(text) for text in re.findall(r"\d+(?:\.\d+)?", texts)} | {replications}
+    with suppress(ValueError):
+        parts = re.split(r"[,;\s]+", entry.strip("()")) if "(" in entry else entry.split()
+        return {abs(float(part.replace(",", "."))) for part in parts} <= numbers
+    return False
+
+
+def is_other_truth(entry: str, truth: float, decimal: str | None) -> bool:
+    """Whether a printed true value differs from ours by more than its rounding."""
+    if not is_number(entry):
+        return False
+    number = number_texts(pd.Series([entry]), decimal)[0]
+    last_digit = Decimal(1).scaleb(last_digit_exponent(number))
+    return abs(Decimal(number) - Decimal(truth)) >= last_digit

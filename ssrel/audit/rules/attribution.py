@@ -23,6 +23,7 @@ import pandas as pd
 
 from ssrel.audit.procedures import STATED, Departure
 from ssrel.audit.rules.recomputation import CellUnder
+from ssrel.audit.rules.refutation import unrefuted
 from ssrel.audit.rules.tolerances import CellTests
 from ssrel.core.types import Flags, Indices
 
@@ -110,6 +111,7 @@ class Attribution:
         procedures: Sequence[Departure],
         tests: CellTests,
         shared_samples: bool,
+        searched: bool,
     ) -> None:
         self._tests = tests
         self._shared_samples = shared_samples
@@ -118,6 +120,8 @@ class Attribution:
         self._settled_by_row: dict[int, list[int]] = defaultdict(list)
 
         self.fits = _fits(cells, tests)
+        if searched:
+            self.fits &= unrefuted(cells, procedures, tests, self.fits)
         self.followed = np.full(len(cells), NO_PROCEDURE)
         self.passes = np.zeros(len(cells), bool)
         self.nearest = np.full(len(cells), NO_PROCEDURE)

@@ -13,6 +13,7 @@ our value is the larger in size, and half a unit otherwise.
     z = Phi^-1(1 - 0.05 / 2K).
 
 By Bonferroni's inequality, a correct table then has at most about a 5% chance of any flag.
+A table of under ten cells keeps the z of ten, or too great a share of its cells would be flagged.
 
 **A difference.** Two cells of one row come from the same samples, so their terms have a covariance
 c, and most of their error cancels in their difference. It fits if
@@ -35,6 +36,9 @@ from ssrel.audit.rules.recomputation import CellUnder, Recomputed
 from ssrel.core.types import Array, Flags
 
 FALSE_ALARM = 0.05  # the chance that a correct table has any cell flagged: the customary level
+# No cell of a correct table should be flagged more than once in 100 times. This is half of that,
+# since an average of squared errors is only roughly normal.
+MOST_FALSE_ALARM_FOR_CELL = 0.005
 LOOSE_SHARE = 0.5  # a judgement: within half its size either way, a value can vary threefold
 
 
@@ -63,7 +67,8 @@ class CellTests:
         self, cells: pd.DataFrame, procedures: Sequence[Departure], recomputed: Recomputed
     ) -> None:
         self.recomputed = recomputed
-        self.threshold = float(-special.ndtri(FALSE_ALARM / 2 / len(cells)))
+        false_alarm = min(FALSE_ALARM / len(cells), MOST_FALSE_ALARM_FOR_CELL)
+        self.threshold = float(-special.ndtri(false_alarm / 2))
         self.paper_replications = np.array(
             [procedure.replications or PAPER_REPLICATIONS for procedure in procedures]
         )

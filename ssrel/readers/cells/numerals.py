@@ -190,7 +190,7 @@ def evident_decimal_mark(texts: Sequence[str], delimiter: str) -> str:
 
 
 def number_texts(column: pd.Series, decimal: str | None = None) -> pd.Series:
-    """A column of `read_table` as text that `float` and `Decimal` accept, digits as printed.
+    """A column of a printed table as text that `float` and `Decimal` accept, digits as printed.
 
     >>> number_texts(pd.Series(["0,250", "1,5e-3"])).tolist()
     ['0.250', '1.5e-3']

@@ -2,13 +2,12 @@
 
 import math
 import re
-import warnings
 from decimal import Decimal
 
 import pandas as pd
 
 from ssrel.audit.rules.printed_cells import last_digit_exponent
-from ssrel.core.io.errors import InputError, Note
+from ssrel.core.io.errors import InputError
 from ssrel.readers.cells.numerals import number_texts
 
 _TIMES_TEN = re.compile(r" ?[×x*] ?10\^?[({]?([-+−–]?\d+)[)}]?$")  # as in 1.1×10^-2
@@ -24,7 +23,7 @@ def _column_numbers(column: pd.DataFrame, heading: str, decimal: str | None) -> 
     return number_texts(texts.set_axis(column.row).rename(heading), decimal).tolist()
 
 
-def plain_numbers(results: pd.DataFrame, decimal: str | None) -> pd.Series:
+def plain_numbers(results: pd.DataFrame, decimal: str | None, notes: list[str]) -> pd.Series:
     """The `text` of each result as a plain number, with percentages turned into shares."""
     numbers = pd.Series("", results.index)
     for heading, column in results.groupby("heading"):
@@ -34,8 +33,8 @@ def plain_numbers(results: pd.DataFrame, decimal: str | None) -> pd.Series:
         if not math.isfinite(float(text)) or abs(last_digit_exponent(text)) > _LARGEST_EXPONENT:
             raise InputError(f"row {row}: a printed result must be a finite number; got {text!r}")
 
-    coverages = numbers[results.quantity == "coverage"]
-    if coverages.astype(float).median() > 1:
-        warnings.warn("the coverages are read as percentages", Note, stacklevel=1)
-        numbers[coverages.index] = [str(Decimal(text).scaleb(-2)) for text in coverages]
+    for _, coverages in numbers[results.quantity == "coverage"].groupby(results.heading):
+        if coverages.astype(float).median() > 1:
+            notes.append("the coverages are read as percentages")
+            numbers[coverages.index] = [str(Decimal(text).scaleb(-2)) for text in coverages]
     return numbers

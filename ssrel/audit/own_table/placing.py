@@ -1,0 +1,203 @@
+"""Placing each printed result in the study: its design, its method and its quantity.
+
+A verdict on a result that was misread would be a false accusation. So there are three rules.
+
+1. A result is left out if one of its labels has a word that is not known.
+2. Two results are left out if they differ, and nothing known tells them apart.
+3. A result is in doubt if an unknown column or a caption may say more of it. `judging` leaves
+   such results out unless they fit the study.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ssrel.audit.own_table import usual_words
+from ssrel.audit.own_table.design_matching import DesignFinder, Match, is_complete, restates
+from ssrel.audit.own_table.layout.columns import Role
+from ssrel.audit.own_table.layout.results import PrintedResult
+from ssrel.audit.own_table.left_out import LeftOut, NotInStudy
+from ssrel.audit.own_table.methods import method_of
+from ssrel.audit.own_table.vocabulary import Meaning, Vocabulary
+from ssrel.audit.procedures import Method
+from ssrel.core.engine.job import Job
+from ssrel.core.engine.protocol import Design
+from ssrel.core.io.errors import InputError
+from ssrel.fitting.studies.design import ParameterDesign
+from ssrel.readers.cells.table import listing
+
+
+class PlacedResult(NamedTuple):
+    """A printed result, and what it is in the study."""
+
+    printed: PrintedResult
+    table: str
+    design: Design
+    label: str
+    method: Method
+    quantity: str
+    doubts: tuple[str, ...]  # what else may describe it, as in "the column 'q'"
+
+
+def _for_reliability(design: Design) -> Design:
+    return replace(design, target_names=()) if isinstance(design, ParameterDesign) else design
+
+
+class Placer:
+    """Places the results of one table in one study."""
+
+    def __init__(self, jobs: Sequence[Job], vocabulary: Vocabulary, quantity: str | None) -> None:
+        self._job = jobs[0]
+        self._vocabulary = vocabulary
+        self._designs = DesignFinder([_for_reliability(job.design) for job in jobs], vocabulary)
+        self._quantity = quantity
+
+    def place_all(self, results: Iterable[PrintedResult], left_out: LeftOut) -> list[PlacedResult]:
+        """The results that can be placed. The others are added to `left_out`."""
+        placed = []
+        for result in results:
+            try:
+                placed.append(self._place(result))
+            except NotInStudy as reason:
+                left_out.add(result, str(reason))
+        return _without_twins(placed, left_out)
+
+    def _place(self, result: PrintedResult) -> PlacedResult:
+        own = self._own_meaning(result)
+        caption = self._vocabulary.meaning(*result.captions)
+        meaning = self._completed(own, result.captions)
+        if not meaning.quantity:
+            raise NotInStudy(
+                f"nothing says what the column {result.heading!r} holds; add a column called "
+                "quantity, name it in the heading, or give --quantity: "
+                f"{', '.join(usual_words.QUANTITIES)}"
+            )
+        label, method = method_of(meaning, self._job)
+        match = self._designs.find(
+            result.row, result.under(Role.DESIGN), own.settings, caption.settings
+        )
+        table = " ".join(entry for _, entry in result.under(Role.TABLE))
+        doubts = tuple(self._doubts(result, meaning, match))
+        return PlacedResult(result, table, match.design, label, method, meaning.quantity[0], doubts)
+
+    def _own_meaning(self, result: PrintedResult) -> Meaning:
+        """What a result's own labels say. They must be known, and must agree."""
+        vocabulary = self._vocabulary
+        meaning = vocabulary.meaning(*result.labels)
+        if meaning.unknown:
+            unknown = [
+                label
+                for label in result.labels
+                if set(vocabulary.meaning(label).unknown) & set(meaning.unknown)
+            ]
+            raise NotInStudy(self._unknown_reason(unknown or result.labels, meaning.unknown))
+        if meaning.contradiction:
+            raise NotInStudy(f"a result is said to be both {meaning.contradiction}")
+        if self._quantity is None:
+            return meaning
+        if meaning.quantity:
+            raise InputError("the table names its quantities itself, so leave out --quantity")
+        return meaning._replace(quantity=(self._quantity,))
+
+    def _unknown_reason(self, labels: Sequence[str], unknown_words: Sequence[str]) -> str:
+        # With one word for each reason, "Bayes bias" and "Bayes MSE" share a note.
+        spelt = [
+            word
+            for label in labels
+            for word in label.replace("_", " ").split()
+            if set(self._vocabulary.meaning(word).unknown) & set(unknown_words)
+        ]
+        methods = ", ".join(self._vocabulary.estimators + self._vocabulary.intervals)
+        return (
+            f"{' '.join(spelt or labels)!r} is not known. The study has {methods}; add what is "
+            "missing to it under the table's name, as in estimators: {MPS: spacings}, or reword "
+            "the table"
+        )
+
+    def _completed(self, own: Meaning, captions: Sequence[str]) -> Meaning:
+        """A caption is prose, so it counts only for what a result's own labels leave unsaid."""
+        caption = self._vocabulary.meaning(*captions)
+        if not own.level and len(caption.level) == 1:
+            own = own._replace(level=caption.level)
+        if not own.quantity and len(caption.quantity) == 1 and not caption.unknown:
+            own = own._replace(quantity=caption.quantity)
+        if own.names_method:
+            return own
+        if foreign := self._vocabulary.foreign_methods(*captions):
+            raise NotInStudy(
+                f"the title {'; '.join(captions)!r} speaks of {foreign[0]}, which the study "
+                "lacks; add it to the study, or name the method in the headings"
+            )
+        if len(caption.estimator) == 1:
+            own = own._replace(estimator=caption.estimator)
+        if len(caption.interval) == 1 and set(own.quantity) & {*usual_words.INTERVAL_QUANTITIES}:
+            own = own._replace(interval=caption.interval, estimator=())
+        return own
+
+    def _doubts(self, result: PrintedResult, meaning: Meaning, match: Match) -> Iterator[str]:
+        """The columns and captions that are not understood, and may describe this result."""
+        for heading, _ in match.unchecked:
+            yield f"the column {heading!r}"
+        for heading, entry in result.under(Role.UNKNOWN):
+            if not restates(entry, match.design, self._job.replications):
+                yield f"the column {heading!r}"
+        if not meaning.names_method:
+            # In "n, Ridge, Bias, MSE", the first column of results names the method of the rest.
+            for heading, _ in result.under(Role.OTHER_RESULT):
+                yield f"the column {heading!r}"
+        for caption in result.captions:
+            if self._caption_may_matter(caption, meaning, match.design):
+                yield f"the title {caption!r}"
+
+    def _caption_may_matter(self, caption: str, meaning: Meaning, design: Design) -> bool:
+        unknown = set(self._vocabulary.meaning(caption).unknown)
+        if unknown and not meaning.names_method:
+            return True
+        if unknown & set(usual_words.SAMPLING_HINTS) and is_complete(design):
+            return True
+        # "LINEX" or "HPD" may qualify what the headings call "Bayes", but hardly the MLE.
+        estimators = [self._job.estimators[label] for label in meaning.estimator]
+        is_plain_mle = estimators == [self._job.design.mle] and not (
+            set(meaning.quantity) & set(usual_words.INTERVAL_QUANTITIES)
+        )
+        return bool(self._vocabulary.foreign_methods(caption)) and not is_plain_mle
+
+
+def _twins_reason(twins: Sequence[PlacedResult]) -> str:
+    """Why results that would be the same quantity are left out."""
+    entries: dict[str, set[str]] = defaultdict(set)
+    for twin in twins:
+        unread = twin.printed.under(Role.UNKNOWN, Role.REMARK, Role.DESIGN, Role.TRUTH)
+        for heading, entry in unread:
+            entries[heading].add(entry)
+    if differing := [heading for heading in entries if len(entries[heading]) > 1]:
+        return (
+            f"only the column {listing(differing)} tells these apart, and the study has no such "
+            "setting; keep the rows that the study describes, and delete the others"
+        )
+    places = "columns" if len({twin.printed.row for twin in twins}) == 1 else "rows"
+    return (
+        f"two {places} would be the same quantity at the same design; name each one's method "
+        "as the study does, or number the tables in a column called table"
+    )
+
+
+def _without_twins(placed: Sequence[PlacedResult], left_out: LeftOut) -> list[PlacedResult]:
+    """The results that are the only ones for their quantity. One number may be printed twice."""
+
+    def key(result: PlacedResult) -> tuple[str, Design, str, str]:
+        return result.table, result.design, result.label, result.quantity
+
+    alike = defaultdict(list)
+    for result in placed:
+        alike[key(result)].append(result)
+    reasons = {
+        shared: _twins_reason(twins)
+        for shared, twins in alike.items()
+        if len({twin.printed.text for twin in twins}) > 1
+    }
+    for result in placed:
+        if key(result) in reasons:
+            left_out.add(result.printed, reasons[key(result)])
+    return [result for result in placed if key(result) not in reasons]

@@ -1,0 +1,96 @@
+"""The words that printed tables use. All are written as `vocabulary.words` gives them."""
+
+# Each quantity, and the other names that papers give it.
+QUANTITIES = {
+    "mean": (
+        *("means", "average", "averages", "avg", "av", "ae", "aes"),
+        *("estimate", "estimates", "est"),
+    ),
+    "bias": ("biases",),
+    "mse": ("mses", "mean squared error", "mean square error", "mean squared errors"),
+    "coverage": ("cp", "cps", "cov", "coverage probability", "coverage probabilities"),
+    "width": (
+        *("length", "lengths", "widths", "al", "als", "aw", "acl", "acw", "ail", "aiw"),
+        *("confidence length", "confidence width"),
+    ),
+}
+INTERVAL_QUANTITIES = ("coverage", "width")
+
+# Other names for a study's estimators and intervals, by their names in a study file.
+METHODS = {
+    "mle": ("ml", "mles", "maximum likelihood"),
+    "umvue": ("umvues", "umvu"),
+    "moments": ("mom", "mme", "moment"),
+    "least-squares": ("ls", "lse", "ols"),
+    "weighted-least-squares": ("wls", "wlse"),
+    "spacings": ("mps", "mpse", "maximum product of spacings"),
+    "bayes": ("bayesian",),
+    "empirical": ("nonparametric", "non parametric"),
+    "shrinkage": (),
+    "wald": ("aci", "asymptotic"),
+    "logit": (),
+    "profile": ("profile likelihood",),
+    "exact": (),
+    "bootstrap": ("boot p", "bootstrap p", "percentile bootstrap"),
+    "bootstrap-t": ("boot t",),
+    "credible": ("cri", "equal tailed"),
+    "hpd": ("hpd credible", "highest posterior density"),
+}
+# Words that show a method of some kind, though they do not say which of the study's.
+METHOD_HINTS = ("linex", "entropy", "precautionary", "lindley s", "boot", "bca", "jackknife")
+# Words that show that samples are not complete.
+SAMPLING_HINTS = ("censored", "censoring", "progressive", "hybrid", "record", "records", "ranked")
+
+# Words that add nothing to a heading, as in "MSE of R hat".
+FILLERS = (
+    *("r", "rhat", "hat", "of", "the", "for", "under", "with", "when", "and"),
+    *("ci", "cis", "interval", "intervals", "confidence", "point", "level", "nominal"),
+    *("method", "methods", "estimator", "estimators", "estimation", "reliability"),
+    *("results", "simulation", "simulated", "monte carlo", "study", "continued"),
+    *("sample", "size", "sizes", "parameter", "parameters", "value", "values"),
+)
+
+# The headings of columns whose entries say what the results of a row are.
+LABEL_HEADINGS = (
+    *("quantity", "measure", "criterion", "criteria", "statistic", "metric"),
+    *("estimator", "estimators", "method", "methods", "estimation method"),
+    *("parameter", "parameters", "par", "target", "estimand"),
+)
+# The same, for columns that may be blank beside a method to which they do not apply.
+QUALIFIER_HEADINGS = ("interval", "ci", "loss", "loss function", "prior", "priors")
+LEVEL_HEADINGS = ("level", "confidence", "confidence level", "nominal", "nominal level", "1 alpha")
+TRUTH_HEADINGS = ("r", "true r", "r true", "real r", "r real", "true", "true value", "exact r")
+# The headings of columns that say nothing of how a result was computed.
+REMARK_HEADINGS = (
+    *("no", "row", "id", "case", "set", "page", "source"),
+    *("note", "notes", "remark", "remarks", "comment", "comments", "best", "rank"),
+)
+
+# The letters that papers use for a study's design columns, and for the settings of its sampling.
+DESIGN_SYMBOLS = {
+    "a": "strength_power",
+    "b": "stress_power",
+    "c": "upper_power",
+    "n": "strength_size",
+    "m": "stress_size",
+    "n1": "strength_size",
+    "n2": "stress_size",
+    "samplesize": "strength_size",
+}
+SAMPLING_SYMBOLS = {
+    "r": "failures",
+    "failures": "failures",
+    "r1": "strength_failures",
+    "r2": "stress_failures",
+    "t": "time",
+    "time": "time",
+    "censoringtime": "time",
+    "t1": "strength_time",
+    "t2": "stress_time",
+    "scheme": "scheme",
+    "cs": "scheme",
+    "censoring": "scheme",
+    "censoringscheme": "scheme",
+    "sampling": "scheme",
+    "removals": "scheme",
+}
