@@ -1,11 +1,14 @@
 """How often each 95% interval and lower bound covers R, with 20 values in every sample.
 
 python -m benchmarks coverage, or python -m benchmarks.coverage REPLICATIONS [WORDS OF A ROW]...
+
+The words spread, batches, families, staircase and ties choose the measurements below the table.
 """
 
 import sys
 import zlib
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,10 +20,13 @@ import ssrel
 from ssrel.core.io.errors import ConvergenceError, InputError
 from ssrel.core.systems import Between, Components, Like, System, Unlike
 from ssrel.core.types import Continuous
+from ssrel.estimation.cautions.equal_largest import suspicious_ties
 from ssrel.estimation.intervals.distribution_free import DistributionFreeLimits
-from ssrel.estimation.intervals.limits import confidence_bounds
-from ssrel.estimation.intervals.parametric import fit_with_limits
-from ssrel.estimation.known_stress import KnownStress, LoadedSystem
+from ssrel.estimation.intervals.limits import confidence_bounds, lower_bound
+from ssrel.estimation.intervals.over_families import LimitsOverFamilies
+from ssrel.estimation.intervals.parametric import ParametricLimits, fit_with_limits
+from ssrel.estimation.known_roles import KnownRole, LoadedSystem
+from ssrel.estimation.models.ranking import Ranking
 from ssrel.estimation.models.sample_families import families_for
 from ssrel.fitting.censored_sample import CensoredSample
 
@@ -170,8 +176,8 @@ CASES = {
 def measure_coverage(case: Case, truth: float, replications: int, seed: int) -> Coverage:
     """Simulate a case at this true R, with the limits that `ssrel.estimate` would give."""
     shift = optimize.brentq(lambda shift: case.reliability(shift) - truth, *SHIFTS)
-    known_stresses = {} if case.load is None else {1: KnownStress.checked("load", case.load)}
-    loaded = LoadedSystem(case.system, known_stresses)
+    known_roles = {} if case.load is None else {1: KnownRole.checked("load", case.load)}
+    loaded = LoadedSystem(case.system, known_roles)
     sources = loaded.only_measured(case.distributions(shift))
     separate = case.stress is not None and case.family != "empirical"
     families = families_for(case.family, len(sources), case.known, separate, "mle")
@@ -217,6 +223,110 @@ def silent_misses(runs: int) -> str:
     )
 
 
+def batch_misses(runs: int) -> str:
+    """How often a B-basis value is too high, if half of the variance lies between batches."""
+    rng = np.random.default_rng(0)
+    truth = stats.norm.ppf(0.1, scale=np.sqrt(2))
+    lines = ["| batches | specimens in each | too high if pooled | with batch |", "|---" * 4 + "|"]
+    for count, size in [(3, 6), (5, 6), (10, 3)]:
+        batch = np.repeat(np.arange(count), size)
+        misses = np.zeros(2)
+        for _ in range(runs):
+            x = rng.normal(size=count)[batch] + rng.normal(size=batch.size)
+            for i, labels in enumerate([None, batch]):
+                result = ssrel.estimate(
+                    x, allowable="B", family="normal", batch=labels, checks=False
+                )
+                misses[i] += result.allowable_load > truth
+        lines.append(f"| {count} | {size} | {misses[0] / runs:.1%} | {misses[1] / runs:.1%} |")
+    return "\n".join(lines)
+
+
+def family_misses(runs: int) -> str:
+    """How often an A-basis value with no family is too high, if 30% of 30 specimens run out.
+
+    The value is too high just if the bound at the true 1% quantile exceeds 0.99.
+    """
+    truths = {
+        "Weibull": stats.weibull_min(10, scale=500),
+        "normal": stats.norm(500, 50),
+        "lognormal": stats.lognorm(0.1, scale=500),
+        "log-logistic, which is not ranked": stats.fisk(18, scale=500),
+    }
+    lines = ["| true family | best-ranked family | all that fit | no answer |", "|---" * 4 + "|"]
+    for name, source in truths.items():
+        rng = np.random.default_rng(0)
+        loaded = LoadedSystem(Like(), {1: KnownRole.fixed(source.ppf(0.01))})
+        misses = []
+        for _ in range(runs):
+            x, limit = source.rvs(30, random_state=rng), source.isf(0.3)
+            sample = CensoredSample.checked("x", x.clip(max=limit), x > limit)
+            with np.errstate(all="ignore"), suppress(ConvergenceError):
+                ranking = Ranking([sample], False, rng)
+                best = ParametricLimits(ranking.fits[0], loaded)
+                over_families = LimitsOverFamilies(ranking.plausible, loaded)
+                misses.append(
+                    [lower_bound(each, LEVEL).works > 0.99 for each in (best, over_families)]
+                )
+        of_best, of_all = np.mean(misses, axis=0)
+        lines.append(f"| {name} | {of_best:.1%} | {of_all:.1%} | {runs - len(misses)} |")
+    return "\n".join(lines)
+
+
+def staircase_misses(runs: int) -> str:
+    """How often the bound from a staircase test, in steps of one SD, is too high."""
+    lines = ["| specimens | R = 0.5 | R = 0.9 | R = 0.99 | refused |", "|---" * 5 + "|"]
+    truths = np.array([0.5, 0.9, 0.99])
+    for size in (15, 30, 60):
+        rng = np.random.default_rng(0)
+        misses = []
+        for _ in range(runs):
+            strengths, levels = rng.normal(size=size), [rng.uniform(-1, 1)]
+            for strength in strengths[:-1]:  # Step down after a failure, and else up.
+                levels.append(levels[-1] + (-1 if strength < levels[-1] else 1))
+            test = {"failed": {"strength": strengths < levels}, "pass_fail": True}
+            with suppress(ConvergenceError, InputError):
+                results = [
+                    ssrel.estimate(np.round(levels, 6), load, family="normal", checks=False, **test)
+                    for load in stats.norm.isf(truths)
+                ]
+                misses.append([result.lower_bound for result in results] > truths)
+        cells = " | ".join(f"{share:.1%}" for share in np.mean(misses, axis=0))
+        lines.append(f"| {size} | {cells} | {1 - len(misses) / runs:.1%} |")
+    return "\n".join(lines)
+
+
+def tie_alarms(runs: int) -> str:
+    """How often equal largest values draw a warning, in 5 to 50 rounded values."""
+    sources = [stats.norm(500, 30), stats.weibull_min(10, scale=500), stats.lognorm(0.3, scale=500)]
+    lines = [
+        "| rounded to | false alarms | 2 run-outs caught | 3 | 5 |",
+        "|---" * 5 + "|",
+    ]
+    rng = np.random.default_rng(0)
+    for step in (0.1, 1, 5, 10):
+        alarms = np.zeros(4)
+        for run in range(runs):
+            source = sources[run % len(sources)]
+            x = step * np.round(source.rvs(rng.integers(5, 51), random_state=rng) / step)
+            # The test stops at the next multiple of 10 above the values that were measured.
+            limit = 10 * (x.max() // 10 + 1)
+            for i, run_outs in enumerate([0, 2, 3, 5]):
+                sample = CensoredSample.checked("x", [*x, *[limit] * run_outs])
+                alarms[i] += suspicious_ties(sample) > 0
+        lines.append(f"| {step} | {' | '.join(f'{count / runs:.1%}' for count in alarms)} |")
+    return "\n".join(lines)
+
+
+MEASUREMENTS = {
+    "spread": silent_misses,
+    "batches": batch_misses,
+    "families": family_misses,
+    "staircase": staircase_misses,
+    "ties": tie_alarms,
+}
+
+
 def _cells(results: Sequence[Coverage]) -> str:
     """The cells of one row: a coverage for each true R, and the data sets with no answer."""
     cells = []
@@ -250,8 +360,9 @@ def main(replications: int = 2000, *words: str) -> None:
     results = Parallel(n_jobs=-1, return_as="generator", batch_size=1)(jobs)
     for method, name in rows:
         print(f"| {method} | {name} | {_cells([next(results) for _ in TRUTHS])} |", flush=True)
-    if not words or "spread" in words:
-        print(f"\n{silent_misses(replications)}")
+    for word, measure in MEASUREMENTS.items():
+        if not words or word in words:
+            print(f"\n{measure(replications)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -36,8 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
         _check_report_path(arguments.report)
 
     read = _read(arguments)
-    for note in read.notes:
-        print(f"note: {note}", file=sys.stderr)
+    _print_remarks("note", read.notes)
     _refuse_repeats(read.samples)
     refuse_mixed_units(
         (sample.name, unit) for sample in read.samples for unit in sample.origin.units
@@ -51,18 +50,25 @@ def run(arguments: argparse.Namespace) -> int:
         samples = [sample.checked(arguments.records) for sample in read.samples]
         result = analyse_samples(samples, system, options, log)
     except (InputError, ConvergenceError):
-        _print_warnings(warnings)  # a misreading may be the cause
+        _print_remarks("warning", warnings)  # a misreading may be the cause
         raise
 
     if arguments.report:
         _write_report(result, arguments)
     _print_result(result, arguments.format)
-    _print_warnings(result.warnings)
+    _print_remarks("note", [note for note in result.notes if note not in read.notes])
+    _print_remarks("warning", result.warnings)
     return 0
 
 
 def _system(arguments: argparse.Namespace) -> System:
     strengths, stresses = len(arguments.strength), len(arguments.stress)
+    if strengths and arguments.capacity is not None:
+        raise InputError("--capacity takes the place of --strength; give one of them")
+    if not strengths and arguments.capacity is None:
+        raise InputError("give the strength: --strength NAME or --capacity NUMBER|DIST")
+    if not (strengths or stresses or arguments.upper):
+        raise InputError("--capacity needs measured stresses: give --stress NAME")
     if stresses and arguments.load is not None:
         raise InputError("--load takes the place of --stress; give one of them")
     if not stresses and arguments.load is None and arguments.allowable is None:
@@ -70,8 +76,8 @@ def _system(arguments: argparse.Namespace) -> System:
     if arguments.system is None and strengths > 1 and not arguments.upper:
         raise InputError("several strengths need --system: series, parallel or S-of-K")
     default = "between" if arguments.upper else "single"
-    # A known load, or the allowable one, is a stress without a sample.
-    return parse_system(arguments.system or default, strengths, max(stresses, 1))
+    # A capacity, a known load or the allowable one fills a role without a sample.
+    return parse_system(arguments.system or default, max(strengths, 1), max(stresses, 1))
 
 
 def _analysis_options(arguments: argparse.Namespace) -> AnalysisOptions:
@@ -83,6 +89,7 @@ def _analysis_options(arguments: argparse.Namespace) -> AnalysisOptions:
         prior=arguments.prior,
         confidence_level=arguments.confidence_level,
         load=arguments.load,
+        capacity=arguments.capacity,
         allowable=arguments.allowable,
         checks=arguments.checks,
     )
@@ -117,6 +124,9 @@ def _read(arguments: argparse.Namespace) -> FileSamples:
         failed=arguments.failed,
         left_censored=arguments.left_censored,
         count=arguments.count,
+        batch=arguments.batch,
+        pass_fail=arguments.pass_fail,
+        allowable=arguments.allowable is not None,
         where=arguments.where,
         missing=arguments.missing,
         decimal=arguments.decimal,
@@ -149,6 +159,8 @@ def _reversed_flag_warnings(
         reversed_samples = [sample.reversed_if_in_doubt().checked(records) for sample in samples]
         other = analyse_samples(reversed_samples, system, replace(options, checks=False))
         outcome = f", which gives R = {format_probability(other.reliability)}"
+        if other.allowable_load is not None:
+            outcome = f", which gives an allowable load of {other.allowable_load:.6g}"
     except (InputError, ConvergenceError):
         outcome = ""
     return [
@@ -176,7 +188,7 @@ def _print_result(result: Estimate, style: str) -> None:
         print(as_text(result))
 
 
-def _print_warnings(warnings: Sequence[str]) -> None:
-    sys.stdout.flush()  # so that the warnings come last
-    for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+def _print_remarks(kind: str, remarks: Sequence[str]) -> None:
+    sys.stdout.flush()  # so that they come after the result
+    for remark in remarks:
+        print(f"{kind}: {remark}", file=sys.stderr)

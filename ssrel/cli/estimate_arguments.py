@@ -24,7 +24,7 @@ def _add_samples(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("samples (NAME is a column or, with --group, a group)")
     add = group.add_argument
     add_role = partial(add, metavar="NAME", action="append")
-    add_role("--strength", required=True, help="the strengths; repeat for unlike components")
+    add_role("--strength", default=[], help="the strengths; repeat for unlike components")
     add_role("--stress", default=[], help="the stresses; repeat for several")
     add_role("--upper", default=[], help="an upper stress Z, for P(Y < X < Z)")
     add("--group", metavar="COL", help="in a long file, the column that names each row's sample")
@@ -35,17 +35,23 @@ def _add_samples(parser: argparse.ArgumentParser) -> None:
         help="the column of values; twice for the two ends of intervals",
     )
     add("--records", choices=["upper", "lower"], type=str.lower, help="the values are records")
+    add(
+        "--pass-fail",
+        action="store_true",
+        help="each specimen was tried at one level, so a failure means a strength below it",
+    )
 
 
 def _add_flags_and_counts(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
-        "flags and counts (once for all samples, or once for each in turn with '' for none)"
+        "flags, counts and batches (once for all samples, or for each in turn; none skips one)"
     )
     add_column = partial(group.add_argument, metavar="COL", action="append")
     add_column("--censored", help="1 marks a run-out; COL=WORD names another mark")
     add_column("--failed", help="1 marks a failure, and the other rows are run-outs")
     add_column("--left-censored", help="1 marks a value below the limit in its row")
     add_column("--count", help="how many specimens each row stands for")
+    add_column("--batch", help="each specimen's batch, for the ANOVA method of CMH-17")
 
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:
@@ -59,6 +65,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
 def _add_model(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("model").add_argument
     add("--load", metavar="NUMBER|DIST", help="a known stress, in place of --stress")
+    add("--capacity", metavar="NUMBER|DIST", help="a known strength, in place of --strength")
     add(
         "--allowable",
         metavar="P|A|B",

@@ -4,23 +4,27 @@ It is the fixed load at which the lower confidence bound on R equals that probab
 component this is a one-sided tolerance limit, such as an A-basis or a B-basis value. The bound
 falls as the load rises. So with a fitted family the load is a root, found by Brent's method. With
 no family the bound changes only at the strengths, and the load is found among them by bisection.
+With batches it has a closed form, and over several families it is the least of their loads.
 """
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import scipy  # It loads scipy.optimize on first use, and most estimates never need that.
 
 from ssrel.core.io.errors import InputError
 from ssrel.core.systems import Like
+from ssrel.estimation.intervals.batches import BatchLimits
 from ssrel.estimation.intervals.distribution_free import DistributionFreeLimits
 from ssrel.estimation.intervals.limits import lower_bound
+from ssrel.estimation.intervals.over_families import LimitsOverFamilies
 from ssrel.estimation.intervals.parametric import ParametricLimits
 from ssrel.estimation.intervals.pooled_order import why_family_needed
-from ssrel.estimation.known_stress import LoadedSystem
+from ssrel.estimation.known_roles import LoadedSystem
 from ssrel.fitting.censored_sample import CensoredSample
 from ssrel.formulas.frozen import FrozenDistribution
 
@@ -32,17 +36,29 @@ _TOLERANCE = 1e-8
 _LEAST_CHANCE = 1e-300  # It keeps the log odds finite where a bound is 0 or 1.
 
 
+class AllowableLoad(NamedTuple):
+    """The allowable load, and the loads that it is the least of if it holds over families."""
+
+    load: float
+    by_family: Mapping[str, float] = {}
+
+
 def allowable_load(
     parametric: ParametricLimits | None,
     samples: Sequence[CensoredSample],
     loaded: LoadedSystem,
     reliability: float,
     level: float,
-) -> float:
+) -> AllowableLoad:
     """The load at which the lower bound on R is `reliability`, from a fit if there is one."""
     if parametric is None:
-        return _from_order_statistics(samples, loaded, reliability, level)
-    return _from_fit(parametric, reliability, level)
+        return AllowableLoad(_from_order_statistics(samples, loaded, reliability, level))
+    if isinstance(parametric, BatchLimits):
+        return AllowableLoad(parametric.basis_value(reliability, level))
+    if isinstance(parametric, LimitsOverFamilies):
+        by_family = parametric.under_each(lambda limits: _from_fit(limits, reliability, level))
+        return AllowableLoad(min(by_family.values()), by_family)
+    return AllowableLoad(_from_fit(parametric, reliability, level))
 
 
 def _from_fit(parametric: ParametricLimits, reliability: float, level: float) -> float:
@@ -61,7 +77,11 @@ def _from_fit(parametric: ParametricLimits, reliability: float, level: float) ->
         if excess_log_odds(near) * excess_log_odds(far) <= 0:
             return load_at(scipy.optimize.brentq(excess_log_odds, near, far, xtol=_TOLERANCE))
         near, far = far, 2 * far
-    raise InputError(f"these data show no load to be survived with probability {reliability:g}")
+    raise InputError(
+        f"under the family {parametric.model.families.name}, these data show no load to be "
+        f"survived with probability {reliability:g}; test more specimens, or give the spread if "
+        "you know it, as in --family normal --known sigma=VALUE"
+    )
 
 
 def _load_scale(strength: FrozenDistribution, reliability: float) -> Callable[[float], float]:

@@ -10,10 +10,10 @@ from ssrel.core.io.errors import InputError, input_error
 from ssrel.core.systems import System, resolve_system
 from ssrel.core.types import Seed
 from ssrel.estimation.analysis import analyse_samples
-from ssrel.estimation.known_stress import KnownStress
+from ssrel.estimation.known_roles import KnownRole
 from ssrel.estimation.models.sample_families import known_values
 from ssrel.estimation.options import AnalysisOptions
-from ssrel.estimation.python_samples import samples_of_role
+from ssrel.estimation.python_samples import SampleKind, has_outcomes, samples_of_role
 from ssrel.estimation.result import Estimate
 from ssrel.estimation.result_fields import ReadingLog
 from ssrel.fitting.censored_sample import CensoredSample
@@ -46,15 +46,19 @@ def estimate(
     records: str | None = None,
     allowable: float | str | None = None,
     checks: bool = True,
+    batch: object = None,
+    pass_fail: bool = False,
+    capacity: object = None,
 ) -> Estimate:
-    """Estimate the reliability R from measured strengths, and measured or known stresses.
+    """Estimate the reliability R from strengths and stresses, of which one may be known.
 
     Parameters
     ----------
     strength, stress : array_like, or list of array_like
         The values. A list of samples stands for unlike components, or for several stresses, of
         which the largest acts. A normal sample may be ``{"mean": 500, "sd": 30, "n": 12}``. A known
-        stress is a number, a text such as ``"normal(mean=400, sigma=25)"`` or a SciPy distribution.
+        stress or strength is a number, a text such as ``"normal(mean=400, sigma=25)"`` or a SciPy
+        distribution.
     upper : optional
         An upper stress Z, for P(Y < X < Z), given as `stress` is.
     s, k : int, optional
@@ -66,7 +70,8 @@ def estimate(
     family : str, list, dict or Model, optional
         "empirical", the name of a family, or a distribution function in x. A list, a dict by role
         or a `Model` gives one for each sample. By default the usual families are ranked by AIC,
-        and the answer is "empirical" or, for censored data, the best of them.
+        and the answer is "empirical". For censored data it is from the best of them, with limits
+        that hold for all that fit.
     known : dict, optional
         Baseline parameters that are known, such as ``{"shape": 5}``. The rest are fitted.
     separate : bool, optional
@@ -90,6 +95,14 @@ def estimate(
         "A" is 0.99 and "B" is 0.9. No `stress` is needed.
     checks : bool, optional
         False skips the simulated test of fit.
+    batch : array_like or dict, optional
+        The batch of each specimen, as any labels, or those in a dict by role. The limits and the
+        allowable load then follow the ANOVA method of CMH-17.
+    pass_fail : bool, optional
+        Each value is the one level at which a specimen was tried, so a failure means a strength
+        below it. `failed` or `censored` gives the outcomes.
+    capacity : optional
+        A known strength, if `strength` is None. It may as well be given as `strength` itself.
 
     Returns
     -------
@@ -106,15 +119,23 @@ def estimate(
     """
     if not isinstance(known, Mapping | None):
         raise input_error("known", "a dict, as in {'shape': 5}", known)
-    measured, loads = _measured_and_known(strength, stress, upper)
+    if capacity is not None and (strength is not None or not _is_not_a_sample(capacity)):
+        raise InputError(
+            "capacity is a number or a distribution that takes the place of the strengths, as in "
+            "estimate(None, stresses, capacity=355)"
+        )
+    measured, loads = _measured_and_known(strength if capacity is None else capacity, stress, upper)
+    if batch is not None and not isinstance(batch, Mapping):
+        batch = dict.fromkeys(list(measured)[:1], batch)
     columns = {
         "censored": censored,
         "failed": failed,
         "left_censored": left_censored,
         "counts": counts,
         "up_to": up_to,
+        "batch": batch,
     }
-    samples, warnings = _read_samples(measured, columns, records)
+    samples, warnings = _read_samples(measured, columns, SampleKind(records, pass_fail))
 
     if isinstance(family, FormulaModel) and s is None and k is None:
         system = family.system
@@ -126,6 +147,8 @@ def estimate(
         values = known_values(known or {}, model.ranges, "the model")
         loads |= _loads_of_model(model, samples, loads, values, allowable is not None)
         family, known = _families_of_model(model, samples, values)
+    if "strength" not in samples and loads["strength"] is None:
+        raise InputError("give the strength: measured values, a fixed capacity or a distribution")
     if "stress" not in samples and loads["stress"] is None and allowable is None:
         raise InputError("give the stress: measured values, a fixed load or a distribution")
     if isinstance(family, Mapping):
@@ -141,6 +164,7 @@ def estimate(
         rng=rng,
         load=loads.get("stress"),
         upper_load=loads.get("upper"),
+        capacity=loads.get("strength"),
         allowable=allowable,
         checks=checks,
     )
@@ -152,12 +176,12 @@ def _measured_and_known(
     strength: object, stress: object, upper: object
 ) -> tuple[ByRole, dict[str, object]]:
     """The arguments that are samples, and those that are not, each by role."""
-    stresses = {"stress": stress}
+    arguments = {"strength": strength, "stress": stress}
     if upper is not None:
-        stresses["upper"] = upper
-    measured = {"strength": strength}
+        arguments["upper"] = upper
+    measured = {}
     loads = {}
-    for role, argument in stresses.items():
+    for role, argument in arguments.items():
         if _is_not_a_sample(argument):
             loads[role] = argument
         else:
@@ -165,17 +189,17 @@ def _measured_and_known(
     return measured, loads
 
 
-def _is_not_a_sample(stress: object) -> bool:
-    """Whether a stress is left out, a number, or a distribution as text or from SciPy."""
-    if stress is None or isinstance(stress, Real | str):
+def _is_not_a_sample(argument: object) -> bool:
+    """Whether a role is left out, a number, or a distribution as text or from SciPy."""
+    if argument is None or isinstance(argument, Real | str):
         return True
-    if isinstance(stress, np.ndarray):
-        return stress.ndim == 0
-    return callable(getattr(stress, "cdf", None))
+    if isinstance(argument, np.ndarray):
+        return argument.ndim == 0
+    return callable(getattr(argument, "cdf", None))
 
 
 def _read_samples(
-    measured: ByRole, columns: Mapping[str, ByRole | None], records: str | None
+    measured: ByRole, columns: Mapping[str, object], kind: SampleKind
 ) -> tuple[SamplesByRole, list[str]]:
     """The checked samples of each role, and any warnings about how they were read.
 
@@ -193,11 +217,13 @@ def _read_samples(
             check_choice(f"a role in {option}", role, measured)
             if column is not None:
                 columns_by_role[role][option] = column
+    if kind.pass_fail and not any(map(has_outcomes, columns_by_role.values())):
+        raise InputError("pass_fail needs the outcomes, as in failed={'strength': flags}")
 
     samples: dict[str, list[CensoredSample]] = {role: [] for role in measured}
     warnings: list[str] = []
     for role, values in measured.items():
-        for read in samples_of_role(role, values, columns_by_role[role], records):
+        for read in samples_of_role(role, values, columns_by_role[role], kind):
             samples[role].append(read.sample)
             warnings += read.warnings
     return samples, warnings
@@ -207,9 +233,8 @@ def _system_for(samples: SamplesByRole, has_upper: bool, s: int | None, k: int |
     if has_upper and (s is not None or k is not None):
         raise InputError("upper cannot be combined with s or k")
     stresses = len(samples["stress"]) if "stress" in samples else 1
-    return resolve_system(
-        strengths=len(samples["strength"]), stresses=stresses, upper=has_upper, s=s, k=k
-    )
+    strengths = len(samples["strength"]) if "strength" in samples else 1
+    return resolve_system(strengths=strengths, stresses=stresses, upper=has_upper, s=s, k=k)
 
 
 def _family_of_each_sample(by_role: ByRole, samples: SamplesByRole) -> list[object]:
@@ -241,9 +266,9 @@ def _loads_of_model(
     loads: ByRole,
     known: Mapping[str, float],
     seeks_allowable: bool,
-) -> dict[str, KnownStress]:
-    """The model's own distribution of each stress for which the user gave nothing."""
-    model_loads: dict[str, KnownStress] = {}
+) -> dict[str, KnownRole]:
+    """The model's own distribution of each role for which the user gave nothing."""
+    model_loads: dict[str, KnownRole] = {}
     for role, distribution in zip(model.system.roles, model.distributions, strict=True):
         if role in samples:
             if distribution.is_fixed_load:
@@ -253,7 +278,7 @@ def _loads_of_model(
         is_to_be_found = seeks_allowable and role == "stress"
         if not is_given and not is_to_be_found:
             name = f"the model's {role}, having no sample,"
-            model_loads[role] = KnownStress.checked(name, distribution, known)
+            model_loads[role] = KnownRole.checked(name, distribution, known)
     return model_loads
 
 

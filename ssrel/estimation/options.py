@@ -20,8 +20,9 @@ BASIS_RELIABILITIES = {"A": 0.99, "B": 0.9}
 class AnalysisOptions:
     """The options of `ssrel.estimate`, whose docstring describes them.
 
-    `load` and `upper_load` are its `stress` and `upper`, where those are known and not measured.
-    The options that depend on the samples are checked during the analysis, and the others here.
+    `capacity`, `load` and `upper_load` are its `strength`, `stress` and `upper`, where those are
+    known and not measured. The options that depend on the samples are checked during the analysis,
+    and the others here.
     """
 
     family: object = None
@@ -33,6 +34,7 @@ class AnalysisOptions:
     rng: Seed = 0
     load: object = None
     upper_load: object = None
+    capacity: object = None
     allowable: float | str | None = None
     checks: bool = True
 

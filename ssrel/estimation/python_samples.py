@@ -23,6 +23,18 @@ if TYPE_CHECKING:
 SampleColumns = Mapping[str, object]
 
 
+class SampleKind(NamedTuple):
+    """The arguments that say how all the samples came about."""
+
+    records: str | None = None
+    pass_fail: bool = False
+
+
+def has_outcomes(columns: SampleColumns) -> bool:
+    """Whether flags say which specimens failed."""
+    return "censored" in columns or "failed" in columns
+
+
 class SampleAsRead(NamedTuple):
     """A checked sample, and any warnings about how its columns were paired with its values."""
 
@@ -31,11 +43,11 @@ class SampleAsRead(NamedTuple):
 
 
 def samples_of_role(
-    role: str, values: object, columns: SampleColumns, records: str | None
+    role: str, values: object, columns: SampleColumns, kind: SampleKind
 ) -> list[SampleAsRead]:
     """The one sample of a role, or each of a list of them."""
     if not (isinstance(values, list | tuple) and _begins_with_a_sample(values)):
-        return [_read_sample(role, values, columns, records)]
+        return [_read_sample(role, values, columns, kind)]
 
     columns_of_each: list[dict[str, object]] = [{} for _ in values]
     for option, entries in columns.items():
@@ -47,7 +59,7 @@ def samples_of_role(
                 own_columns[option] = column
     names = role_labels([role] * len(values))
     return [
-        _read_sample(name, own_values, own_columns, records)
+        _read_sample(name, own_values, own_columns, kind)
         for name, own_values, own_columns in zip(names, values, columns_of_each, strict=True)
     ]
 
@@ -57,16 +69,16 @@ def _begins_with_a_sample(values: Sequence[object]) -> bool:
 
 
 def _read_sample(
-    name: str, values: object, columns: SampleColumns, records: str | None
+    name: str, values: object, columns: SampleColumns, kind: SampleKind
 ) -> SampleAsRead:
     if is_series(values):
         if not _holds_statistics(values):
-            return _read_series(name, values, columns, records)
+            return _read_series(name, values, columns, kind)
         values = values.to_dict()
     if not isinstance(values, Mapping):
-        return SampleAsRead(_checked(name, values, columns, records))
-    if set(values) != {"mean", "sd", "n"} or records or columns:
-        accepted = "mean, sd and n, with no flags or counts"
+        return SampleAsRead(_checked(name, values, columns, kind))
+    if set(values) != {"mean", "sd", "n"} or kind.records or columns:
+        accepted = "mean, sd and n, with no flags, counts or batches"
         raise input_error(f"{name}, as a summary,", accepted, values)
     return SampleAsRead(CensoredSample.summarised(name, **values))
 
@@ -76,9 +88,7 @@ def _holds_statistics(series: "pd.Series") -> bool:
     return series.index.nlevels == 1 and series.index.isin(["mean", "Mean"]).any()
 
 
-def _checked(
-    name: str, values: object, columns: SampleColumns, records: str | None
-) -> CensoredSample:
+def _checked(name: str, values: object, columns: SampleColumns, kind: SampleKind) -> CensoredSample:
     return CensoredSample.checked(
         name,
         values,
@@ -87,12 +97,14 @@ def _checked(
         left_censored=columns.get("left_censored"),
         counts=columns.get("counts"),
         up_to=columns.get("up_to"),
-        records=records,
+        records=kind.records,
+        batch=columns.get("batch"),
+        pass_fail=kind.pass_fail and has_outcomes(columns),
     )
 
 
 def _read_series(
-    name: str, values: "pd.Series", columns: SampleColumns, records: str | None
+    name: str, values: "pd.Series", columns: SampleColumns, kind: SampleKind
 ) -> SampleAsRead:
     """Pair each column by index where its labels allow that, and otherwise by position."""
     reindexed = {}
@@ -114,8 +126,8 @@ def _read_series(
                 f"{len(values):,} values"
             )
 
-    sample = _checked(name, values, {**columns, **reindexed}, records)
-    if reindexed and _differs_by_position(sample, values, columns, records):
+    sample = _checked(name, values, {**columns, **reindexed}, kind)
+    if reindexed and _differs_by_position(sample, values, columns, kind):
         warnings.append(
             f"{' and '.join(reindexed)} for {name} and the values were paired by their pandas "
             "index, and pairing by position gives a different sample; to pair by position, pass "
@@ -129,11 +141,11 @@ def _has_each_label_once(index: "pd.Index", labels: "pd.Index") -> bool:
 
 
 def _differs_by_position(
-    sample: CensoredSample, values: object, columns: SampleColumns, records: str | None
+    sample: CensoredSample, values: object, columns: SampleColumns, kind: SampleKind
 ) -> bool:
     """Whether pairing by position gives a sample at all, and another one than this."""
     try:
-        by_position = _checked(sample.name, values, columns, records)
+        by_position = _checked(sample.name, values, columns, kind)
     except InputError:
         return False
     return not np.array_equal(_frequency_table(sample), _frequency_table(by_position))

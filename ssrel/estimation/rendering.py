@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ssrel.core.io.html_tables import HtmlCell, html_table
 from ssrel.estimation.result_fields import (
+    BatchSummary,
     EstimateFields,
     FitSummary,
     JsonObject,
@@ -35,7 +36,7 @@ def format_probability(value: float) -> str:
 
 
 def as_text(result: EstimateFields) -> str:
-    """Everything but the warnings, in aligned columns."""
+    """Everything but the warnings and notes, in aligned columns."""
     blocks = []
     for section in _sections(result):
         widths = [max(map(len, column)) for column in zip(*section.rows, strict=True)]
@@ -48,7 +49,7 @@ def as_text(result: EstimateFields) -> str:
 
 
 def as_html(result: EstimateFields) -> str:
-    """The tables, with the warnings straight after the answer."""
+    """The tables, with the warnings straight after the answer, and the notes at the end."""
     answer, *other_tables = [
         titled_html_table(section.title, section.rows, section.headed)
         for section in _sections(result)
@@ -57,7 +58,10 @@ def as_html(result: EstimateFields) -> str:
         f'<p role="note"><strong>Warning:</strong> {html.escape(warning)}.</p>'
         for warning in result.warnings
     ]
-    return f"<div>{''.join([answer, *warnings, *other_tables])}</div>"
+    notes = [f"<p><em>Note:</em> {html.escape(note)}.</p>" for note in result.notes]
+    content = "".join([answer, *warnings, *other_tables, *notes])
+    # The classes keep Jupyter from taking a name with dollar signs for mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
 
 
 def titled_html_table(title: str, rows: TextRows, headed: bool) -> str:
@@ -100,6 +104,11 @@ def as_row(result: EstimateFields) -> dict[str, object]:
     if result.separate is not None:
         for name, value in result.separate.items():
             row[f"separate_{name}"] = value
+    if result.capacity is not None:
+        row["capacity"] = result.capacity
+    if result.batches is not None:
+        row["batches"] = result.batches["count"]
+    row["notes"] = ". ".join(result.notes)
     return row
 
 
@@ -115,6 +124,9 @@ def _sections(result: EstimateFields) -> list[_EstimateSection]:
     if result.separate:
         rows = _separate_rows(result.separate, level)
         sections.append(_EstimateSection("With separate fits", rows))
+    if result.batches:
+        title = "Batches, on the logarithms" if "lognormal" in result.family else "Batches"
+        sections.append(_EstimateSection(title, _batch_rows(result.batches)))
     if result.ranking:
         rows = [("family", "AIC", "R", "note"), *map(_ranking_row, result.ranking)]
         sections.append(_EstimateSection("Fitted families, best first", rows, headed=True))
@@ -140,13 +152,24 @@ def _answer_rows(result: EstimateFields, level: str) -> TextRows:
         ("system", result.system),
         ("family", result.family),
     ]
+    if result.bound_families:
+        rows.append(("limits hold for", ", ".join(result.bound_families)))
     for role, sample in result.details.samples.items():
         rows.append((role, _describe_sample(sample, role)))
-    if isinstance(result.load, str):
-        rows.append(("load", result.load))
-    elif result.load is not None:
-        rows.append(("load", f"{result.load:.6g}"))
+    for name, known in (("capacity", result.capacity), ("load", result.load)):
+        if known is not None:
+            rows.append((name, known if isinstance(known, str) else f"{known:.6g}"))
     return rows
+
+
+def _batch_rows(batches: BatchSummary) -> TextRows:
+    return [
+        ("number", f"{batches['count']:,}"),
+        ("mean", f"{batches['mean']:.6g}"),
+        ("SD between batches", f"{batches['between_sd']:.6g}"),
+        ("SD within a batch", f"{batches['within_sd']:.6g}"),
+        ("SD of a new specimen", f"{batches['sd']:.6g}"),
+    ]
 
 
 def _separate_rows(separate: SeparateFits, level: str) -> TextRows:
@@ -188,6 +211,8 @@ def _describe_sample(sample: CensoredSample, role: str) -> str:
     """What was taken as the sample of a role, as in "12 values from 'bolts', 3 censored"."""
     noun = f"{sample.records} records" if sample.records else "values"
     source = "" if sample.name == role else f" from {sample.name!r}"
+    if sample.pass_fail:
+        return f"{sample.n:,} pass/fail tests{source}, {sample.failures:,} failed"
     parts = [f"{sample.n:,} {noun}{source}"]
     for entries, words in [
         (sample.right_censored, "censored"),

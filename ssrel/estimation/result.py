@@ -47,7 +47,7 @@ class Estimate(EstimateFields):
     ranking : list of dict
         If no family was given, the AIC and the R of each usual family, best first.
     warnings : list of str
-        What to know before trusting the answer.
+        What may have been misread, or may be materially wrong, with the most serious first.
     separate : dict or None
         Beside a common baseline: R, 1 - R and their bounds from separate fits.
     load : float, str or None
@@ -57,7 +57,13 @@ class Estimate(EstimateFields):
     allowable_reliability : float or None
         The R that was asked of the allowable load.
     notes : list of str
-        How the file was read.
+        How the file was read, and routine cautions.
+    capacity : float, str or None
+        The fixed strength, or its known distribution.
+    batches : dict or None
+        With batches: their count, the mean, and the SDs in all, between and within them.
+    bound_families : list of str or None
+        If censored data were given no family, the families for which the limits hold.
 
     Examples
     --------
@@ -86,8 +92,10 @@ class Estimate(EstimateFields):
         return {name: getattr(self, name) for name in names}
 
     def __repr__(self) -> str:
-        warnings = [textwrap.fill(f"warning: {warning}", _LINE_WIDTH) for warning in self.warnings]
-        return "\n\n".join([rendering.as_text(self), *warnings])
+        remarks = [f"warning: {warning}" for warning in self.warnings]
+        remarks += [f"note: {note}" for note in self.notes]
+        paragraphs = [textwrap.fill(remark, _LINE_WIDTH) for remark in remarks]
+        return "\n\n".join([rendering.as_text(self), *paragraphs])
 
     def _repr_html_(self) -> str:
         return rendering.as_html(self)

@@ -52,6 +52,16 @@ class SeparateFits(TypedDict):
     failure_upper_bound: float
 
 
+class BatchSummary(TypedDict):
+    """The field `batches` of an estimate. With the lognormal family it describes the logarithms."""
+
+    count: int
+    mean: float
+    sd: float  # of a specimen from a new batch
+    between_sd: float
+    within_sd: float
+
+
 @dataclass(frozen=True, repr=False)
 class EstimateFields:
     """The contents of an `Estimate`, in the order in which JSON gives them."""
@@ -76,4 +86,7 @@ class EstimateFields:
     allowable_load: float | None
     allowable_reliability: float | None
     notes: list[str]
+    capacity: float | str | None
+    batches: BatchSummary | None
+    bound_families: list[str] | None
     details: EstimateDetails = field(compare=False)

@@ -6,6 +6,8 @@ Each entry is a range (low, high] and a count of the specimens whose values lie 
 - A right-censored one has `high == inf`. It is a run-out, which still held when its test ended.
 - A left-censored one has `low == -inf`, as for a value below a detection limit.
 - An interval-censored one has two finite ends, as for a failure between two inspections.
+
+In a pass/fail test each specimen is tried at one level, so every entry is left- or right-censored.
 """
 
 from dataclasses import dataclass, replace
@@ -19,7 +21,7 @@ from numpy.typing import ArrayLike
 from ssrel.core.io.checks import check_choice, check_int, check_positive
 from ssrel.core.io.errors import InputError, input_error
 from ssrel.core.types import Array, Flags, Indices
-from ssrel.fitting.sample_columns import as_column, is_series
+from ssrel.fitting.sample_columns import as_column, is_series, label_numbers
 
 LARGEST_VALUE = 1e100  # Squares of values must not overflow.
 LARGEST_COUNT = 10**9  # Beyond any real test, and sums of such counts are still exact in floats.
@@ -37,6 +39,7 @@ class CensoredSample:
     place_word: str = "index"  # or "row", in a file
     records: str | None = None  # "upper" or "lower", if the values are successive records
     summary: bool = False  # whether the entries only stand in for a mean and an SD
+    batches: Indices | None = None  # the number of each entry's batch, if they come in batches
 
     @classmethod
     def checked(
@@ -51,6 +54,8 @@ class CensoredSample:
         counts: object = None,
         up_to: object = None,
         records: str | None = None,
+        batch: object = None,
+        pass_fail: bool = False,
     ) -> Self:
         """The sample, or an InputError that names the faulty value.
 
@@ -74,6 +79,10 @@ class CensoredSample:
         )
         if any(flags is not None for flags in (censored, failed, left_censored)):
             sample = sample._with_censoring(censored, failed, left_censored)
+        if pass_fail:
+            sample = sample._as_pass_fail()
+        if batch is not None:
+            sample = sample._with_batches(batch)
         if counts is not None:
             sample = sample._with_counts(counts)
         if records is not None:
@@ -132,6 +141,12 @@ class CensoredSample:
     def complete(self) -> bool:
         """Whether this is a plain random sample, with no records and nothing censored."""
         return bool(self.exact.all()) and not self.records
+
+    @property
+    def pass_fail(self) -> bool:
+        """Whether some specimens lie below their levels, and all the others above theirs."""
+        below, above = self.left_censored, self.right_censored
+        return bool((below | above).all() and below.any() and above.any())
 
     @cached_property
     def n(self) -> int:
@@ -195,7 +210,9 @@ class CensoredSample:
         high = low if self.high is self.low else self.high[entries]
         # Making ones anew is much faster than putting a million of them in another order.
         counts = np.ones(low.size) if (self.counts == 1).all() else self.counts[entries]
-        return replace(self, low=low, high=high, counts=counts, places=self.places[entries])
+        batches = None if self.batches is None else self.batches[entries]
+        places = self.places[entries]
+        return replace(self, low=low, high=high, counts=counts, places=places, batches=batches)
 
     # The rest are the steps of `checked`.
 
@@ -233,6 +250,19 @@ class CensoredSample:
         high = np.where(run_outs, np.inf, self.high)
         self.require(np.isfinite(low) | np.isfinite(high), "a value is censored on both sides")
         return replace(self, low=low, high=high)
+
+    def _as_pass_fail(self) -> Self:
+        """A specimen that failed at its level has a strength somewhere below it."""
+        rule = "a pass/fail test gives one level for each specimen, and no limit or interval"
+        self.require(self.exact | self.right_censored, rule)
+        return replace(self, low=np.where(self.exact, -np.inf, self.low))
+
+    def _with_batches(self, column: object) -> Self:
+        numbers = label_numbers(column)
+        if numbers is None or numbers.size != self.low.size:
+            raise input_error(f"batch for {self.name}", f"{self.low.size} labels", column)
+        self.require(numbers >= 0, "this value has no batch")
+        return replace(self, batches=numbers)
 
     def _with_counts(self, column: object) -> Self:
         counts = self._column("counts", column)

@@ -1,11 +1,11 @@
-"""A user's values, flags or counts as floats, whatever kind of sequence holds them."""
+"""A user's values, flags, counts or labels as numbers, whatever kind of sequence holds them."""
 
 import sys
 from typing import TYPE_CHECKING, TypeGuard
 
 import numpy as np
 
-from ssrel.core.types import Array
+from ssrel.core.types import Array, Indices
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,4 +37,18 @@ def as_column(values: object, allow_flags: bool = False) -> Array | None:
             column = np.ma.masked_array(np.where(missing, 0, column.data), missing)
         return np.ma.filled(column.astype(float), np.nan)
     except (TypeError, ValueError, OverflowError):
+        return None
+
+
+def label_numbers(labels: object) -> Indices | None:
+    """A number for each distinct label, and -1 for a missing one. None if it is no sequence."""
+    import pandas as pd  # It is slow to load, and most estimates have no labels.
+
+    try:
+        column = np.array(labels, object)
+        if column.ndim != 1:
+            return None
+        column[[isinstance(label, str) and not label.strip() for label in column]] = None
+        return pd.factorize(column)[0]
+    except (TypeError, ValueError):
         return None

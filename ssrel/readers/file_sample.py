@@ -81,6 +81,7 @@ class FileSample:
             counts=sample.counts if self.request.count_column else None,
             up_to=None if np.array_equal(sample.low, sample.high) else sample.high,
             records=records,
+            batch=self.batches,
         )
 
 

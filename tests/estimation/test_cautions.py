@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 import ssrel
-from tests.estimation.examples import X, Y, estimate
+from ssrel.estimation.cautions.equal_largest import suspicious_ties
+from tests.estimation.examples import BOLTS, X, Y, estimate, measured
 
 
 def test_inverse_chen_says_that_it_depends_on_the_unit():
@@ -18,7 +19,6 @@ def test_inverse_chen_says_that_it_depends_on_the_unit():
         ({"family": "exponential"}, "exponential family does not fit"),
         ({"family": "weibull", "known": {"shape": 6}}, "contradict the known shape"),
         ({"prior": 0.2}, "contradict the prior"),
-        ({"censored": {"strength": X > 9}}, "the family with the lowest AIC"),
     ],
 )
 def test_warnings(options, warning):
@@ -50,3 +50,33 @@ def test_a_common_spread_comes_with_the_separate_fits_and_warns_if_it_flatters()
     assert "makes the answer look safer" in common.warnings[0]
     assert separate.separate is None
     assert estimate(y + 40, y, family="normal").warnings == []
+
+
+def test_routine_cautions_are_notes_and_every_view_shows_them():
+    result = estimate(BOLTS[:6], 300, family="weibull")
+    assert result.warnings == []
+    for view in (repr(result), result._repr_html_(), str(result.to_dict()["notes"])):
+        assert "fewer than 10" in view and "beyond the data" in view
+
+
+def test_a_possible_misreading_comes_before_other_warnings():
+    result = ssrel.estimate(X.clip(max=6), Y, family="exponential", prior=0.01)
+    assert len(result.warnings) > 2 and "largest values of strength are equal" in result.warnings[0]
+
+
+def test_equal_largest_values_warn_until_they_are_flagged():
+    stopped = BOLTS.clip(max=530)
+    assert "the 3 largest values" in estimate(stopped, 450, family="normal").warnings[0]
+    flags = {"strength": stopped == 530}
+    assert estimate(stopped, 450, family="normal", censored=flags).warnings == []
+
+
+@pytest.mark.parametrize("step, unit", [(1, 1), (5, 1), (20, 1), (5, 4.44822)])
+def test_rounding_seldom_passes_for_run_outs(step, unit):
+    rng = np.random.default_rng(step)
+    samples = [unit * step * np.round(rng.normal(500, 30, n) / step) for n in [*range(5, 55)] * 6]
+    assert sum(suspicious_ties(sample) > 0 for sample in measured(*samples)) <= 6
+
+
+def test_repeating_every_specimen_makes_no_suspicious_tie():
+    assert estimate(BOLTS, 450, family="normal", counts={"strength": [8] * 12}).warnings == []

@@ -16,7 +16,7 @@ from ssrel.core.estimators.umvue import UMVUE
 from ssrel.core.families import InverseRayleigh
 from ssrel.core.io.errors import InputError
 from ssrel.core.systems import Components, System
-from ssrel.estimation.known_stress import LoadedSystem
+from ssrel.estimation.known_roles import LoadedSystem
 from ssrel.estimation.models.fitted_model import FittedModel
 from ssrel.estimation.models.known_baseline import FittedPowers, fitted_powers
 
@@ -48,8 +48,8 @@ def _estimate(samples: list[Sample], system: System) -> Chances:
 
 def _checked_powers(model: FittedModel, loaded: LoadedSystem) -> FittedPowers:
     families = model.families
-    if loaded.known_stresses:
-        raise InputError("the UMVUE needs a sample of every stress")
+    if loaded.known_roles:
+        raise InputError("the UMVUE needs a sample of every strength and stress")
     if not all(family.power for family in families.written):
         raise InputError(
             "the UMVUE needs another family: exponential, weibull or one of the book's four"

@@ -12,8 +12,8 @@ their size. For one component that is DeLong's variance.
 A confidence limit is Wilson's for a proportion, from the number of trials that gives this variance.
 But the variance vanishes with the overlap of the samples. So the limit also allows for the share of
 contrary values that samples of this size can miss altogether, which makes it exact when they do
-not overlap. Against a fixed load the specimens are binomial trials, and the limits are Clopper and
-Pearson's.
+not overlap. Against a fixed load or capacity the values are binomial trials, and the limits are
+Clopper and Pearson's.
 
 References
 ----------
@@ -43,11 +43,11 @@ from ssrel.core.systems import Components, Like, System
 from ssrel.core.types import Array, Numbers
 from ssrel.estimation.intervals.pooled_order import (
     PooledCells,
-    SampleOrStress,
+    SampleOrKnown,
     pool_into_cells,
     why_family_needed,
 )
-from ssrel.estimation.known_stress import KnownStress
+from ssrel.estimation.known_roles import KnownRole
 from ssrel.fitting.censored_sample import CensoredSample
 
 _CDF_STEP = 1e-7  # It balances the error of a forward difference against rounding.
@@ -61,8 +61,8 @@ _GREATEST_CHANCE = 1 - 1e-16
 class DistributionFreeLimits:
     """R for the samples' own distributions, with its variance and its confidence limits."""
 
-    def __init__(self, sources: Sequence[SampleOrStress], system: System) -> None:
-        """`sources` has a sample or a known stress for each of the system's roles."""
+    def __init__(self, sources: Sequence[SampleOrKnown], system: System) -> None:
+        """`sources` has a sample, or what is known, for each of the system's roles."""
         reason = why_family_needed(sources)
         if reason:
             raise InputError(
@@ -78,9 +78,9 @@ class DistributionFreeLimits:
 
         self.method = "distribution-free score"
         self._survivors: float | None = None
-        if isinstance(system, Like) and _is_fixed_load(sources[1]):
+        if isinstance(system, Like) and any(map(_is_fixed, sources)):
             self.method = "exact binomial"
-            self._survivors = _strengths_above_load(cells)
+            self._survivors = _pairs_that_hold(cells)
 
     def at(self, z: Array) -> Chances:
         works, fails = np.transpose([self._limit(deviate) for deviate in z])
@@ -127,9 +127,9 @@ class DistributionFreeLimits:
         return min(stresses, np.log(tail) / np.log(system_bound))
 
     def _binomial_limit(self, survivors: float, tail: float, lower: bool) -> Chances:
-        """The limit for like components, from the number of specimens that held a fixed load."""
+        """The limit for like components, from the number of specimens that held."""
         assert isinstance(self.system, Like)
-        n = self._sizes[0]
+        n = min(self._sizes)  # The fixed value counts as endless.
         if lower:
             holds = _clopper_pearson(survivors, n, tail)
             return self.system.conditional_chances([Chances(holds, 1 - holds)])
@@ -144,20 +144,23 @@ def _clopper_pearson(successes: float, trials: float, tail: float) -> float:
     return special.betaincinv(successes, trials - successes + 1, tail)
 
 
-def _size(source: SampleOrStress) -> float:
-    """A known stress is as good as an endless sample."""
+def _size(source: SampleOrKnown) -> float:
+    """A known role is as good as an endless sample."""
     return source.n if isinstance(source, CensoredSample) else np.inf
 
 
-def _is_fixed_load(source: SampleOrStress) -> bool:
-    return isinstance(source, KnownStress) and source.fixed_value is not None
+def _is_fixed(source: SampleOrKnown) -> bool:
+    return isinstance(source, KnownRole) and source.fixed_value is not None
 
 
-def _strengths_above_load(cells: PooledCells) -> float:
-    """The number of strengths above a fixed load. One that equals it counts as a half."""
-    strengths, load = cells.weights
+def _pairs_that_hold(cells: PooledCells) -> float:
+    """How many strengths exceed a fixed load, or stresses lie below a fixed capacity.
+
+    A tie counts as a half.
+    """
+    strengths, stresses = cells.weights
     above_each_cell = strengths.sum() - strengths.cumsum()
-    return float((above_each_cell + strengths / 2) @ load)
+    return float((above_each_cell + strengths / 2) @ stresses)
 
 
 def _estimate_and_influences(cells: PooledCells, system: System) -> tuple[Chances, Array]:

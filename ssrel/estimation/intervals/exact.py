@@ -22,7 +22,7 @@ from ssrel.core.io.errors import ConvergenceError
 from ssrel.core.systems import Like
 from ssrel.core.types import Array
 from ssrel.estimation.intervals.limits import ConfidenceLimits
-from ssrel.estimation.known_stress import LoadedSystem
+from ssrel.estimation.known_roles import LoadedSystem
 from ssrel.estimation.models.fitted_model import FittedModel
 from ssrel.estimation.models.known_baseline import fitted_powers
 
@@ -54,11 +54,12 @@ def exact_limits(
     powers = fitted_powers(model)
     if powers is not None:
         return GammaPivotLimits(model, loaded, powers.proportional_hazards)
-    if loaded.stress is None:
+    known = loaded.stress or loaded.capacity
+    if known is None:
         return None
     if no_failures:
         return AllSurviveLimits(model, loaded)
-    return _noncentral_t_limits(model, system, loaded.stress.fixed_value)
+    return _noncentral_t_limits(model, system, known.fixed_value, bool(loaded.capacity))
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,8 @@ class GammaPivotLimits:
     """The limits where only the powers of a known baseline are fitted.
 
     With n failures, a power over its MLE is a gamma(n) variate over n, that is, a chi-square over
-    its 2n degrees of freedom. Against a known stress that is the pivot. Against a sample of m
-    stresses R depends on the ratio of the two powers, and the pivot is an F(2n, 2m) variate.
+    its 2n degrees of freedom. Against a known load or capacity that is the pivot. With a sample
+    of m stresses too, R depends on the ratio of two powers, and the pivot is an F(2n, 2m) variate.
     """
 
     model: FittedModel
@@ -76,19 +77,21 @@ class GammaPivotLimits:
 
     @property
     def method(self) -> str:
-        return "exact chi-square" if self.loaded.known_stresses else "exact F"
+        return "exact chi-square" if self.loaded.known_roles else "exact F"
 
     def at(self, z: Array) -> Chances:
         # A higher power of F makes a component stronger, and a higher power of 1 - F weaker.
-        probabilities = scipy.special.ndtr(-z if self.proportional_hazards else z)
+        # Against a known capacity the power is the stress's, which has the opposite effect.
+        power_lowers_r = self.proportional_hazards != bool(self.loaded.capacity)
+        probabilities = scipy.special.ndtr(-z if power_lowers_r else z)
         failures = [sample.count(sample.exact) for sample in self.model.samples]
-        if self.loaded.known_stresses:
+        if self.loaded.known_roles:
             (n,) = failures
             pivots = scipy.special.gammaincinv(n, probabilities) / n
         else:
             n, m = failures
             pivots = scipy.special.fdtri(2 * n, 2 * m, probabilities)
-        # The first coordinate is the strength's log power, but for a constant.
+        # The first coordinate is the first sample's log power, but for a constant.
         theta = np.tile(self.model.fit.theta, (z.size, 1))
         theta[:, 0] += np.log(pivots)
         return self.model.chances(self.loaded, theta)
@@ -99,7 +102,8 @@ class NoncentralTLimits:
     """The limits for a normal sample of n strengths against a fixed load.
 
     t = sqrt(n) (mean - load) / SD has a noncentral t distribution with n - 1 degrees of freedom.
-    Its noncentrality is sqrt(n) d, where Phi(d) is the reliability of one component.
+    Its noncentrality is sqrt(n) d, where Phi(d) is the reliability of one component. For stresses
+    against a fixed capacity, t has the opposite sign.
     """
 
     t: float
@@ -129,7 +133,7 @@ class NoncentralTLimits:
 
 
 def _noncentral_t_limits(
-    model: FittedModel, system: Like, load: float | None
+    model: FittedModel, system: Like, load: float | None, is_capacity: bool
 ) -> NoncentralTLimits | None:
     is_normal = model.families.written[0].name in ("normal", "lognormal")
     both_parameters_fitted = model.fit.theta.size == 2
@@ -139,7 +143,7 @@ def _noncentral_t_limits(
     # This is (load - mean) / sigma, also for the logarithms of a lognormal. The fitted sigma has
     # the divisor n where the SD has n - 1, which turns the sqrt(n) of t into sqrt(n - 1).
     standardised_load = scipy.special.ndtri_exp(model.frozen()[0].logcdf(load)).item()
-    t = -np.sqrt(n - 1) * standardised_load
+    t = np.sqrt(n - 1) * (standardised_load if is_capacity else -standardised_load)
     return NoncentralTLimits(t, n, system) if abs(t) < _LARGEST_T else None
 
 

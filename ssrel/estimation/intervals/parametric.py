@@ -7,7 +7,8 @@ When a test stops at a set limit with most specimens unbroken, the number of fai
 count, and a smooth approximation is too bold. Such a test stops between one failure and the next,
 so a confidence limit also allows for half a failure more, at the limit. This is the continuity
 correction that gives exponential strengths a chi-square with 2r + 1 degrees of freedom for r
-failures.
+failures. The failures of a pass/fail test are small counts too, and its fitted spread tends to be
+too small. There the half failure is put at the highest level below all the real ones.
 
 When no strength fails at all, the likelihood has no maximum. R is then estimated as 1, and bounded
 as if the next specimen had failed at its limit.
@@ -28,9 +29,11 @@ from ssrel.core.systems import Between, Like
 from ssrel.core.types import Array
 from ssrel.estimation.intervals.exact import exact_limits
 from ssrel.estimation.intervals.limits import ConfidenceLimits
+from ssrel.estimation.intervals.pass_fail import PassFailLimits
 from ssrel.estimation.intervals.profile_likelihood import ProfileLikelihoodLimits
-from ssrel.estimation.known_stress import LoadedSystem
+from ssrel.estimation.known_roles import LoadedSystem
 from ssrel.estimation.models.fitted_model import FittedModel
+from ssrel.estimation.models.pass_fail import with_next_outcome
 from ssrel.estimation.models.sample_families import SampleFamilies
 from ssrel.fitting.censored_sample import CensoredSample
 
@@ -47,7 +50,7 @@ class ParametricLimits:
 
     def _best_method(self) -> ConfidenceLimits:
         exact = exact_limits(self.model, self.loaded)
-        return exact or ProfileLikelihoodLimits(self.model, self.loaded)
+        return exact or _approximate_limits(self.model, self.loaded)
 
     @cached_property
     def estimate(self) -> Chances:
@@ -71,7 +74,7 @@ class ParametricLimits:
             if wanted.size == 0 or samples == list(self.model.samples):
                 continue
             model = FittedModel(self.model.families, samples)
-            corrected = ProfileLikelihoodLimits(model, self.loaded, ends_at_failure=True)
+            corrected = _approximate_limits(model, self.loaded, ends_at_failure=True)
             new_works, new_fails = np.array(corrected.at(z[wanted]))
             # This has the sign of the change in the odds, and keeps its digits near 0 and 1.
             change = new_works * fails[wanted] - new_fails * works[wanted]
@@ -83,20 +86,36 @@ class ParametricLimits:
     def _continuity_corrected(self, lower: bool) -> list[CensoredSample]:
         """The samples, with half an event more wherever that makes R `lower`, or else higher."""
         system = self.loaded.system
-        roles = self.loaded.only_measured(system.roles)
         samples = []
-        for role, sample in zip(roles, self.model.samples, strict=True):
+        for role, sample in zip(self.loaded.measured_roles, self.model.samples, strict=True):
             # An event among the run-outs makes a sample smaller, and one below a detection limit
             # makes it larger. A smaller stress raises R, and a smaller strength or upper stress
             # lowers it. Between two stresses, though, a strength may move R either way.
             needs_smaller = not lower if role == "stress" else lower
             either_way = isinstance(system, Between) and role == "strength"
-            if (needs_smaller or either_way) and _stopped_early(sample, on_right=True):
-                sample = sample.with_next_event(on_right=True, share=_CONTINUITY_CORRECTION)
-            if (not needs_smaller or either_way) and _stopped_early(sample, on_right=False):
-                sample = sample.with_next_event(on_right=False, share=_CONTINUITY_CORRECTION)
+            if needs_smaller or either_way:
+                sample = _with_half_an_event(sample, smaller=True)
+            if not needs_smaller or either_way:
+                sample = _with_half_an_event(sample, smaller=False)
             samples.append(sample)
         return samples
+
+
+def _approximate_limits(
+    model: FittedModel, loaded: LoadedSystem, ends_at_failure: bool = False
+) -> ConfidenceLimits:
+    if any(sample.pass_fail for sample in model.samples):
+        return PassFailLimits(model, loaded)
+    return ProfileLikelihoodLimits(model, loaded, ends_at_failure)
+
+
+def _with_half_an_event(sample: CensoredSample, smaller: bool) -> CensoredSample:
+    """The sample with the correction that makes it `smaller`, or else larger, if it needs one."""
+    if sample.pass_fail:
+        return with_next_outcome(sample, failed=smaller, share=_CONTINUITY_CORRECTION)
+    if _stopped_early(sample, on_right=smaller):
+        return sample.with_next_event(on_right=smaller, share=_CONTINUITY_CORRECTION)
+    return sample
 
 
 def _stopped_early(sample: CensoredSample, on_right: bool) -> bool:
@@ -116,7 +135,7 @@ class ZeroFailureLimits(ParametricLimits):
         if exact is not None:
             return exact
         stresses_complete = all(sample.complete for sample in self.model.samples[1:])
-        return ProfileLikelihoodLimits(self.model, self.loaded, ends_at_failure=stresses_complete)
+        return _approximate_limits(self.model, self.loaded, ends_at_failure=stresses_complete)
 
     @cached_property
     def estimate(self) -> Chances:
@@ -138,7 +157,8 @@ def fit_with_limits(
     strength, *others = samples
     # A test with no failures can bound one parameter, but cannot show a spread.
     one_parameter = len(families.free(0)) == 1 and not families.shared
-    if strength.right_censored.all() and one_parameter and isinstance(loaded.system, Like):
+    none_failed = strength.right_censored.all() and loaded.capacity is None
+    if none_failed and one_parameter and isinstance(loaded.system, Like):
         as_if_one_failed = strength.with_next_event(on_right=True)
         return ZeroFailureLimits(FittedModel(families, [as_if_one_failed, *others]), loaded)
     return ParametricLimits(FittedModel(families, samples), loaded)

@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrel.core.types import Array, Flags
-from ssrel.estimation.known_stress import KnownStress
+from ssrel.estimation.known_roles import KnownRole
 from ssrel.fitting.censored_sample import CensoredSample
 
-SampleOrStress = CensoredSample | KnownStress
+SampleOrKnown = CensoredSample | KnownRole
 
 
-def why_family_needed(sources: Sequence[SampleOrStress]) -> str | None:
+def why_family_needed(sources: Sequence[SampleOrKnown]) -> str | None:
     """Why R cannot be estimated without a family, or None if it can."""
     for sample in sources:
         if not isinstance(sample, CensoredSample):
@@ -37,7 +37,7 @@ def why_family_needed(sources: Sequence[SampleOrStress]) -> str | None:
     return None
 
 
-def _may_lie_inside(source: SampleOrStress, low: Array, high: Array) -> Flags:
+def _may_lie_inside(source: SampleOrKnown, low: Array, high: Array) -> Flags:
     """Whether the source may have a value strictly inside each range."""
     if isinstance(source, CensoredSample):
         begin_before_end = np.sort(source.low).searchsorted(high)
@@ -66,7 +66,7 @@ class _PointMasses(NamedTuple):
     weights: Array
 
 
-def pool_into_cells(sources: Sequence[SampleOrStress]) -> PooledCells:
+def pool_into_cells(sources: Sequence[SampleOrKnown]) -> PooledCells:
     """Sort all the sources' values together, and cut them into cells."""
     masses = _point_masses(sources)
     points = np.concatenate([mass.points for mass in masses])
@@ -93,7 +93,7 @@ def pool_into_cells(sources: Sequence[SampleOrStress]) -> PooledCells:
     return PooledCells(by_source, has_ties=bool(rank_is_shared.any()))
 
 
-def _point_masses(sources: Sequence[SampleOrStress]) -> list[_PointMasses]:
+def _point_masses(sources: Sequence[SampleOrKnown]) -> list[_PointMasses]:
     """Each source as points with weights."""
     masses = {}
     random_stresses = {}

@@ -19,7 +19,7 @@ from ssrel.core.io.errors import ConvergenceError
 from ssrel.core.types import Array, Flags, Indices
 from ssrel.estimation.intervals.central_differences import STEP, quadratic_at_zero
 from ssrel.estimation.intervals.modified_root import TangentModel
-from ssrel.estimation.known_stress import LoadedSystem
+from ssrel.estimation.known_roles import LoadedSystem
 from ssrel.estimation.models.fitted_model import FittedModel, Plateau
 from ssrel.fitting.profile_search import LocalModel, extreme_on_plateau, extremes
 
@@ -62,11 +62,23 @@ class ProfileLikelihoodLimits:
             theta = self._modified_points(z)
         else:
             theta = self._outer_points(z)
-        limits = self.model.chances(self.loaded, theta)
+        return self.checked(self.model.chances(self.loaded, theta))
+
+    def uncorrected_at(self, z: Array) -> Chances:
+        """The limits at which r = z, with NaN for any that no search finds."""
+        theta = self._search(z, modified=np.full(z.size, False))
+        failed = np.isnan(theta[:, 0])
+        if failed.any():
+            theta[failed] = self._points_on_plateau(z[failed])
+        return self.model.chances(self.loaded, theta)
+
+    def checked(self, limits: Chances) -> Chances:
+        """The limits, or a ConvergenceError if one of them was not found."""
         if np.isnan(np.array(limits)).any():
             raise ConvergenceError(
                 f"the search for a confidence limit under the {self.model.families.name} fit "
-                "did not converge; give a baseline parameter as known, or choose another family"
+                "did not converge; give a baseline parameter if you know it (--known), or "
+                " choose another family"
             )
         return limits
 

@@ -4,16 +4,19 @@
 that no fit could suit, and says why a fit has failed.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ssrel.core.chances import Chances
 from ssrel.core.fixed_load import FixedLoad
 from ssrel.core.io.errors import ConvergenceError, InputError
+from ssrel.core.systems import Components, System, parse_system
 from ssrel.core.types import Array
-from ssrel.estimation.known_stress import KnownStress, LoadedSystem
+from ssrel.estimation.known_roles import KnownRole, LoadedSystem
 from ssrel.estimation.models.sample_families import SampleFamilies
 from ssrel.estimation.models.sample_terms import check_spread, likelihood_data
 from ssrel.fitting.censored_sample import CensoredSample
@@ -51,7 +54,8 @@ _NARROWEST_WITHOUT_OFFSETS = 5e-10
 
 _TOO_FEW_DIGITS = (
     "the values differ too little beside their size for this model; "
-    "subtract the same number from every value and load"
+    "subtract the same number from every value and load, and choose a family that such a shift "
+    "leaves as it is: normal, gumbel-min in place of weibull, or gumbel-max"
 )
 
 
@@ -85,6 +89,7 @@ class FittedModel:
         If the likelihood has no maximum.
     """
 
+    @np.errstate(all="ignore")  # A search tries parameters that overflow.
     def __init__(self, families: SampleFamilies, samples: Sequence[CensoredSample]) -> None:
         self.families = families
         self.samples = samples
@@ -102,6 +107,10 @@ class FittedModel:
             self.fit = Plateau(self.likelihood, self.fit.last_theta, converged=is_level)
         if not self.fit.converged:
             raise ConvergenceError(self._reason_for_failure())
+
+    def __reduce__(self) -> tuple[type[Self], tuple[SampleFamilies, Sequence[CensoredSample]]]:
+        """A compiled likelihood cannot be pickled, so a copy is fitted anew."""
+        return type(self), (self.families, self.samples)
 
     def _may_have_local_maxima(self) -> bool:
         """A user's formula may, and three parameters can give one beside a higher ridge."""
@@ -168,7 +177,7 @@ class FittedModel:
             return (
                 f"{failure}: its likelihood keeps rising, and may be unbounded, as the threshold "
                 f"nears the values of {sample.name}; give the threshold as known, as in "
-                "location=0, or choose another family"
+                "--known location=0, or choose another family"
             )
         advice = "choose another family"
         if families.known:
@@ -233,10 +242,10 @@ class FittedModel:
         if roles is None:
             roles = self._roles_as_values(loaded)
         values = self.likelihood.graph_values(self.fit.theta if theta is None else theta)
-        chances = reliability_and_failure(loaded.system, roles, values, rough)
+        chances = _system_chances(loaded.system, roles, values, rough)
         if not rough and np.isnan(np.array(chances)).any():
             # Rounding may leave too few digits for the fine rule, but enough for an estimate.
-            return reliability_and_failure(loaded.system, roles, values, rough=True)
+            return _system_chances(loaded.system, roles, values, rough=True)
         return chances
 
     def _roles_as_offsets(self, loaded: LoadedSystem) -> RoleGraphs | None:
@@ -245,7 +254,7 @@ class FittedModel:
             return None
         roles: list[DistributionGraphs | FixedLoad] = []
         for role in loaded.in_role_order(self.likelihood.objective.offset_graphs):
-            if not isinstance(role, KnownStress):
+            if not isinstance(role, KnownRole):
                 roles.append(role)
             elif role.fixed_value is not None:
                 roles.append(FixedLoad(self._offset_of_load(role.fixed_value)))
@@ -264,6 +273,18 @@ class FittedModel:
         if self._range_is_below(_NARROWEST_WITHOUT_OFFSETS):
             raise InputError(_TOO_FEW_DIGITS)
         return [
-            role.distribution if isinstance(role, KnownStress) else role
+            role.distribution if isinstance(role, KnownRole) else role
             for role in loaded.in_role_order(self.likelihood.objective.value_graphs)
         ]
+
+
+def _system_chances(
+    system: System, roles: RoleGraphs, values: Mapping[str, ArrayLike], rough: bool
+) -> Chances:
+    """R and 1 - R. A fixed capacity needs no integral: it fails just if some stress exceeds it."""
+    strength, *stresses = roles
+    if not (isinstance(strength, FixedLoad) and isinstance(system, Components)):
+        return reliability_and_failure(system, roles, values, rough)
+    any_exceeds = parse_system("parallel", strengths=len(stresses))
+    fails, works = reliability_and_failure(any_exceeds, [*stresses, strength], values, rough)
+    return Chances(works, fails)

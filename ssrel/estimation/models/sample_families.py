@@ -16,6 +16,7 @@ from ssrel.core.io.checks import check_choice, check_in_range
 from ssrel.core.io.errors import InputError, input_error
 from ssrel.formulas.distribution import Distribution, Ranges
 from ssrel.formulas.named_families import NAMED_FAMILIES
+from ssrel.formulas.parsing.spelling import check_family_name, check_spelling
 from ssrel.formulas.reading import read_distribution, read_family_call
 
 FAMILIES = ("empirical", *NAMED_FAMILIES)
@@ -84,6 +85,10 @@ class SampleFamilies:
         """The parameters of a sample that are fitted."""
         names = self.names[sample]
         return [parameter for parameter in names if names[parameter] not in self.known]
+
+    def fits_spread_to(self, sample: int, alone: bool = False) -> bool:
+        """Whether a sample has more than its level fitted: if `alone`, with no other's help."""
+        return len(set(self.free(sample)) - set(self.shared if alone else ())) > 1
 
     @cached_property
     def baseline(self) -> list[str]:
@@ -175,7 +180,7 @@ def known_values(known: Mapping[str, object], ranges: Ranges, owner: str) -> dic
         raise InputError(f"{owner} has no baseline parameter, so none can be known")
     values = {}
     for name, value in known.items():
-        low, high = ranges[check_choice(f"a known parameter of {owner}", name, ranges)]
+        low, high = ranges[check_spelling(f"a known parameter of {owner}", name, ranges)]
         number = check_in_range(name, value, low, high)
         if not isinstance(number, float):
             raise input_error("known", "a number for each parameter, as in {'shape': 5}", known)
@@ -206,7 +211,7 @@ def families_for(
         raise InputError("the family empirical is for all samples or for none")
     for word in words:
         if _looks_like_a_name(word):
-            check_choice("family, unless it is a formula in x,", word, FAMILIES)
+            check_family_name("family, unless it is a formula in x,", word, FAMILIES)
 
     if len(choices) == 1:
         choices *= sample_count

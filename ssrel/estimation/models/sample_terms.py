@@ -6,6 +6,7 @@ import numpy as np
 
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Flags, Numbers
+from ssrel.estimation.models.pass_fail import why_no_spread
 from ssrel.estimation.models.sample_families import SampleFamilies
 from ssrel.fitting.censored_sample import CensoredSample
 from ssrel.fitting.terms import Term
@@ -47,12 +48,15 @@ def _check_support(sample: CensoredSample, family: str, low: float, high: float)
 
 def _check_censoring(sample: CensoredSample) -> None:
     if sample.left_censored.all():
-        raise InputError(f"every value of {sample.name} is left-censored, so no family can fit it")
+        raise InputError(
+            f"every value of {sample.name} is left-censored, as when every specimen fails a "
+            "pass/fail test, so no family can fit it"
+        )
     if sample.right_censored.all():
         raise InputError(
-            f"every value of {sample.name} is censored, so no family can fit it; the strength "
-            "of one kind of component can still be bounded if its spread is known, as with "
-            "the family weibull and a known shape"
+            f"every value of {sample.name} is censored, so no family can fit it; if these are the "
+            "strengths of one kind of component, R can still be bounded if you know their spread, "
+            "as in --family weibull --known shape=VALUE"
         )
 
 
@@ -85,13 +89,14 @@ def _terms(sample: CensoredSample, low: float, high: float) -> list[Term]:
 
 
 def check_spread(families: SampleFamilies, samples: Sequence[CensoredSample]) -> None:
-    """Raise InputError if a spread is to be fitted to values that are all equal."""
+    """Raise InputError if a spread is to be fitted to data that cannot show one."""
     all_equal = [sample.exact.all() and sample.values[0] == sample.values[-1] for sample in samples]
     if families.shared and families.baseline and all(all_equal):
         raise InputError("the values of each sample are all equal, so no spread can be fitted")
     for i, sample in enumerate(samples):
-        unshared = set(families.free(i)) - set(families.shared)
-        if all_equal[i] and len(unshared) > 1:
+        if families.fits_spread_to(i) and (reason := why_no_spread(sample)):
+            raise InputError(reason)
+        if all_equal[i] and families.fits_spread_to(i, alone=True):
             raise InputError(
                 f"the values of {sample.name} are all equal, so no spread can be fitted"
             )

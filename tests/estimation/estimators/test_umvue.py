@@ -7,7 +7,7 @@ from scipy import stats
 import ssrel
 from ssrel.core.systems import Between, Like, Unlike
 from ssrel.estimation.estimators.umvue import umvue
-from ssrel.estimation.known_stress import LoadedSystem
+from ssrel.estimation.known_roles import LoadedSystem
 from tests.estimation.examples import SCIPY, fit, measured
 
 

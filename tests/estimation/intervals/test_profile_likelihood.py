@@ -9,7 +9,7 @@ from ssrel.core.systems import Like
 from ssrel.estimation.intervals.limits import confidence_bounds
 from ssrel.estimation.intervals.parametric import ParametricLimits
 from ssrel.estimation.intervals.profile_likelihood import ProfileLikelihoodLimits
-from ssrel.estimation.known_stress import KnownStress, LoadedSystem
+from ssrel.estimation.known_roles import KnownRole, LoadedSystem
 from ssrel.estimation.models.fitted_model import FittedModel
 from ssrel.estimation.models.sample_families import SampleFamilies
 from ssrel.fitting.censored_sample import CensoredSample
@@ -68,7 +68,7 @@ def test_the_modified_profile_is_close_to_the_exact_tolerance_limit():
     )
     with np.errstate(all="ignore"):
         bound = confidence_bounds(
-            ProfileLikelihoodLimits(found, LoadedSystem(Like(), {1: KnownStress.fixed(exact)})),
+            ProfileLikelihoodLimits(found, LoadedSystem(Like(), {1: KnownRole.fixed(exact)})),
             0.95,
         )[2]
     assert bound[1] == pytest.approx(0.01, rel=0.03)

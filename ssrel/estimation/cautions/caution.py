@@ -1,0 +1,36 @@
+"""A warning or a note.
+
+Warnings are read only if they are rare. So they are kept for data that may have been misread, and
+for an answer that may be materially wrong. What is true of many sound analyses is a note.
+"""
+
+from collections.abc import Iterable
+from enum import IntEnum
+from typing import NamedTuple
+
+
+class Concern(IntEnum):
+    """What is at stake, with the most serious first."""
+
+    MISREAD = 1  # The data may not be what they were taken for.
+    ASSUMPTION = 2  # The bound rests on something that the data speak against, or cannot support.
+    NUMBER = 3  # One of the numbers should not be used as it stands.
+    ROUTINE = 4  # This alone makes a note, and not a warning.
+
+
+class Caution(NamedTuple):
+    """One sentence for the user."""
+
+    concern: Concern
+    text: str
+
+
+def warnings_among(cautions: Iterable[Caution]) -> list[str]:
+    """The warnings, with the most serious first."""
+    in_order = sorted(cautions, key=lambda caution: caution.concern)
+    return [caution.text for caution in in_order if caution.concern != Concern.ROUTINE]
+
+
+def notes_among(cautions: Iterable[Caution]) -> list[str]:
+    """The routine cautions."""
+    return [caution.text for caution in cautions if caution.concern == Concern.ROUTINE]
