@@ -70,8 +70,8 @@ def about_batches(limits: BatchLimits) -> Iterator[Caution]:
         yield Caution(
             Concern.ROUTINE,
             f"CMH-17 asks for at least {_ENOUGH_BATCHES} batches, and there are "
-            f"{limits.anova.batches}; so few say little of how batches differ, so the bound is only "
-            "rough, and often very low; more batches help more than more specimens of these",
+            f"{limits.anova.batches}; so few say little of how batches differ, so the bound is "
+            "only rough, and often very low; more batches help more than more specimens of these",
         )
 
 
