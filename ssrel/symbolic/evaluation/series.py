@@ -1,4 +1,4 @@
-"""Sums, products and integrals in mpmath. An infinite one is found to a third of its precision.
+"""Sums and products in mpmath. An infinite one is found to a third of its precision.
 
 mpmath's own `nsum` gives a value to a divergent series, and here divergence is the finding. So a
 series is added up until its terms are negligible. If that is slow, then at each checkpoint:
@@ -78,6 +78,28 @@ def has_infinite_series(formula: sp.Expr) -> bool:
     return any(series.has(sp.oo) for series in formula.atoms(sp.Sum, sp.Product))
 
 
+def written_out(formula: sp.Expr) -> sp.Expr:
+    """The formula with each sum and product between two numbers written term by term.
+
+    An empty sum is 0 and an empty product is 1. SymPy's own `doit` has another convention, by
+    which the sum from 3 to 1 is minus the term at 2.
+
+    >>> j = sp.Symbol("j")
+    >>> written_out(sp.Sum(j, (j, 3, 1)) + sp.Product(j, (j, 2, 4)))
+    24
+    """
+    if not formula.has(sp.Sum, sp.Product):
+        return formula
+    if not isinstance(formula, sp.Sum | sp.Product):
+        return formula.func(*map(written_out, formula.args))
+    *inner_limits, (index, first, last) = formula.limits
+    if not (first.is_Integer and last.is_Integer):
+        return formula
+    inside = formula.func(formula.function, *inner_limits) if inner_limits else formula.function
+    terms = [written_out(inside.subs(index, n)) for n in range(first, last + 1)]
+    return sp.Add(*terms) if isinstance(formula, sp.Sum) else sp.Mul(*terms)
+
+
 def total(term: SeriesTerm, low: MpNumber, high: MpNumber) -> MpNumber:
     """The sum of `term` from `low` to `high`, which may be infinite.
 
@@ -95,17 +117,6 @@ def product(term: SeriesTerm, low: MpNumber, high: MpNumber) -> MpNumber:
     if high == mp.inf:
         return mpmath.exp(total(lambda n: mpmath.log(term(n)), low, high))
     return mpmath.fprod(map(term, _indices(low, high)))
-
-
-def integral(integrand: SeriesTerm, low: MpNumber, high: MpNumber) -> MpNumber:
-    """The integral from `low` to `high`, by the tanh-sinh rule."""
-    # The rule's nodes crowd at the ends of each piece, so cut where most integrands have features.
-    cuts = [cut for cut in (-10, -1, 0, 1, 10) if low < cut < high]
-    degree = 4 + mp.dps // 36  # more digits need more nodes
-    value, error = mpmath.quad(integrand, [low, *cuts, high], error=True, maxdegree=degree)
-    if error <= _tolerance() * abs(value):
-        return value
-    raise UnsettledError("an integral in it does not converge")
 
 
 def hypergeometric(upper: list[MpNumber], lower: list[MpNumber], z: MpNumber) -> MpNumber:

@@ -9,15 +9,18 @@ a part that does not depend on an index is computed only once for all values of 
 import math
 import operator
 from collections.abc import Callable, Mapping
-from functools import partial
+from contextlib import suppress
+from functools import lru_cache, partial
+from itertools import combinations
 
 import mpmath
 import sympy as sp
 from mpmath import mp
 
 from ssrel.core.io.errors import ConvergenceError
-from ssrel.symbolic.evaluation import series
+from ssrel.symbolic.evaluation import quadrature, series
 from ssrel.symbolic.evaluation.series import MpNumber
+from ssrel.symbolic.integration.algebra import solve_by_undoing
 
 # One operation on a huge number cannot be interrupted, so these bound the time that it can take.
 # The first leaves room for the far terms of a series, at n = 1e40.
@@ -28,7 +31,9 @@ MOST_BITS = 1e6
 Computation = Callable[[], MpNumber]
 IndexNames = tuple[str, ...]  # the variables of the sums, products and integrals around a node
 
-_OVER_A_RANGE = {sp.Sum: series.total, sp.Product: series.product, sp.Integral: series.integral}
+_SERIES = {sp.Sum: series.total, sp.Product: series.product}
+# The ways in which a formula fails to have a value at one place.
+_NO_VALUE = (ArithmeticError, ValueError, TypeError, mpmath.libmp.NoConvergence)
 
 # By SymPy's name. Any other function has the same name in mpmath.
 _FUNCTIONS: dict[str, Callable[..., MpNumber]] = {
@@ -58,15 +63,6 @@ class TooLargeError(ConvergenceError):
     """A number that would take too much time or memory to work with."""
 
 
-def as_function(
-    formula: sp.Expr, point: Mapping[str, float], variable: sp.Symbol
-) -> Callable[[MpNumber], MpNumber]:
-    """The formula as a function of one variable, at the precision in force when it is called."""
-    walk = TreeWalk(point)
-    body = walk.compile(formula, (variable.name,))
-    return partial(walk.compute_at, body, variable.name)
-
-
 class TreeWalk:
     """Turns a formula into a computation at one point. Whole numbers stay Python's, and exact.
 
@@ -86,6 +82,8 @@ class TreeWalk:
         }
         self.cancelled_to_zero = False
         self._finite_indices: set[sp.Symbol] = set()  # those of finite sums and products
+        self._variables_of_integration: set[sp.Symbol] = set()
+        self._integrand_lost_digits = False
 
     def compile(self, node: sp.Basic, indices: IndexNames = ()) -> Computation:
         """A function that gives the node's value, at the values that the `indices` have then."""
@@ -98,7 +96,7 @@ class TreeWalk:
         cache: dict[tuple[MpNumber, ...], MpNumber] = {}
 
         def compute_once() -> MpNumber:
-            key = tuple([values[name] for name in indices_used])
+            key = (mp.prec, *[values[name] for name in indices_used])
             if key not in cache:
                 cache[key] = compute()
             return cache[key]
@@ -165,20 +163,44 @@ class TreeWalk:
         name = index.name
         if index.is_integer and last != sp.oo:
             self._finite_indices.add(index)
+        if isinstance(node, sp.Integral):
+            self._variables_of_integration.add(index)
         inside = node.func(node.function, *inner_limits) if inner_limits else node.function
         outer_indices = [other for other in indices if other != name]
         term = partial(self.compute_at, self.compile(inside, (*outer_indices, name)), name)
         low = self.compile(first, indices)
         high = self.compile(last, indices)
+        if isinstance(node, sp.Integral):
+            is_quick = not (inside.has(sp.Integral) or series.has_infinite_series(inside))
+            integrand = quadrature.Integrand(partial(self._if_accurate, term), low, high, is_quick)
+            landmarks = [self.compile(place, indices) for place in _landmarks(inside, index)]
+
+        def over_the_range() -> MpNumber:
+            if isinstance(node, sp.Integral):
+                return quadrature.integral(integrand, _real_values(landmarks))
+            return _SERIES[node.func](term, low(), high())
 
         def compute() -> MpNumber:
             # The same name may mean something else outside this node.
             outer_value = self.values.get(name)
-            result = _OVER_A_RANGE[node.func](term, low(), high())
-            self.values[name] = outer_value
-            return result
+            try:
+                return over_the_range()
+            finally:
+                self.values[name] = outer_value
 
         return compute
+
+    def _if_accurate(self, integrand: series.SeriesTerm, x: MpNumber) -> MpNumber | None:
+        """The integrand at x, or None if it has no value there or has lost half of its digits."""
+        outer_state = self._integrand_lost_digits
+        self._integrand_lost_digits = False
+        try:
+            value = integrand(x)
+            is_accurate = mpmath.isfinite(value) and not self._integrand_lost_digits
+        except (*_NO_VALUE, TooLargeError):
+            is_accurate = False
+        self._integrand_lost_digits = outer_state
+        return value if is_accurate else None
 
     def _watch_for_zero(
         self,
@@ -188,15 +210,45 @@ class TreeWalk:
     ) -> Computation:
         """A sum or a logarithm: the two operations that can round a small result to zero."""
         is_exact = node.is_polynomial() and all(symbol.is_integer for symbol in node.free_symbols)
+        varies_in_integral = bool(node.free_symbols & self._variables_of_integration)
 
         def compute() -> MpNumber:
             numbers = [operand() for operand in operands]
             result = combine(numbers)
-            if not result and not is_exact and any(map(_may_be_rounded, numbers)):
+            if varies_in_integral:
+                largest = max(map(mpmath.mag, numbers))
+                self._integrand_lost_digits |= mpmath.mag(result) < largest - mp.prec // 2
+            elif not result and not is_exact and any(map(_may_be_rounded, numbers)):
                 self.cancelled_to_zero = True
             return result
 
         return compute
+
+
+@lru_cache(maxsize=64)
+def _landmarks(integrand: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
+    """Where a difference in the integrand is zero, as x - mu is at mu, or a comparison turns."""
+    differences = set(integrand.atoms(sp.Add))
+    differences |= {relation.lhs - relation.rhs for relation in integrand.atoms(sp.Rel)}
+    for extreme in integrand.atoms(sp.Min, sp.Max):
+        differences |= {left - right for left, right in combinations(extreme.args, 2)}
+    places = {
+        solve_by_undoing(difference, variable, sp.S.Zero)
+        for difference in differences
+        if difference.count(variable) == 1
+    }
+    # A place that depends on the index of an inner sum or integral has no one value.
+    known = integrand.free_symbols
+    return [place for place in places if place is not None and place.free_symbols <= known]
+
+
+def _real_values(computations: list[Computation]) -> list[MpNumber]:
+    """The results of those computations that give a real number."""
+    values = []
+    for compute in computations:
+        with suppress(*_NO_VALUE, ConvergenceError):
+            values.append(mpmath.mpmathify(compute()))
+    return [value for value in values if isinstance(value, mp.mpf)]
 
 
 def _may_be_rounded(number: MpNumber) -> bool:

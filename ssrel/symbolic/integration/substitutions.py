@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ssrel.symbolic.integration.algebra import u
+from ssrel.symbolic.integration.algebra import solve_by_undoing, u
 from ssrel.symbolic.reliability_integral import Cdfs
 
 
@@ -88,32 +88,7 @@ def _by_invertible_parts(first: Substitution) -> Iterator[Substitution]:
 
     # A linear part only shifts and scales the variable, so those are tried last.
     for part in sorted(_parts_with(v, cdfs_in_v), key=is_linear):
-        v_of_u = _solve(part, v, u)
+        v_of_u = solve_by_undoing(part, v, u)
         if part != v and v_of_u is not None:
             cdfs_in_u = tuple(cdf.xreplace({part: u}).xreplace({v: v_of_u}) for cdf in cdfs_in_v)
             yield Substitution(part.xreplace({v: first.u_of_x}), cdfs_in_u)
-
-
-def _solve(left: sp.Expr, variable: sp.Symbol, right: sp.Expr) -> sp.Expr | None:
-    """Solve `left` = `right` for the variable, by undoing one operation at a time."""
-    while left != variable:
-        operands = [operand for operand in left.args if operand.has(variable)]
-        if len(operands) > 1:
-            return None
-        (inner,) = operands
-        if left.is_Add:
-            right = right - (left - inner)
-        elif left.is_Mul:
-            right = right / (left / inner)
-        elif left.is_Pow and inner == left.base:
-            right = right ** (1 / left.exp)
-        elif left.is_Pow:
-            right = sp.log(right) / sp.log(left.base)
-        elif isinstance(left, sp.exp):
-            right = sp.log(right)
-        elif isinstance(left, sp.log):
-            right = sp.exp(right)
-        else:
-            return None
-        left = inner
-    return right
