@@ -39,7 +39,7 @@ _MODULE_OF = {
     "Estimate": "estimation.result",
     "ExponentiatedWeibull": "core.families",
     "Family": "core.family",
-    "Finding": "symbolic.checking",
+    "Finding": "symbolic.finding",
     "GeneralizedExponential": "core.families",
     "InverseChen": "core.families",
     "InverseRayleigh": "core.families",
@@ -83,8 +83,8 @@ if TYPE_CHECKING:
     from ssrel.display.estimates.plots import interference_plot, probability_plot
     from ssrel.estimation.arguments import estimate
     from ssrel.estimation.result import Estimate
-    from ssrel.symbolic.checking import Finding
     from ssrel.symbolic.derivation import Derivation
+    from ssrel.symbolic.finding import Finding
     from ssrel.symbolic.model import Model
 
 

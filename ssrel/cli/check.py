@@ -2,7 +2,13 @@
 
 import argparse
 
-from ssrel.cli.model_commands import add_model_options, by_parameter, model_from, print_result
+from ssrel.cli.model_commands import (
+    CONDITIONAL,
+    add_model_options,
+    by_parameter,
+    model_from,
+    print_result,
+)
 from ssrel.cli.output import add_format
 from ssrel.core.io.errors import InputError
 from ssrel.symbolic.checking import check_powers
@@ -18,7 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_options(parser, required=False)
     add_format(parser)
     parser.epilog = (
-        "The exit status is 0 if the formula holds, 1 if not, and 2 for bad input or no verdict."
+        "The exit status is 0 if the formula holds, 1 if not, 2 for bad input or no verdict, "
+        "and 3 for a verdict that covers only part of the ranges."
     )
 
 
@@ -31,4 +38,6 @@ def run(arguments: argparse.Namespace) -> int:
         ranges = by_parameter("--range", arguments.range)
         finding = check_powers(arguments.formula, arguments.system or "single", ranges)
     print_result(finding, arguments.format)
+    if finding.holds is None:
+        return CONDITIONAL
     return 0 if finding.holds else 1

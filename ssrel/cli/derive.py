@@ -2,7 +2,13 @@
 
 import argparse
 
-from ssrel.cli.model_commands import add_model_options, by_parameter, model_from, print_result
+from ssrel.cli.model_commands import (
+    CONDITIONAL,
+    add_model_options,
+    by_parameter,
+    model_from,
+    print_result,
+)
 from ssrel.cli.output import add_format
 from ssrel.core.io.errors import input_error
 
@@ -12,7 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--at", metavar="NAME=VALUE", action="append", help="a parameter's value")
     add_format(parser)
     parser.epilog = (
-        "The exit status is 0 for a formula or a number, 1 for neither, 2 for bad input."
+        "The exit status is 0 for a formula or a number, 1 for neither, 2 for bad input, "
+        "and 3 for a formula that is R on only part of the ranges."
     )
 
 
@@ -20,6 +27,8 @@ def run(arguments: argparse.Namespace) -> int:
     values = _parameter_values(arguments.at or [])
     derivation = model_from(arguments).derive(values)
     print_result(derivation, arguments.format)
+    if derivation.conditional:
+        return CONDITIONAL
     has_answer = derivation.formula is not None or derivation.reliability is not None
     return 0 if has_answer else 1
 

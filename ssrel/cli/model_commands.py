@@ -8,9 +8,11 @@ import pandas as pd
 
 from ssrel.cli.output import print_frame, print_json
 from ssrel.core.io.errors import InputError
-from ssrel.symbolic.checking import Finding
 from ssrel.symbolic.derivation import Derivation
+from ssrel.symbolic.finding import Finding
 from ssrel.symbolic.model import Model
+
+CONDITIONAL = 3  # the exit status for a result that covers only part of the ranges
 
 
 def add_model_options(parser: argparse.ArgumentParser, required: bool) -> None:

@@ -1,7 +1,7 @@
 """A closed form for R that numerical integration confirms.
 
 The search in `integration` takes short cuts that may be false, so it only proposes candidates. The
-first that agrees with numerical integration at several trial points is accepted.
+first that agrees with numerical integration at the trial points is accepted.
 
 Where a support or a kink moves with the parameters, the formula depends on the order of those
 breakpoints. Uniform variables on (0, a) and (0, b) have one formula for a <= b, and another for
@@ -9,6 +9,7 @@ b <= a. Each order that occurs among the trial points is solved as a case of its
 """
 
 import math
+import time
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -23,10 +24,12 @@ from ssrel.symbolic.integration.search import candidates
 from ssrel.symbolic.integration.simplification import simplified
 from ssrel.symbolic.printing import Step, as_text
 from ssrel.symbolic.reliability_integral import DIGITS, ReliabilityProblem
+from ssrel.symbolic.scope.cases import is_never_negative
 
-# A candidate is tested until it has agreed at this many points. It needs half of them, since it
-# may be impossible to evaluate at some. More would be surer, and slower.
+# A candidate is tested at every point, unless it has agreed at this many and has used this much
+# processor time. It needs half as many agreements, since it may be impossible to evaluate at some.
 AGREEMENTS_SOUGHT = 8
+TESTING_SECONDS = 1
 # The absolute error in a tiny R, where the terms of a distribution function cancel in floats.
 ROUNDING_NOISE = 1e-14
 # After this much processor time, a candidate is tested and shown as it stands.
@@ -40,7 +43,8 @@ class ClosedForm(NamedTuple):
 
     formula: sp.Expr
     working: list[Step]
-    conditions: list[sp.Basic]  # on the parameters, beyond their ranges
+    inequalities: list[sp.Basic]  # that it needs beyond the ranges, if it has just one case
+    denominators: list[sp.Basic]  # the conditions that they are not zero
     quoted: bool  # whether it rests on a known result
     agreements: int  # the number of points at which it was confirmed
 
@@ -78,11 +82,9 @@ def _group_by_order(
     """The points, grouped by the order in which they put the breakpoints."""
     groups: dict[BreakpointOrder, list[Point]] = {}
     for point in points:
-        by_position = {as_float(cut, point): cut for cut in problem.breakpoints}
-        if len(by_position) < len(problem.breakpoints):
+        order = problem.breakpoints_in_order(point)
+        if len({as_float(cut, point) for cut in order}) < len(order):
             continue  # two breakpoints coincide, so the point belongs to no one case
-        real_positions = [position for position in by_position if not math.isnan(position)]
-        order = tuple(by_position[position] for position in sorted(real_positions))
         groups.setdefault(order, []).append(point)
     return groups
 
@@ -105,6 +107,7 @@ def _solve_case(
 def _count_agreements(problem: ReliabilityProblem, formula: sp.Expr, points: list[Point]) -> int:
     """At how many points the formula equals numerical integration, or 0 if it fails at any."""
     agreements = 0
+    start = time.process_time()
     for point in points:
         integral = problem.numerical_r(point)
         if math.isnan(integral):
@@ -113,12 +116,12 @@ def _count_agreements(problem: ReliabilityProblem, formula: sp.Expr, points: lis
             value = evaluate(formula, nudged(point), DIGITS + 2, expected=integral)
         except ConvergenceError:
             continue
-        is_within_noise = abs(value - integral) < ROUNDING_NOISE
+        is_within_noise = abs(value - integral) < ROUNDING_NOISE + problem.mass_outside(point)
         if agree(value, integral, DIGITS):
             agreements += 1
         elif not is_within_noise:
             return 0
-        if agreements == AGREEMENTS_SOUGHT:
+        if agreements >= AGREEMENTS_SOUGHT and time.process_time() - start > TESTING_SECONDS:
             break
     return agreements
 
@@ -128,19 +131,8 @@ def _inequalities(problem: ReliabilityProblem, order: BreakpointOrder) -> list[s
     return [
         left <= right
         for left, right in pairwise(order)
-        if not _is_never_negative(problem, right - left)
+        if not is_never_negative(problem, right - left)
     ]
-
-
-def _is_never_negative(problem: ReliabilityProblem, gap: sp.Expr) -> bool:
-    """Whether the ranges alone keep a gap from being negative, as interval arithmetic shows."""
-    intervals = {
-        problem.symbols[name]: sp.AccumBounds(low, high)
-        for name, (low, high) in problem.ranges.items()
-    }
-    bounds = gap.xreplace(intervals)
-    least = bounds.min if isinstance(bounds, sp.AccumBounds) else bounds
-    return bool(gap.is_extended_nonnegative or least.is_extended_nonnegative)
 
 
 def _joined(cases: list[_SolvedCase], points: list[Point]) -> ClosedForm:
@@ -150,16 +142,17 @@ def _joined(cases: list[_SolvedCase], points: list[Point]) -> ClosedForm:
         formula = first.integral.formula
         working = first.integral.steps
         distinct = sp.And.make_args(sp.And(*first.inequalities))
-        conditions = [inequality for inequality in distinct if inequality != sp.true]
+        inequalities = [inequality for inequality in distinct if inequality != sp.true]
     else:
         branches = [(case.integral.formula, sp.And(*case.inequalities)) for case in cases]
         formula = sp.Piecewise(*branches)
         working = _working_by_case(cases)
-        conditions = []
+        inequalities = []
     return ClosedForm(
         formula,
         working,
-        conditions + _nonzero_denominators(formula, points),
+        inequalities,
+        _nonzero_denominators(formula, points),
         quoted=any(case.integral.quoted for case in cases),
         agreements=sum(case.agreements for case in cases),
     )

@@ -19,11 +19,13 @@ from ssrel.symbolic.printing import (
     as_latex,
     as_markdown,
     as_text,
+    point_in_words,
     points_in_words,
     step_for_r,
 )
 from ssrel.symbolic.reliability_integral import DIGITS, ReliabilityProblem
-from ssrel.symbolic.trial_points import choose_points
+from ssrel.symbolic.scope.restrictions import Restrictions, UnsuitableSupportError, restrictions_of
+from ssrel.symbolic.scope.trial_points import TrialPoints
 
 # Limits on processor time. Each weighs a result that might yet come against the user's wait.
 SEARCH_SECONDS = 8
@@ -51,7 +53,7 @@ class Derivation:
     >>> derivation.formula
     b/(a + b)
     >>> print(derivation.steps[-1].text)
-    Check: this equals numerical integration at 8 points, to 8 digits.
+    Check: this equals numerical integration at 26 points, to 8 digits.
     """
 
     model: str
@@ -66,6 +68,8 @@ class Derivation:
     """Whether the formula is a known result, and so was checked but not derived."""
     reliability: float | None = None
     """The value of R, if every parameter was given one."""
+    conditional: bool = False
+    """Whether the formula is R on only part of the ranges. The steps say on which part."""
 
     @property
     def latex(self) -> str | None:
@@ -99,6 +103,7 @@ class Derivation:
             "reliability": self.reliability,
             "quoted": self.quoted,
             "conditions": [str(condition) for condition in self.conditions],
+            "conditional": self.conditional,
             "model": self.model,
             "steps": [{"text": step.text, "latex": step.latex} for step in self.steps],
         }
@@ -127,19 +132,26 @@ def derive(model: FormulaModel, values: Mapping[str, object]) -> Derivation:
     _refuse_too_many_terms(model.system)
     if has_every_value:
         model.checked_values(numbers)
-        points = choose_points(problem, first=numbers)
-    else:
-        points = choose_points(problem)
-
-    closed_form = find_closed_form(problem, points, SEARCH_SECONDS, ask_sympy=True)
-    if closed_form is None:
-        derivation = _left_as_integral(problem)
-    else:
-        derivation = _written_out(problem, closed_form)
+    chosen = TrialPoints(problem, first=numbers if has_every_value else None)
+    try:
+        derivation = _derivation(chosen, restrictions_of(chosen))
+    except UnsuitableSupportError as error:
+        if not has_every_value:
+            raise
+        # The model is sound at the values given, so R has a value there, but no general formula.
+        words = f"No formula is given, because at other values {error}."
+        derivation = Derivation(problem.description(), None, [_opening_step(problem), Step(words)])
 
     if has_every_value:
         return _with_value(derivation, problem, numbers)
     return derivation
+
+
+def _derivation(chosen: TrialPoints, restrictions: Restrictions) -> Derivation:
+    closed_form = find_closed_form(chosen.problem, chosen.points, SEARCH_SECONDS, ask_sympy=True)
+    if closed_form is None:
+        return _left_as_integral(chosen.problem, restrictions)
+    return _written_out(chosen, closed_form, restrictions)
 
 
 def _checked_values(model: FormulaModel, values: Mapping[str, object]) -> dict[str, float]:
@@ -168,21 +180,46 @@ def _opening_step(problem: ReliabilityProblem) -> Step:
     return Step(words, problem.cdf_equations(problem.extended_cdfs))
 
 
-def _written_out(problem: ReliabilityProblem, closed_form: ClosedForm) -> Derivation:
+def _written_out(
+    chosen: TrialPoints, closed_form: ClosedForm, restrictions: Restrictions
+) -> Derivation:
     """The working, with the steps that go before and after it."""
-    formula, conditions = closed_form.formula, closed_form.conditions
-    steps = [_opening_step(problem), *closed_form.working]
+    problem = chosen.problem
+    restrictions = restrictions.with_inequalities(closed_form.inequalities)
     words = "This gives the result." if closed_form.quoted else "Put the parts together."
-    steps.append(step_for_r(words, formula))
-    if conditions:
-        lines = tuple(StepEquation(None, condition) for condition in conditions)
+    steps = [_opening_step(problem), *closed_form.working, step_for_r(words, closed_form.formula)]
+    steps += _restriction_steps(restrictions)
+    if closed_form.denominators:
+        lines = tuple(StepEquation(None, condition) for condition in closed_form.denominators)
         steps.append(Step("The formula needs:", lines))
-    points = points_in_words(closed_form.agreements)
-    steps.append(Step(f"Check: this equals numerical integration at {points}, to {DIGITS} digits."))
-    return Derivation(problem.description(), formula, steps, conditions, closed_form.quoted)
+    steps.append(_check_step(closed_form.agreements, len(chosen.points)))
+    return Derivation(
+        problem.description(),
+        closed_form.formula,
+        steps,
+        conditions=restrictions.inequalities + closed_form.denominators,
+        quoted=closed_form.quoted,
+        conditional=bool(restrictions.conditions),
+    )
 
 
-def _left_as_integral(problem: ReliabilityProblem) -> Derivation:
+def _restriction_steps(restrictions: Restrictions) -> list[Step]:
+    if not restrictions.conditions:
+        return []
+    where = " and ".join(restrictions.conditions)
+    return [Step(" ".join([f"This is R only where {where}.", *restrictions.notes]))]
+
+
+def _check_step(agreements: int, points_tried: int) -> Step:
+    points = points_in_words(agreements)
+    words = f"Check: this equals numerical integration at {points}, to {DIGITS} digits."
+    if agreements < points_tried:
+        others = points_tried - agreements
+        words += f" At {others} more, R was too small to compare, or was not found both ways."
+    return Step(words)
+
+
+def _left_as_integral(problem: ReliabilityProblem, restrictions: Restrictions) -> Derivation:
     """As much as can be said where no closed form was found."""
     x = problem.x
     conditioning = problem.conditionings[0]
@@ -193,6 +230,7 @@ def _left_as_integral(problem: ReliabilityProblem) -> Derivation:
         _opening_step(problem),
         problem.integral_step(conditioning),
         step_for_r("No closed form was found, so R stays an integral.", integral),
+        *_restriction_steps(restrictions),
     ]
     return Derivation(problem.description(), None, steps)
 
@@ -201,8 +239,7 @@ def _with_value(derivation: Derivation, problem: ReliabilityProblem, point: Poin
     """The derivation with a last step, which gives R at the point."""
     reliability = _value_of_r(problem, derivation.formula, point)
     if point:
-        assignments = ", ".join(f"{name} = {value:g}" for name, value in point.items())
-        last_step = Step(f"At {assignments}, R is {reliability:.10g}.")
+        last_step = Step(f"At {point_in_words(point)}, R is {reliability:.10g}.")
     else:
         last_step = Step(f"As a number, R is {reliability:.10g}.")
     return replace(derivation, steps=[*derivation.steps, last_step], reliability=reliability)

@@ -11,8 +11,8 @@ from ssrel.formulas.model import FormulaModel
 if TYPE_CHECKING:
     from sympy import Expr
 
-    from ssrel.symbolic.checking import Finding
     from ssrel.symbolic.derivation import Derivation
+    from ssrel.symbolic.finding import Finding
 
 
 class Model(FormulaModel):
@@ -31,7 +31,8 @@ class Model(FormulaModel):
         "single", "between", "series", "parallel" or "S-of-K". By default "single", or with
         `upper` "between".
     support : pair, optional
-        The ends of each formula's support, by default 0 and inf. An end may be a parameter.
+        The ends of each formula's support, by default 0 and inf. An end may be a parameter. A
+        formula that ends in a clause such as ``for x > k`` has that support instead.
     ranges : dict, optional
         The lowest and highest value of a parameter, by name. By default parameters are positive.
 
@@ -89,10 +90,13 @@ class Model(FormulaModel):
         Returns
         -------
         Finding
-            The verdict and its evidence. It is true if the formula holds.
+            The verdict and its evidence. It is true if the formula holds throughout the ranges,
+            and not if the verdict is conditional.
 
         Raises
         ------
+        ValueError
+            If a support does not suit its formula.
         RuntimeError
             If there is too little evidence either way.
 

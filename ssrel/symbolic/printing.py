@@ -1,7 +1,7 @@
 """Expressions, and the steps of a derivation, as text and as LaTeX."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import sympy as sp
@@ -82,6 +82,11 @@ def limit_in_words(limit: sp.Expr) -> str:
 def points_in_words(count: int) -> str:
     """Such as "1 point" or "8 points"."""
     return f"{count} points" if count > 1 else f"{count} point"
+
+
+def point_in_words(point: Mapping[str, float]) -> str:
+    """Such as "a = 2, b = 0.7"."""
+    return ", ".join(f"{name} = {value:g}" for name, value in point.items())
 
 
 class _PositiveTermsFirst:

@@ -16,7 +16,7 @@ World Scientific.
 import math
 from collections.abc import Mapping, Sequence
 from enum import Enum, auto
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import sympy as sp
@@ -24,22 +24,27 @@ import sympy as sp
 from ssrel.core.fixed_load import ContinuousOrFixed
 from ssrel.core.integral import integral
 from ssrel.core.io.errors import ConvergenceError, input_error
-from ssrel.core.systems import Between, Components, Like, System, role_numbers
+from ssrel.core.systems import Between, Components, Like, System, role_labels, role_numbers
 from ssrel.formulas.distribution import Distribution
 from ssrel.formulas.model import FormulaModel
-from ssrel.symbolic.evaluation.evalf import Point
+from ssrel.symbolic.attempts import attempt
+from ssrel.symbolic.evaluation.evalf import Point, as_float, evaluate
+from ssrel.symbolic.evaluation.series import written_out
 from ssrel.symbolic.printing import Step, StepEquation, as_text, step_for_r
 
 # The digits that a formula must share with numerical integration, which itself gives 9.
 DIGITS = 8
 # The integrand has a term for each number of components that hold, and the algebra slows with it.
 MOST_COMPONENTS = 50
-# Nearer than this to underflow, the terms of a numerical integral have too few digits left.
+# Nearer than this to underflow, the terms of a numerical integral have too few digits left, and it
+# counts as 0.
 SMALLEST_INTEGRAL = 1e-250
 # If 1 - R is below this, an error of 1% in it does not reach the digits of R that are compared.
 SMALLEST_INFORMATIVE_FAILURE = 1e-6
+SOLVE_SECONDS = 2  # of processor time, to find the x at which a function changes its formula
 
 _CDF_NAMES = {"strength": "F_X", "stress": "F_Y", "upper": "F_Z"}
+_LABELS = {"strength": "the strength", "stress": "the stress", "upper": "the upper stress"}
 
 Cdfs = tuple[sp.Expr, ...]  # a distribution function for each of the system's roles
 Ends = tuple[sp.Expr, sp.Expr]  # of an interval: the lower, and then the upper
@@ -77,6 +82,7 @@ class ReliabilityProblem:
     def __init__(self, model: FormulaModel, fixed: Mapping[str, float] | None = None) -> None:
         self.model = model
         self.system = model.system
+        self.labels = [_LABELS.get(label, label) for label in role_labels(model.system.roles)]
         self.fixed = dict(fixed or {})
         self.counts = _component_counts(model.system)
 
@@ -95,7 +101,7 @@ class ReliabilityProblem:
     def _cdf_of(self, distribution: Distribution) -> sp.Expr:
         if distribution.is_fixed_load:
             return sp.S.One
-        cdf = self._in_own_symbols(distribution.expression)
+        cdf = written_out(self._in_own_symbols(distribution.expression))
         return cdf.doit() if cdf.has(sp.Sum, sp.Product) else cdf
 
     def _support_of(self, distribution: Distribution) -> Ends:
@@ -136,8 +142,39 @@ class ReliabilityProblem:
         for cdf in self.cdfs:
             for condition in as_piecewise(cdf).atoms(sp.Rel):
                 if condition.has(self.x):
-                    breakpoints.update(sp.solve(condition.lhs - condition.rhs, self.x))
+                    solve = partial(sp.solve, condition.lhs - condition.rhs, self.x)
+                    breakpoints.update(attempt(SOLVE_SECONDS, solve, otherwise=[]))
         return list(sp.ordered(breakpoints))
+
+    def breakpoints_in_order(self, point: Point) -> tuple[sp.Expr, ...]:
+        """The breakpoints that are real at the point, from left to right."""
+        positions = {cut: as_float(cut, point) for cut in self.breakpoints}
+        real = [cut for cut, position in positions.items() if not math.isnan(position)]
+        return tuple(sorted(real, key=lambda cut: positions[cut]))
+
+    @cached_property
+    def tails_outside(self) -> list[list[sp.Expr]]:
+        """For each role, F(low) and 1 - F(high) at the finite ends, unless they are plainly 0."""
+        tails = []
+        for cdf, (low, high) in zip(self.cdfs, self.supports, strict=True):
+            at_ends = [
+                attempt(SOLVE_SECONDS, partial(tail.subs, self.x, end), otherwise=sp.S.Zero)
+                for tail, end in ((cdf, low), (1 - cdf, high))
+                if cdf != 1 and not end.is_infinite
+            ]
+            tails.append([tail for tail in at_ends if tail != 0 and not tail.has(sp.nan, sp.zoo)])
+        return tails
+
+    @staticmethod
+    def size_of_tail(tail: sp.Expr, point: Point) -> float:
+        """The size of one of `tails_outside`, or 0 if it has no value or its terms cancel."""
+        size = attempt(SOLVE_SECONDS, lambda: abs(float(evaluate(tail, point))), otherwise=0.0)
+        return size if math.isfinite(size) else 0.0
+
+    def mass_outside(self, point: Point) -> float:
+        """How far R is in doubt, because the supports cut off tails too small to refuse."""
+        mass = sum(self.size_of_tail(tail, point) for role in self.tails_outside for tail in role)
+        return mass * self.counts.get("k", 1)
 
     @property
     def conditionings(self) -> list[Conditioning]:
@@ -227,7 +264,7 @@ def integrate_numerically(system: System, distributions: Sequence[ContinuousOrFi
         reliability = integral(system, distributions, works=True)
     except ConvergenceError:
         return math.nan
-    return math.nan if 0 < reliability < SMALLEST_INTEGRAL else reliability
+    return 0.0 if reliability < SMALLEST_INTEGRAL else reliability
 
 
 def is_informative(reliability: float) -> bool:

@@ -58,6 +58,14 @@ _FUNCTIONS: dict[str, Callable[..., MpNumber]] = {
     "betainc_regularized": lambda *operands: mpmath.betainc(*operands, regularized=True),
 }
 
+# f(z) + c, by f and c. These cancel in the tails of an integrand, where more digits would be slow.
+_DIFFERENCES: dict[tuple[type, int], Callable[[MpNumber], MpNumber]] = {
+    (sp.exp, -1): lambda z: mpmath.expm1(z) if abs(z) < 1 else _exp(z) - 1,
+    (sp.erf, -1): lambda z: -mpmath.erfc(_check_argument(z)),
+    (sp.erf, 1): lambda z: mpmath.erfc(_check_argument(-z)),
+    (sp.erfc, -2): lambda z: -mpmath.erfc(_check_argument(-z)),
+}
+
 
 class TooLargeError(ConvergenceError):
     """A number that would take too much time or memory to work with."""
@@ -122,6 +130,10 @@ class TreeWalk:
             argument = self.compile(node.base.rewrite(sp.gamma).args[0], indices)
             return lambda: mpmath.rgamma(argument())
 
+        is_in_integrand = node.is_Add and node.free_symbols & self._variables_of_integration
+        if is_in_integrand and (direct := self._compile_difference(node, indices)):
+            return direct
+
         operands = [self.compile(child, indices) for child in node.args]
         if node.is_Mul:
             return lambda: math.prod([operand() for operand in operands])
@@ -133,6 +145,16 @@ class TreeWalk:
             (exponent,) = operands
             return lambda: _exp(exponent())
         return self._compile_call(node, operands)
+
+    def _compile_difference(self, node: sp.Expr, indices: IndexNames) -> Computation | None:
+        """A multiple of 1 - exp(z) or its like, found with no loss of digits. None for the rest."""
+        constant, rest = node.as_coeff_Add()
+        factor, function = rest.as_coeff_Mul()
+        direct = _DIFFERENCES.get((function.func, constant / factor))
+        if direct is None:
+            return None
+        scale, z = self.compile(factor, indices), self.compile(function.args[0], indices)
+        return lambda: scale() * direct(z())
 
     def _compile_call(self, node: sp.Basic, operands: list[Computation]) -> Computation:
         """A power, a function or a comparison, with the guard on size that suits it."""
@@ -238,7 +260,7 @@ def _landmarks(integrand: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
         if difference.count(variable) == 1
     }
     # A place that depends on the index of an inner sum or integral has no one value.
-    known = integrand.free_symbols
+    known = integrand.free_symbols - {variable}
     return [place for place in places if place is not None and place.free_symbols <= known]
 
 

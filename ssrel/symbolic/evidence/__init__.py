@@ -4,4 +4,5 @@
 2. `second_integral`: an independent value of R, before a formula is called wrong.
 3. `diagnosis`: if it is wrong, what the mistake may be.
 4. `proof`: if it is not, whether algebra shows it to equal the derived formula.
+5. `coverage`: if algebra does not, what the trials cover, and whether that is enough.
 """

@@ -66,11 +66,11 @@ def _notes_on_regions(trials: list[FormulaTrial]) -> list[str]:
     for outcome, flags in flags_by_outcome.items():
         if any(flags):
             share = f"{sum(flags)} of the {len(points)} points tried"
-            notes.append(f"{outcome} at {share}{_region_in_words(points, flags)}.")
+            notes.append(f"{outcome} at {share}{region_in_words(points, flags)}.")
     return notes
 
 
-def _region_in_words(points: list[Point], flags: list[bool]) -> str:
+def region_in_words(points: list[Point], flags: list[bool]) -> str:
     """A clause such as ": those with a < b" for the flagged points, or "" if none fits.
 
     The inequality is between two parameters, or a parameter and 1. It must pick out only flagged

@@ -8,13 +8,16 @@ as sin and cos are, and SymPy's `simplify` has a try.
 
 import sympy as sp
 
-from ssrel.symbolic.evaluation.series import has_infinite_series
+from ssrel.symbolic.evaluation.series import has_infinite_series, written_out
 from ssrel.symbolic.integration.algebra import Placeholders, multiplied_out
 
 
 def prove_equal(claim: sp.Expr, derived: sp.Expr) -> bool | None:
     """True if algebra shows the two to be equal, False if unequal, and None if neither."""
     if has_infinite_series(claim) or claim.has(sp.Integral):
+        return None
+    claim = written_out(claim)
+    if _may_run_backwards(claim):
         return None
     difference = _in_common_functions(claim.doit() - derived)
 
@@ -27,6 +30,15 @@ def prove_equal(claim: sp.Expr, derived: sp.Expr) -> bool | None:
     if sp.simplify(difference) == 0:
         return True
     return None
+
+
+def _may_run_backwards(claim: sp.Expr) -> bool:
+    """Whether a sum or product may end before it starts, when SymPy would not take it as empty."""
+    return not all(
+        (last - first + 1).is_nonnegative
+        for series in claim.atoms(sp.Sum, sp.Product)
+        for _, first, last in series.limits
+    )
 
 
 def _in_common_functions(expression: sp.Expr) -> sp.Expr:

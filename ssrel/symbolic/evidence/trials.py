@@ -2,7 +2,8 @@
 
 R comes from numerical integration, which is good to 9 digits. Where the derived formula agrees with
 that, it stands in for R, and the comparison can go to many more. A formula is first called wrong
-only at a point where two independent routes to R agree.
+only at a point where two independent routes to R agree. A point at which no trial can be made is
+kept, with the cause.
 """
 
 import math
@@ -20,6 +21,7 @@ from ssrel.symbolic.evaluation.series import DivergentError, MpNumber, has_infin
 from ssrel.symbolic.evaluation.tree_walk import TooLargeError
 from ssrel.symbolic.evidence.second_integral import second_integral
 from ssrel.symbolic.reliability_integral import DIGITS, ReliabilityProblem
+from ssrel.symbolic.scope.cases import is_point_of_equality
 
 # A verdict by numbers alone needs this many points. More would be surer, but would leave more of
 # the formulas that are slow to evaluate without a verdict.
@@ -32,6 +34,14 @@ SECONDS_WITH_VERDICT = 3
 ELEMENTARY_DIGITS = 100
 # An integral of 0 may stand for an R that is merely tiny, so it refutes no claim below this.
 NEGLIGIBLE_CLAIM = 1e-12
+# A difference of this share of R shows at a glance in a counter-example.
+PLAIN_DIFFERENCE = 1e-6
+# In a claim such as 1 - Integral(...), a tiny R would need the integral to very many digits. So
+# there an R below the first of these is compared with the claim after adding the second to both.
+TINY_R = 1e-6
+OFFSET_FOR_TINY_R = sp.Rational(1, 1000)
+
+NO_TIME = "there was no time"
 
 _GAMMA_FUNCTIONS = (sp.gamma, sp.beta, sp.factorial, sp.binomial, sp.rf)
 _QUICK_FUNCTIONS = (sp.exp, sp.log, sp.Abs, sp.asin, sp.atan, sp.erf, sp.erfc, *_GAMMA_FUNCTIONS)
@@ -48,6 +58,11 @@ class FormulaTrial(NamedTuple):
     integrated: float
     difference: float
 
+    @property
+    def fails_plainly(self) -> bool:
+        """Whether the claim has no value, or differs from R in its first few digits."""
+        return not self.agrees and not self.difference <= PLAIN_DIFFERENCE * self.integrated
+
     def as_counter_example(self) -> dict[str, float]:
         """The parameters and the four numbers, by name."""
         return {
@@ -57,6 +72,13 @@ class FormulaTrial(NamedTuple):
             "integrated": self.integrated,
             "difference": self.difference,
         }
+
+
+class Untested(NamedTuple):
+    """A point at which no trial was made."""
+
+    point: Point
+    cause: str
 
 
 class _Benchmark(NamedTuple):
@@ -69,31 +91,26 @@ class _Benchmark(NamedTuple):
 
 def run_trials(
     problem: ReliabilityProblem, claim: sp.Expr, derived: sp.Expr | None, points: list[Point]
-) -> tuple[list[FormulaTrial], list[str]]:
-    """The trials that time allows, and the obstacle at each point where one could not be made."""
+) -> tuple[list[FormulaTrial], list[Untested]]:
+    """The trials that could be made in the time allowed, and all the other points."""
     trials: list[FormulaTrial] = []
-    obstacles = []
+    untested = []
     start = time.process_time()
     for point in points:
-        is_refuted = not all(trial.agrees for trial in trials)
+        has_verdict = len(trials) >= FEWEST_POINTS or not all(trial.agrees for trial in trials)
+        if time.process_time() - start > (SECONDS_WITH_VERDICT if has_verdict else TOTAL_SECONDS):
+            untested.append(Untested(point, NO_TIME))
+            continue
+        is_refuted = any(trial.fails_plainly for trial in trials)
+        run_trial = partial(_run_trial, problem, claim, derived, point, is_refuted)
         try:
-            trial = within(
-                POINT_SECONDS, partial(_run_trial, problem, claim, derived, point, is_refuted)
-            )
+            trials.append(within(POINT_SECONDS, run_trial))
         except (ConvergenceError, TimeoutError, RecursionError) as error:
             # The first point has modest values, so there the formula itself is to blame.
             if isinstance(error, TooLargeError) and point is points[0]:
                 raise InputError(f"the formula is too large: {error}") from None
-            obstacles.append(str(error))
-        else:
-            if trial is not None:
-                trials.append(trial)
-
-        has_verdict = is_refuted or len(trials) >= FEWEST_POINTS
-        seconds_allowed = SECONDS_WITH_VERDICT if has_verdict else TOTAL_SECONDS
-        if time.process_time() - start > seconds_allowed:
-            break
-    return trials, obstacles
+            untested.append(Untested(point, str(error)))
+    return trials, untested
 
 
 def _run_trial(
@@ -102,27 +119,28 @@ def _run_trial(
     derived: sp.Expr | None,
     point: Point,
     is_refuted: bool,
-) -> FormulaTrial | None:
-    """The claim at one point, or None if R is not known well enough there to judge it."""
-    integral = problem.numerical_r(point)
-    if math.isnan(integral):
-        return None
-    nearby = nudged(point)
+) -> FormulaTrial:
+    """The claim at one point, or a ConvergenceError if either it or R cannot be found there."""
+    integral = _integrated_r(problem, point)
+    nearby = point if is_point_of_equality(claim, point) else nudged(point)
     benchmark = _benchmark(claim, derived, nearby, integral)
+    subtracts_integral = any(part.has(sp.Integral) for part in claim.atoms(sp.Add))
+    offset = OFFSET_FOR_TINY_R if subtracts_integral and integral < TINY_R else sp.S.Zero
+    target = benchmark.value + float(offset) if offset else benchmark.value
 
     diverges = False
     try:
-        claimed = evaluate(claim, nearby, benchmark.digits, expected=benchmark.value)
+        value = evaluate(claim + offset if offset else claim, nearby, benchmark.digits, target)
     except DivergentError:
-        claimed = math.nan
+        value = math.nan
         diverges = True
 
-    agrees = agree(claimed, benchmark.value, benchmark.digits)
-    if not agrees:
-        if integral == 0 and abs(claimed) < NEGLIGIBLE_CLAIM:
-            return None
-        if not is_refuted and not benchmark.is_derived:
-            _confirm_integral(problem, point, integral)
+    claimed = value - float(offset) if offset else value
+    difference = float(abs(value - target))
+    doubt_in_r = NEGLIGIBLE_CLAIM if integral == 0 else problem.mass_outside(point)
+    agrees = agree(value, target, benchmark.digits) or difference < doubt_in_r
+    if not agrees and not is_refuted and not benchmark.is_derived:
+        _confirm_integral(problem, point)
     return FormulaTrial(
         point,
         agrees,
@@ -130,8 +148,18 @@ def _run_trial(
         claimed=float(claimed),
         derived=float(benchmark.value) if benchmark.is_derived else math.nan,
         integrated=float(integral),
-        difference=float(abs(claimed - benchmark.value)),
+        difference=difference,
     )
+
+
+def _integrated_r(problem: ReliabilityProblem, point: Point) -> float:
+    """R by the package's own quadrature, or if that fails by the second integral."""
+    integral = problem.numerical_r(point)
+    if math.isnan(integral):
+        integral = attempt(POINT_SECONDS, partial(second_integral, problem, point), math.nan)
+    if math.isnan(integral):
+        raise ConvergenceError("ssrel could not find R by numerical integration")
+    return integral
 
 
 def _benchmark(
@@ -160,8 +188,9 @@ def _is_elementary(formula: sp.Expr) -> bool:
     return all(isinstance(function, _QUICK_FUNCTIONS) for function in functions)
 
 
-def _confirm_integral(problem: ReliabilityProblem, point: Point, integral: float) -> None:
-    """Raise a ConvergenceError unless a second integral agrees, more closely than a claim must."""
-    second = attempt(POINT_SECONDS, lambda: second_integral(problem, point), otherwise=math.nan)
-    if not agree(second, integral, DIGITS + 0.5):
+def _confirm_integral(problem: ReliabilityProblem, point: Point) -> None:
+    """Raise a ConvergenceError unless both integrals agree, more closely than a claim must."""
+    first = problem.numerical_r(point)
+    second = attempt(POINT_SECONDS, partial(second_integral, problem, point, first), math.nan)
+    if not agree(second, first, DIGITS + 0.5):
         raise ConvergenceError("a second numerical integral does not confirm R")
