@@ -14,6 +14,7 @@ import numpy as np
 from ssrel.core.chances import Chances
 from ssrel.core.systems import System
 from ssrel.core.types import Array, Flags, Indices, Numbers
+from ssrel.fitting.graphs.fitted_distributions import on_best_scale
 from ssrel.fitting.graphs.objective import cached_objective
 from ssrel.fitting.graphs.smooth_function import Derivatives
 from ssrel.fitting.stored_data import StoredData
@@ -41,6 +42,9 @@ class Likelihood:
     priors : mapping, optional
         A distribution for each free parameter. The value is then the log of the posterior density
         of `theta`, up to a constant.
+    careful : bool
+        Use slower coordinates, in which no parameter can pass a finite end of its range, and no
+        heavy tail can hide the distance from a known threshold.
 
     Attributes
     ----------
@@ -60,10 +64,15 @@ class Likelihood:
         data: Data,
         known: Mapping[str, Numbers] | None = None,
         priors: Mapping[str, Distribution] | None = None,
+        careful: bool = False,
     ) -> None:
+        self._known = frozenset(known or ())
+        if not priors and any(term.kind == "density" for terms in data for term in terms):
+            fixed = frozenset() if careful else self._known
+            distributions = [on_best_scale(read, fixed) for read in distributions]
         self.distributions = tuple(distributions)
         self.priors = dict(priors or {})
-        self._known = frozenset(known or ())
+        self._careful = careful
         self._data = data
         self._adopt(StoredData(self.distributions, data, known or {}))
 
@@ -71,7 +80,9 @@ class Likelihood:
         """Take some stored data, and fetch the graph for their layout."""
         self.stored = stored
         priors = tuple(self.priors.items())
-        self.objective = cached_objective(self.distributions, stored.layout, self._known, priors)
+        self.objective = cached_objective(
+            self.distributions, stored.layout, self._known, priors, self._careful
+        )
         self.free = self.objective.coordinates.free
         for name, scale in self.objective.coordinates.known_positions.items():
             stored.add_known_offset(name, scale)
@@ -79,6 +90,12 @@ class Likelihood:
         shapes = {np.shape(array) for array in self.inputs.values() if np.ndim(array)}
         self.shape = np.broadcast_shapes(*(shape[:-1] for shape in shapes))
         self.width = max((shape[-1] for shape in shapes), default=1)
+
+    @property
+    def has_careful_form(self) -> bool:
+        """Whether `careful` would change the coordinates."""
+        has_better_scale = any(on_best_scale(read) is not read for read in self.distributions)
+        return self.objective.coordinates.may_leave_range or has_better_scale
 
     def with_data(self, data: Data) -> Self:
         """The likelihood of other data, in the same coordinates."""

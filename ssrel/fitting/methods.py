@@ -16,7 +16,7 @@ error of the log-odds ln(R / (1 - R)) by the delta method, they are:
     profile    each R at which the log-likelihood can be within z^2 / 2 of its peak
 
 An interval for a parameter has the map of inference/quantities.py in place of the log-odds.
-A replication in which a method fails gives NaN.
+A replication in which a method fails gives NaN, as these intervals do without a smooth peak.
 
 References
 ----------
@@ -56,7 +56,12 @@ def fit_parameters(
     estimator: str, model: FormulaModel, data: Data, known: Mapping[str, Numbers] | None = None
 ) -> Fit:
     """Fit a model's parameters by one of the `ESTIMATORS`."""
-    return fit(Likelihood(model.distributions, terms_for(estimator, data), known))
+    terms = terms_for(estimator, data)
+    found = fit(Likelihood(model.distributions, terms, known))
+    if estimator == "mle" and not found.converged.all() and found.likelihood.has_careful_form:
+        # A peak beyond an end of a range, for one, means that the maximum is at that end.
+        return fit(Likelihood(model.distributions, terms, known, careful=True))
+    return found
 
 
 def terms_for(estimator: str, data: Data) -> Data:
@@ -122,6 +127,7 @@ def confidence_interval(
 ) -> tuple[Array, Array]:
     """The ends of one of the `INTERVALS`, for a system's R or for another quantity."""
     quantity = Reliability(subject) if isinstance(subject, System) else subject
+    mle = quantity.smooth_fit(mle)
     z = scipy.special.ndtri((1 + level) / 2)
     if check_choice("an interval", name, INTERVALS) == "wald":
         estimate = quantity.estimate(mle)

@@ -7,6 +7,9 @@ that the round before left without a maximum:
 2. many steps on the safe form;
 3. the same from the best few of many points scattered around the start.
 
+After each round it looks for a higher maximum on a boundary, such as a threshold at the least value
+(graphs/edges.py).
+
 A replication that still has no maximum is a failure. It is reported as NaN, and never redrawn.
 """
 
@@ -20,6 +23,7 @@ import numpy as np
 from ssrel.core.chances import Chances
 from ssrel.core.systems import System
 from ssrel.core.types import Array, Flags, Indices
+from ssrel.fitting.graphs.edges import EDGE, Edge, HeldAtEdges, with_parabolas
 from ssrel.fitting.graphs.smooth_function import Inputs, SmoothFunction
 from ssrel.fitting.likelihood import Likelihood
 from ssrel.fitting.newton_iteration import Climbs, climb, standard_moves
@@ -45,6 +49,9 @@ _RESTARTS = 4
 _HEAD_START = 1e-4
 _HEAD_START_WITH_THRESHOLD = 1e9
 
+# Log-likelihoods this close are those of points less than 0.05 standard errors apart.
+_SAME_HEIGHT = 1e-3
+
 # How many values are worked on at a time: enough to keep NumPy busy, and few enough for the cache.
 _BLOCK = 2**17
 
@@ -60,11 +67,14 @@ class Fit:
         Where each search stopped, whether or not that is a maximum.
     converged : array of bool
         Whether it is. Where it is not, all the properties below are NaN.
+    held : frozenset of str
+        Parameters that `basis` takes as known, in each replication that has them on a boundary.
     """
 
     likelihood: Likelihood
     last_theta: Array
     converged: Flags
+    held: frozenset[str] = frozenset()
 
     @cached_property
     def theta(self) -> Array:
@@ -82,17 +92,36 @@ class Fit:
         return self.likelihood(self.theta)
 
     @cached_property
+    def at_edges(self) -> Flags:
+        """For each coordinate of `theta`, whether its parameter is on a boundary."""
+        objective = self.likelihood.objective
+        at_edges = np.zeros(self.theta.shape, bool)
+        for edge in objective.edges:
+            place = objective.coordinates.names.index(edge.coordinate)
+            at_edges[..., place] |= edge.holds(self.theta[..., place])
+        return at_edges
+
+    @property
+    def on_boundary(self) -> Flags:
+        """Whether the maximum lies on a boundary, and so is no smooth peak."""
+        return np.asarray(self.at_edges.any(axis=-1))
+
+    @cached_property
     @np.errstate(all="ignore")
     def basis(self) -> Array:
         """A matrix B whose columns are uncorrelated moves of one standard error in `theta`.
 
         So B B' is the inverse of the observed information, which estimates the covariance.
+        On a boundary it does not, so B is NaN, unless the parameters there are `held`.
         """
         if not self.theta.shape[-1]:
             return np.empty((*self.theta.shape, 0))
         hessian = self.likelihood.derivatives(self.theta).hessian
-        moves = standard_moves(np.moveaxis(hessian, (-2, -1), (0, 1)))
-        return np.moveaxis(moves, (0, 1), (-1, -2))
+        at_edges = np.moveaxis(self.at_edges, -1, 0)
+        moves = standard_moves(with_parabolas(np.moveaxis(hessian, (-2, -1), (0, 1)), at_edges))
+        basis = np.moveaxis(np.where(at_edges, 0, moves), (0, 1), (-1, -2))
+        not_held = np.array([name not in self.held for name in self.likelihood.free])
+        return np.where((self.at_edges & not_held).any(axis=-1)[..., None, None], np.nan, basis)
 
     def chances(self, system: System) -> Chances:
         """R and 1 - R. For many replications an integral is found to about five digits."""
@@ -147,14 +176,17 @@ def _search(likelihood: Likelihood, start: Array, thorough: bool, rough: bool) -
 
     if likelihood.shape:
         climbs = _climb_in_blocks(function.fast, likelihood, None, start, tolerance, _FEW_STEPS)
+        _try_edges(likelihood, climbs, np.arange(start.shape[1]), tolerance)
         rows = np.flatnonzero(~climbs.converged)
         if rows.size:
             reached = climbs.point[:, rows]
             climbs.put(
                 rows, _climb_in_blocks(function, likelihood, rows, reached, tolerance, most_steps)
             )
+            _try_edges(likelihood, climbs, rows, tolerance)
     else:
         climbs = climb(function, likelihood.inputs, start, tolerance, most_steps)
+        _try_edges(likelihood, climbs, np.arange(1), tolerance)
 
     rows = np.flatnonzero(~climbs.converged | thorough)
     if rows.size and len(start) and not rough:
@@ -164,7 +196,51 @@ def _search(likelihood: Likelihood, start: Array, thorough: bool, rough: bool) -
         )
         has_threshold = likelihood.objective.coordinates.has_threshold
         climbs.put(rows, _best(climbs.take(rows), restarts, has_threshold))
+        _try_edges(likelihood, climbs, rows, tolerance, is_last=True)
     return climbs
+
+
+def _try_edges(
+    likelihood: Likelihood, climbs: Climbs, rows: Indices, tolerance: float, is_last: bool = False
+) -> None:
+    """In these replications, put a maximum on a boundary in the place of a climb that is lower.
+
+    After the last round, an end of a range also stands for a peak too close to it to be told apart.
+    """
+    edges = likelihood.objective.edges
+    if not edges:
+        return
+    function = likelihood.objective.reduced
+    places = {edge: function.names.index(edge.coordinate) for edge in edges}
+
+    def is_highest(edge: Edge, rows: Indices, points: Array) -> Flags:
+        """Whether these points, which are at the edge, would gain nothing by leaving it."""
+        there = function.derivatives(function.prepare(likelihood.take(rows).inputs), points)
+        stalled = ~climbs.converged[rows] & edge.is_beside(climbs.point[places[edge], rows])
+        as_high = abs(there.value - climbs.value[rows]) < _SAME_HEIGHT
+        return edge.stops_a_rise(there, places[edge]) | (is_last & stalled & as_high)
+
+    points = climbs.point[:, rows]
+    for edge, place in places.items():  # a search may have gone beyond an edge
+        points[place, edge.holds(points[place])] = edge.outwards * EDGE
+    moved = np.zeros(rows.size, bool)
+    for edge, place in places.items():
+        trial = points.copy()
+        trial[place] = edge.outwards * EDGE
+        should_move = is_highest(edge, rows, trial)
+        points = np.where(should_move, trial, points)
+        moved |= should_move
+    rows = rows[moved]
+    if not rows.size:
+        return
+
+    # Climb in the other coordinates, and then check each edge again.
+    held = HeldAtEdges(function, edges)
+    found = _climb_in_blocks(held, likelihood, rows, points[:, moved], tolerance, _MOST_STEPS)
+    is_better = found.converged & ~(found.value < climbs.value[rows] - _SAME_HEIGHT)
+    for edge, place in places.items():
+        is_better &= ~edge.holds(found.point[place]) | is_highest(edge, rows, found.point)
+    climbs.put(rows[is_better], found.take(np.flatnonzero(is_better)))
 
 
 def _other_starts(likelihood: Likelihood, rows: Indices, start: Array) -> Array:

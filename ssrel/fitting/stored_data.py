@@ -174,7 +174,7 @@ class StoredData:
         squares = sum(np.square(array - centre).sum(axis=-1, keepdims=True) for array in arrays)
         self.per_sample[summary.centre.name] = centre
         self.per_sample[summary.spread.name] = np.sqrt(squares / count)
-        if not any(end.name for end in self._distributions[role].graphs.support):
+        if not any(end.names for end in self._distributions[role].graphs.support):
             return
 
         # A run-out may lie below the support, and so may the lower end of an interval.

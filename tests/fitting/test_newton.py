@@ -179,7 +179,7 @@ def test_known_parameters_give_the_closed_form():
     assert found.parameters["a"] == pytest.approx(1 / np.log1p(x**2).mean(axis=1), rel=1e-12)
 
 
-def test_a_boundary_or_a_flat_likelihood_is_a_failure_of_its_own_row_only():
+def test_an_endless_rise_or_a_flat_likelihood_is_a_failure_of_its_own_row_only():
     light, heavy = np.linspace(1, 2, 20), stats.lomax(1).ppf(np.arange(1, 21) / 21)
     data = [[Term("density", np.array([light, heavy, 0 * heavy]))], []]
     lomax = methods.fit_parameters("mle", Model("1-(1+b*x)^(-a)", 1), data)
@@ -187,7 +187,8 @@ def test_a_boundary_or_a_flat_likelihood_is_a_failure_of_its_own_row_only():
     assert np.isnan(lomax.chances(BURR.system)[0]).tolist() == [True, False, True]
     assert not methods.fit_parameters("mle", Model("1-exp(-a*b*x)", 1), data).converged.any()
     narrow = Model("1-exp(-a*x)", 1, ranges={"a": [0.5, 1]})
-    assert methods.fit_parameters("mle", narrow, data).converged.tolist() == [True, False, False]
+    rates = methods.fit_parameters("mle", narrow, data).parameters["a"]
+    np.testing.assert_allclose(rates[:2], [1 / light.mean(), 0.5], rtol=1e-4)
 
 
 def test_a_ridge_that_rounding_bends_is_no_maximum():

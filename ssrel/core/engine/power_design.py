@@ -55,6 +55,7 @@ class PowerDesign(PowerModel):
 
     mle = MLE()
     runs_user_code = False
+    revision = 0
 
     @property
     def targets(self) -> list[Target]:
@@ -100,7 +101,7 @@ class PowerDesign(PowerModel):
         blocks = self._blocks(rng, sampling.contiguous_values, plan.replications, block_size)
         return map(partial(self._outcomes, plan), blocks)
 
-    def failure_cause(self) -> None:
+    def failure_cause(self, estimator: Estimator, target: str) -> None:
         """Nothing is fitted by a search here, so a failure is the estimator's own doing."""
 
     def exact_columns(self, estimator: Estimator, target: Target) -> Mapping[str, float]:

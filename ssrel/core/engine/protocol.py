@@ -99,6 +99,10 @@ class Design(Protocol):
     def runs_user_code(self) -> bool:
         """Whether it holds a function, which `identity` cannot describe."""
 
+    @property
+    def revision(self) -> int:
+        """It rises when a later release finds estimates where an earlier one counted failures."""
+
     # Its estimators.
 
     @property
@@ -130,8 +134,8 @@ class Design(Protocol):
     def run_on_whole_samples(self, plan: Plan) -> Iterator[Sequence[Outcomes]]:
         """The same for all replications, on samples that do not depend on the estimators."""
 
-    def failure_cause(self) -> str | None:
-        """Why estimators often fail here and what to try, if the design can tell."""
+    def failure_cause(self, estimator: Estimator, target: str) -> str | None:
+        """Why an estimator of a target often fails and what to try, if the design can tell."""
 
     def exact_columns(self, estimator: Estimator, target: Target) -> Mapping[str, float]:
         """The estimator's `exact_mean` and `exact_mse`, which are NaN if there are none."""

@@ -27,7 +27,9 @@ class EstimatorReader(ABC):
     """Tells the forms of an entry apart. Each kind of study says what they mean there."""
 
     # A mapping that has only these keys is one entry. Any other maps labels to entries.
-    entry_keys = frozenset({"name", "function", "weight", "prior", "base", "refit", "priors"})
+    entry_keys = frozenset(
+        {"name", "function", "weight", "prior", "base", "refit", "priors", "loss"}
+    )
 
     @abstractmethod
     def named(self, name: object) -> Estimator:

@@ -81,11 +81,17 @@ def _note_failures(jobs: Sequence[Job], finished: Mapping[Design, Sequence[Row]]
     """Give the cause for the first design in which an estimator fails in most replications."""
     for job in jobs:
         failing = [row for row in finished[job.design] if int(row["failed"]) > job.replications / 2]
-        cause = job.design.failure_cause() if failing else None
-        if cause is not None:
-            labels = ", ".join(dict.fromkeys(str(row["estimator"]) for row in failing))
-            note = f"{labels} failed in most replications of a design, because {cause}"
+        labels_by_cause: dict[str, list[str]] = {}
+        for row in failing:
+            label = str(row["estimator"])
+            cause = job.design.failure_cause(job.estimators[label], str(row.get("target", "R")))
+            if cause is not None:
+                labels_by_cause.setdefault(cause, []).append(label)
+        for cause, labels in labels_by_cause.items():
+            listed = ", ".join(dict.fromkeys(labels))
+            note = f"{listed} failed in most replications of a design, because {cause}"
             warnings.warn(note, Note, stacklevel=4)  # at the line that called `simulate`
+        if labels_by_cause:
             return
 
 

@@ -59,12 +59,14 @@ def prepare_folder(folder: Path) -> Path:
 def save(folder: Path, job: Job, rows: Sequence[Row]) -> None:
     """Save a finished design."""
     json_rows = [_with_null_for_nan(row) for row in rows]
-    contents = {
+    contents: dict[str, object] = {
         "format": FORMAT,
         "job": _description(job),
         "rows": json_rows,
         "sha256": _sha256(json_rows),
     }
+    if job.design.revision:
+        contents["revision"] = job.design.revision
     write_atomically(_path(folder, job), json.dumps(contents, indent=1) + "\n")
 
 
@@ -77,7 +79,9 @@ def load(folder: Path, job: Job) -> list[Row] | None:
         contents = json.loads(path.read_bytes())
         is_newer = contents["format"] > FORMAT
         if not is_newer and _is_intact(contents, job):
-            return [_with_nan_for_null(row) for row in contents["rows"]]
+            rows = [_with_nan_for_null(row) for row in contents["rows"]]
+            is_outdated = _has_failures(rows) and contents.get("revision", 0) < job.design.revision
+            return None if is_outdated else rows
     except (ValueError, KeyError, TypeError):  # it is not JSON, or not of our layout
         is_newer = False
     if is_newer:
@@ -121,6 +125,10 @@ def _runs_user_code(job: Job) -> bool:
     """Then saved rows are never reused, since nothing shows whether that code has changed."""
     texts = [saved_text(estimator) for estimator in job.estimators.values()]
     return job.design.runs_user_code or None in texts
+
+
+def _has_failures(rows: Sequence[Row]) -> bool:
+    return any(count for row in rows for name, count in row.items() if name.startswith("failed"))
 
 
 def _is_intact(contents: Mapping[str, object], job: Job) -> bool:

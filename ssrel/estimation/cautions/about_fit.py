@@ -164,7 +164,13 @@ def about_model(model: FittedModel, loaded: LoadedSystem) -> Iterator[Caution]:
             Concern.ASSUMPTION,
             f"{name} has no scale parameter, so the result depends on the unit of the data",
         )
-    if model.has_threshold:
+    if model.fit.on_boundary:
+        yield Caution(
+            Concern.ASSUMPTION,
+            "the fit lies on a boundary, such as a threshold at the nearest value, so it allows "
+            "nothing beyond the data on that side; go by the bound and not by the estimate",
+        )
+    elif model.has_threshold:
         yield Caution(
             Concern.ROUTINE,
             "a fitted threshold can make the likelihood unbounded as it nears the data, so this "

@@ -27,6 +27,7 @@ import numpy as np
 from ssrel.core.chances import Chances
 from ssrel.core.systems import Between, Like
 from ssrel.core.types import Array
+from ssrel.estimation.intervals.boundary import BoundaryLimits
 from ssrel.estimation.intervals.exact import exact_limits
 from ssrel.estimation.intervals.limits import ConfidenceLimits
 from ssrel.estimation.intervals.pass_fail import PassFailLimits
@@ -104,6 +105,8 @@ class ParametricLimits:
 def _approximate_limits(
     model: FittedModel, loaded: LoadedSystem, ends_at_failure: bool = False
 ) -> ConfidenceLimits:
+    if model.fit.on_boundary:
+        return BoundaryLimits(model, loaded)
     if any(sample.pass_fail for sample in model.samples):
         return PassFailLimits(model, loaded)
     return ProfileLikelihoodLimits(model, loaded, ends_at_failure)

@@ -7,15 +7,46 @@ in turn, by working out the offset of x before anything else.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
 
 from ssrel.fitting.graphs.offsets import OFFSET, offset_of_end, offset_scale
 from ssrel.fitting.graphs.reparametrization import Coordinates
-from ssrel.formulas.autodiff.graph import Node, walk
+from ssrel.formulas.autodiff.graph import Node, variable, walk
 from ssrel.formulas.autodiff.stable_rewrites import log, multiplied_out, sign, substitute, where
-from ssrel.formulas.distribution_graphs import DistributionGraphs, SideGraphs, SupportGraphs
+from ssrel.formulas.distribution import Distribution
+from ssrel.formulas.distribution_graphs import (
+    DistributionGraphs,
+    SideGraphs,
+    SupportGraphs,
+    graphs_from_cdf,
+)
 
 # Below exp(-40), which is 4e-18, ln(1 + r) and r are the same float.
 _NEGLIGIBLE_LOG = -40.0
+
+
+def on_best_scale(read: Distribution, known: frozenset[str] = frozenset()) -> Distribution:
+    """The distribution, marked as positive if its fitted threshold is a scale, as a Pareto's is.
+
+    Its offsets are then logarithms. On the plain scale, the greatest values of a heavy tail would
+    round away the gap between the threshold and the least.
+    """
+    if read.is_fixed_load:
+        return read
+    x, (low, high) = read.graphs.x, read.graphs.support
+    is_shifted = any(part.op == "add" and x in part.args for part in walk(read.cdf))
+    if is_shifted or low.names <= known or sign(low) <= 0 or high.constant is None or sign(x) > 0:
+        return read
+    cdf, graphs = _with_positive_x(read.graphs, read.cdf)
+    return replace(read, cdf=cdf, graphs_or_load=graphs)
+
+
+@lru_cache(maxsize=64)
+def _with_positive_x(graphs: DistributionGraphs, cdf: Node) -> tuple[Node, DistributionGraphs]:
+    x = variable("x", 0, per_observation=True)
+    cdf = substitute(cdf, {graphs.x: x})
+    return cdf, graphs_from_cdf(cdf, x, graphs.support)
 
 
 def graphs_of_offsets(graphs: DistributionGraphs, coordinates: Coordinates) -> DistributionGraphs:

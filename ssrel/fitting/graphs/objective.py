@@ -69,6 +69,8 @@ class Objective:
     Attributes
     ----------
     coordinates : Coordinates
+    edges : list of Edge
+        The boundaries on which its maximum may lie.
     full : SmoothFunction
         The function of all the coordinates.
     profiled : tuple of str
@@ -83,10 +85,14 @@ class Objective:
         layout: Sequence[Sequence[TermLayout]],
         known: frozenset[str],
         priors: Sequence[tuple[str, Distribution]],
+        confined: bool = False,
     ) -> None:
         self._distributions = distributions
         sampled = [role for role, role_terms in enumerate(layout) if role_terms]
-        self.coordinates = Coordinates(distributions, sampled, known)
+        self.coordinates = Coordinates(distributions, sampled, known, confined)
+        # A posterior density vanishes at every edge, and a sum of squares is not bounded by data.
+        has_squares = any(term.kind == "squared-error" for role in layout for term in role)
+        self.edges = [] if priors or has_squares else self.coordinates.edges
 
         full = reduced = self._log_prior(priors)
         best_powers = {}

@@ -4,7 +4,7 @@ Newton's method works best where the log-likelihood is nearly a parabola with no
 So each free parameter is written in terms of a coordinate u, which may take any real value. There
 are three ways, tried in this order.
 
-1. A threshold, which is an end of the support, lies beyond the data:
+1. A threshold, which sets an end of the support, lies beyond the data:
    location = least value - spread * exp(u).
 2. Most formulas have a part z that is a straight line in the parameter or in its logarithm, such as
    (x - mean) / sigma or shape * (ln x - ln scale). Then u is the value of z at the centre of the
@@ -17,9 +17,11 @@ The first two start at u = 0. The third starts where z has about the spread that
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
+from ssrel.fitting.graphs.edges import Edge
 from ssrel.fitting.graphs.offsets import OFFSET, OffsetScale, offset_scale
-from ssrel.formulas.autodiff.calculus import affine_slope, derivative
+from ssrel.formulas.autodiff.calculus import affine_slope, derivative, solve
 from ssrel.formulas.autodiff.graph import ZERO, Node, add, terms, variable, variables, walk
 from ssrel.formulas.autodiff.stable_rewrites import (
     exp,
@@ -44,6 +46,15 @@ class SampleSummary:
         self.spread = variable(f"spread {role}", 0)  # the standard deviation
         self.least = variable(f"least {role}")
         self.greatest = variable(f"greatest {role}")
+
+
+class _Bound(NamedTuple):
+    """An end of one role's support, which a parameter sets."""
+
+    role: int
+    end: Node
+    outwards: int  # 1 for an upper end, and -1 for a lower one
+    widens: int  # 1 if the support widens as the parameter rises, and -1 if it narrows
 
 
 def coordinate(parameter: str) -> Node:
@@ -78,6 +89,13 @@ class Coordinates:
         The graph of each coordinate's first guess.
     has_threshold : bool
         Whether an end of a support is a free parameter.
+    thresholds : frozenset of str
+        Those parameters.
+    edges : list of Edge
+        The boundaries on which an estimate may lie.
+    may_leave_range : bool
+        Whether an anchored parameter can pass an end of its range on which an estimate may lie.
+        With `confined` no such parameter is anchored.
     """
 
     def __init__(
@@ -85,6 +103,7 @@ class Coordinates:
         distributions: Sequence[Distribution],
         sampled: Collection[int],
         known: Collection[str],
+        confined: bool = False,
     ) -> None:
         self._sampled = {role: distributions[role] for role in sorted(sampled)}
         self.ranges = joint_ranges(distributions)
@@ -95,15 +114,25 @@ class Coordinates:
         self.log_jacobian = ZERO
         self._straight_parts: list[Node] = []  # the z of each anchored parameter
 
-        ends = {end.name for read in self._sampled.values() for end in read.graphs.support}
-        self.has_threshold = not ends.isdisjoint(self.free)
+        self.thresholds = frozenset(name for name in self.free if self._bounds(name))
+        self.has_threshold = bool(self.thresholds)
+        self.edges: list[Edge] = []
+        self.may_leave_range = False
         # Powers go first. Their z is the whole of ln(-ln F), so no other parameter may take it.
         powers = {read.power.parameter for read in distributions if read.power}
         mapped_into_range = []
         for name in sorted(self.free, key=lambda name: name not in powers):
-            graph = self._threshold(name) if name in ends else self._anchored(name)
-            if graph is None:
-                graph = _within_range(coordinate(name), *self.ranges[name])
+            u = coordinate(name)
+            range_edges = _range_edges(u.name, *self.ranges[name])
+            if name in self.thresholds:
+                graph = self._threshold(name)
+                self.edges.append(Edge(u.name, outwards=-1, is_threshold=True))
+            elif not (confined and range_edges) and (anchored := self._anchored(name)) is not None:
+                graph = anchored
+                self.may_leave_range |= bool(range_edges)
+            else:
+                graph = _within_range(u, *self.ranges[name])
+                self.edges += range_edges
                 mapped_into_range.append(name)
             self._define(name, graph)
 
@@ -188,27 +217,41 @@ class Coordinates:
                     positions[parameter.name] = scale
         return positions
 
+    def _bounds(self, name: str) -> list[_Bound]:
+        """The ends of supports that one parameter alone sets, and that hold it back from one side.
+
+        So -b < x < b gives two. Of b < x < 2*b, which hold b from both sides, the first is taken.
+        """
+        bounds = []
+        for role, read in self._sampled.items():
+            for end, outwards in zip(read.graphs.support, (-1, 1), strict=True):
+                if end.names.intersection(self.free) != {name}:
+                    continue
+                widens = outwards * sign(derivative(end, name))
+                if widens and solve(end, variable("any end"), name) is not None:
+                    bounds.append(_Bound(role, end, outwards, widens))
+        return [bound for bound in bounds if bound.widens == bounds[0].widens]
+
     def _threshold(self, name: str) -> Node:
-        """An end of the support, which lies beyond every sample that it bounds."""
-        supports = {role: read.graphs.support for role, read in self._sampled.items()}
-        roles = [role for role, (low, high) in supports.items() if name in (low.name, high.name)]
-        first = SampleSummary(roles[0])
-        gap = first.spread * exp(coordinate(name))
+        """A parameter that puts each end that it sets beyond the data."""
+        bounds = self._bounds(name)
+        first = bounds[0]
+        gap = SampleSummary(first.role).spread * exp(coordinate(name))
 
-        if supports[roles[0]].low.name == name:
-            least = first.least
-            for role in roles[1:]:
-                if supports[role].low.name == name:
-                    other = SampleSummary(role).least
-                    least = where(least - other, other, least)
-            return self._scale(roles[0]).value_graph(least - gap)
+        # Samples that share an end, and the scale of their offsets, are bounded together.
+        extremes: dict[tuple[Node, int, OffsetScale], list[Node]] = {}
+        for role, end, outwards, _ in bounds:
+            summary = SampleSummary(role)
+            extreme = summary.greatest if outwards > 0 else summary.least
+            extremes.setdefault((end, outwards, self._scale(role)), []).append(extreme)
 
-        greatest = first.greatest
-        for role in roles[1:]:
-            if supports[role].low.name != name:
-                other = SampleSummary(role).greatest
-                greatest = where(other - greatest, other, greatest)
-        return self._scale(roles[0]).value_graph(greatest + gap)
+        values = []
+        for (end, outwards, scale), offsets in extremes.items():
+            beyond = scale.value_graph(_outermost(offsets, outwards) + outwards * gap)
+            value = solve(end, beyond, name)
+            assert value is not None
+            values.append(value)
+        return _outermost(values, first.widens)
 
     def _anchored(self, name: str) -> Node | None:
         """The parameter at which some part z has the value u at a sample's centre, if any has."""
@@ -273,6 +316,22 @@ class Coordinates:
 def _with_parameter(graph: Node, name: str, replacement: Node) -> Node:
     """A graph with something else in the place of one parameter."""
     return substitute(graph, {old: replacement for old in variables(graph) if old.name == name})
+
+
+def _outermost(graphs: Sequence[Node], direction: int) -> Node:
+    """The greatest of some graphs, or the least if the `direction` is negative."""
+    best, *others = graphs
+    for other in others:
+        best = where(other - best if direction > 0 else best - other, other, best)
+    return best
+
+
+def _range_edges(u: str, low: float, high: float) -> list[Edge]:
+    """The finite ends of a range. A positive parameter that runs down to 0 has no estimate."""
+    if math.isinf(high):
+        return [Edge(u, -1, is_threshold=False)] if math.isfinite(low) and low != 0 else []
+    directions = (-1, 1) if math.isfinite(low) else (-1,)  # as `_within_range` maps them
+    return [Edge(u, outwards, is_threshold=False) for outwards in directions]
 
 
 def _within_range(u: Node, low: float, high: float) -> Node:

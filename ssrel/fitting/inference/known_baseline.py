@@ -261,8 +261,8 @@ def _are_powers_of_survival(roles: Sequence[DistributionGraphs], known: Collecti
                 unknown = (baselines.pop().names | low.names | high.names) - {"x", *known}
                 if not unknown:
                     return survival
-                unknown_by_side.append(unknown)
+                unknown_by_side.append(sorted(unknown))
         if unknown_by_side:
-            names = " and ".join(sorted(min(unknown_by_side, key=len)))
+            names = " and ".join(min(unknown_by_side, key=lambda names: len(names)))
             raise InputError(f"the baseline must be known; give {names} as known")
     raise InputError("every role must have F = G^a, or 1 - F = (1 - G)^a, with the same G")

@@ -9,7 +9,7 @@ of one standard error, so a variance is the sum of the squared slopes along them
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -19,6 +19,7 @@ from ssrel.core.systems import System
 from ssrel.core.types import Array
 from ssrel.fitting.likelihood import Likelihood
 from ssrel.fitting.newton import Fit
+from ssrel.formulas.system_reliability import common_baseline
 
 # The step of a central difference, in standard errors. Its error is about its square.
 _STEP = 1e-3
@@ -43,6 +44,22 @@ class Quantity(ABC):
     def stretch(self, fit: Fit) -> Array:
         """The slope of `from_line` at the estimate."""
 
+    @abstractmethod
+    def is_free_of(self, likelihood: Likelihood, names: frozenset[str]) -> bool:
+        """Whether it is sure not to depend on these parameters."""
+
+    def smooth_fit(self, fit: Fit) -> Fit:
+        """The fit whose `basis` serves this quantity.
+
+        A threshold at the nearest value has an error of the order 1 / n, where other estimates have
+        1 / sqrt(n). So it counts as known for a quantity that does not depend on it. For any other
+        quantity, a maximum on a boundary gives no standard error.
+        """
+        thresholds = fit.likelihood.objective.coordinates.thresholds
+        if thresholds and self.is_free_of(fit.likelihood, thresholds):
+            return replace(fit, held=thresholds)
+        return fit
+
     def slopes(self, likelihood: Likelihood, theta: Array, basis: Array) -> Array:
         """The slope of `on_line` along each column of `basis`, with a row for each column."""
         moves = _STEP * np.moveaxis(basis, -1, 0)
@@ -51,6 +68,7 @@ class Quantity(ABC):
 
     def standard_error_on_line(self, fit: Fit) -> Array:
         """The standard error of `on_line` at the maximum of a likelihood."""
+        fit = self.smooth_fit(fit)
         return np.linalg.norm(self.slopes(fit.likelihood, fit.theta, fit.basis), axis=0)
 
     def standard_error(self, fit: Fit) -> Array:
@@ -84,6 +102,14 @@ class Reliability(Quantity):
     def stretch(self, fit: Fit) -> Array:
         works, fails = self._at_fit(fit)
         return np.asarray(works * fails)
+
+    def is_free_of(self, likelihood: Likelihood, names: frozenset[str]) -> bool:
+        """R is free of all that is only in a common baseline."""
+        roles = [read.graphs_or_load for read in likelihood.distributions]
+        if len(roles) < len(self.system.roles):  # then a stress is known
+            return False
+        common = common_baseline(self.system, roles)
+        return common is not None and not any(names & power.names for power in common.log_powers)
 
 
 @dataclass(frozen=True)
@@ -120,3 +146,6 @@ class Parameter(Quantity):
         if math.isinf(self.low) and math.isinf(self.high):
             return np.ones_like(value)
         return 1 / (1 / (value - self.low) + 1 / (self.high - value))
+
+    def is_free_of(self, likelihood: Likelihood, names: frozenset[str]) -> bool:
+        return self.name not in names

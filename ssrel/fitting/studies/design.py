@@ -18,6 +18,7 @@ from ssrel.core.systems import System
 from ssrel.core.types import Array
 from ssrel.fitting.inference.bootstrap import BOOTSTRAP_INTERVALS
 from ssrel.fitting.inference.quantities import Parameter, Quantity, Reliability
+from ssrel.fitting.newton import Fit
 from ssrel.fitting.studies.bayes_estimator import BayesEstimator
 from ssrel.fitting.studies.estimators import (
     FitEstimator,
@@ -25,7 +26,7 @@ from ssrel.fitting.studies.estimators import (
     parameter_estimates,
 )
 from ssrel.fitting.studies.experiment import Experiment
-from ssrel.fitting.studies.failures import failure_cause
+from ssrel.fitting.studies.failures import failure_cause, trial_fit
 from ssrel.fitting.studies.intervals import BlockIntervals, check_exact_interval
 from ssrel.fitting.studies.own_intervals import OwnInterval
 from ssrel.fitting.studies.scheme_base import SamplingScheme
@@ -286,8 +287,31 @@ class ParameterDesign:
         reliability, failure_probability = self.experiment.chances(estimates)
         return np.asarray(reliability if works else failure_probability)
 
-    def failure_cause(self) -> str | None:
-        return failure_cause(self.experiment, self.values)
+    def failure_cause(self, estimator: Estimator, target: str) -> str | None:
+        parameter = None if target == RELIABILITY else target
+        return failure_cause(self.experiment, self.values, estimator, parameter)
+
+    @cached_property
+    def _trial_fit(self) -> Fit | None:
+        return trial_fit(self.experiment, self.values)
+
+    @np.errstate(all="ignore")
+    def lacks_standard_errors(self) -> bool:
+        """Whether the MLE often lies on a boundary at which some target has no standard error."""
+        fit = self._trial_fit
+        if fit is None or not fit.on_boundary.any():
+            return False
+        bases = [quantity.smooth_fit(fit).basis for quantity in self._quantities]
+        return any(np.isnan(basis[fit.on_boundary]).any() for basis in bases)
+
+    @property
+    def revision(self) -> int:
+        """It is 1 if the MLE may lie on a boundary, which the first releases took for a failure."""
+        fit = self._trial_fit
+        if fit is None:
+            return 0
+        has_range_ends = not all(edge.is_threshold for edge in fit.likelihood.objective.edges)
+        return int(has_range_ends or fit.on_boundary.any())
 
     def exact_columns(self, estimator: Estimator, target: Target) -> Mapping[str, float]:
         """An exact risk needs a known baseline, so there is none here."""

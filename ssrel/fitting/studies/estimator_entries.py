@@ -18,6 +18,7 @@ from ssrel.fitting.studies.design import ParameterDesign
 from ssrel.fitting.studies.estimators import FitEstimator, KnownBaselineUMVUE, ParameterShrinkage
 from ssrel.fitting.studies.intervals import INTERVALS
 from ssrel.fitting.studies.own_intervals import OwnInterval
+from ssrel.formulas.parsing.names import by_parameter_name
 
 PARAMETER_ESTIMATORS: dict[str, Estimator] = {
     **{method: FitEstimator(method) for method in methods.ESTIMATORS},
@@ -63,6 +64,8 @@ class ParameterEstimatorReader(EstimatorReader):
         if not prior:
             accepts = f"a mapping with the keys {', '.join(model.parameters)}"
             raise input_error("estimators.prior", accepts, prior)
+        if isinstance(prior, Mapping):
+            prior = by_parameter_name(prior, model.parameters)
         guesses = []
         for name, guess in check_keys("estimators.prior", prior, [], model.parameters).items():
             low, high = model.ranges[name]
@@ -105,6 +108,7 @@ def _labelled_functions(entry: object) -> dict[str, UserFunction]:
         entry = {"function" if name == "<lambda>" else name: entry}
     elif "function" in entry and set(entry) == {"name", "function"}:
         entry = {entry["name"]: entry["function"]}
-    if not all(callable(function) for function in entry.values()):
+    functions = {str(label): value for label, value in entry.items() if callable(value)}
+    if len(functions) < len(entry):
         raise input_error("intervals", "names, functions, or labels with a function each", entry)
-    return {str(label): function for label, function in entry.items()}
+    return functions

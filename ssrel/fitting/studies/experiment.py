@@ -13,6 +13,7 @@ from ssrel.core.types import Array, Numbers
 from ssrel.fitting.inference.known_baseline import KnownBaseline
 from ssrel.fitting.studies.scheme_base import SamplingScheme
 from ssrel.formulas.model import FormulaModel
+from ssrel.formulas.parsing.names import by_parameter_name
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class Experiment:
         """Every parameter by name, with NaN for an estimate that is outside its range."""
         if isinstance(estimates, list):
             estimates = self._named(estimates)
+        estimates = by_parameter_name(estimates, self.model.parameters)
         if not set(self.free) <= set(estimates) <= set(self.model.parameters):
             raise InputError(
                 f"an estimator function must return a value for each of {', '.join(self.free)}; "

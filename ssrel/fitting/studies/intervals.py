@@ -22,6 +22,7 @@ from ssrel.fitting.studies.own_intervals import Limits, OwnInterval
 from ssrel.fitting.studies.simulated_data import SimulatedData, draw_data
 
 INTERVALS = (*methods.INTERVALS, *BOOTSTRAP_INTERVALS, "exact", *BAYES_INTERVALS)
+SMOOTH_PEAK_INTERVALS = (*methods.INTERVALS, "bootstrap-t")  # these need a standard error
 
 # How many values a bootstrap draws at once: enough for NumPy, and few enough for the memory.
 # It fixes the random numbers that a seed gives, so a change needs a new `store.STREAM`.
@@ -57,8 +58,7 @@ class BlockIntervals:
         assert level is not None
         parameter = quantity.name if isinstance(quantity, Parameter) else None
         if name in BAYES_INTERVALS:
-            of_parameter = {} if parameter is None else {"parameter": parameter}
-            return credible_limits(name, data, self._plan.estimators, level, **of_parameter)
+            return credible_limits(name, data, self._plan.estimators, level, parameter)
 
         # No other interval belongs to an estimator, so one row serves them all.
         if name in self._own:

@@ -13,6 +13,7 @@ from functools import partial, wraps
 import numpy as np
 
 from ssrel.core.estimators.user_functions import OwnFunction, UserFunction, as_estimator
+from ssrel.core.io.checks import as_list
 from ssrel.core.io.errors import InputError, input_error
 from ssrel.core.systems import System
 from ssrel.core.types import Array
@@ -74,9 +75,8 @@ class OwnInterval:
         if isinstance(result, float) and np.isnan(result):  # a replication that failed
             return {"low": result, "high": result}
         by_target = result if isinstance(result, Mapping) else {"R": result}
-        ends = by_target.get(target, (np.nan, np.nan))
-        is_sequence = isinstance(ends, tuple | list) or np.ndim(ends) > 0
-        if not is_sequence or len(ends) != 2:
+        ends = as_list(by_target.get(target, (np.nan, np.nan)))
+        if len(ends) != 2:
             raise InputError(
                 f"the interval {self.label} must return a lower and an upper end, or a dict with "
                 "such a pair for each target"

@@ -1,7 +1,8 @@
 """Reading a study of `parameters`: any model, with any of its parameters unknown."""
 
 import itertools
-from collections.abc import Collection, Iterator, Sequence
+import warnings
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TypeVar
@@ -9,7 +10,7 @@ from typing import TypeVar
 from ssrel.core.engine.job import Job
 from ssrel.core.engine.protocol import DEFAULT_RESAMPLES
 from ssrel.core.io.checks import check_choice, check_finite, check_in_range, check_int
-from ssrel.core.io.errors import InputError, input_error
+from ssrel.core.io.errors import InputError, Note, input_error
 from ssrel.core.study.common_keys import (
     OPTIONAL_KEYS,
     REQUIRED_KEYS,
@@ -29,10 +30,12 @@ from ssrel.core.study.entries import (
 from ssrel.fitting.studies.bayes_estimator import BAYES_INTERVALS, BayesEstimator
 from ssrel.fitting.studies.design import RELIABILITY, ParameterDesign
 from ssrel.fitting.studies.estimator_entries import ParameterEstimatorReader, read_intervals
+from ssrel.fitting.studies.intervals import SMOOTH_PEAK_INTERVALS
 from ssrel.fitting.studies.sampling_entries import read_schemes
 from ssrel.fitting.studies.sampling_schemes import CompleteSample
 from ssrel.fitting.studies.scheme_base import SamplingScheme
 from ssrel.formulas.model import FormulaModel
+from ssrel.formulas.parsing.names import by_parameter_name, parameter_name
 
 LEAST_RESAMPLES = 19  # 5% of 19 + 1 is one, so these are the fewest with a 90% interval
 MOST_RESAMPLES = 10**4  # each is a fit, so more would be a slip
@@ -72,7 +75,20 @@ def read_parameter_study(keys: Keys) -> list[Job]:
                 f"1 - R is {failure_probability:.1g}, so an interval for R has too few "
                 "digits to show whether it holds R; leave out intervals"
             )
+    _note_boundary(designs, intervals.names)
     return jobs
+
+
+def _note_boundary(designs: Sequence[ParameterDesign], intervals: Sequence[str]) -> None:
+    """Say in advance why the intervals that assume a smooth peak will fail."""
+    names = [name for name in intervals if name in SMOOTH_PEAK_INTERVALS]
+    if names and any(design.lacks_standard_errors() for design in designs):
+        note = (
+            "the MLE can lie on a boundary, where the likelihood has no smooth peak. "
+            f"{', '.join(names)} cannot be found there, and will count as failed; try credible, "
+            "or give that parameter under `known`"
+        )
+        warnings.warn(note, Note, stacklevel=5)  # at the line that called `simulate`
 
 
 def _check_study_keys(keys: Keys) -> None:
@@ -103,7 +119,10 @@ def _read_targets(entries: object, model: FormulaModel) -> tuple[str, ...]:
     """R and the names of parameters, each once. A study that lists none has no column for them."""
     if entries is None:
         return ()
-    names = read_list("targets", entries)
+    names = [
+        name if name == RELIABILITY else parameter_name(str(name), model.parameters)
+        for name in read_list("targets", entries)
+    ]
     if RELIABILITY in names and RELIABILITY in model.parameters:
         raise InputError("the target R could be the reliability or the parameter R; rename that")
     choices = [RELIABILITY, *model.parameters]
@@ -125,17 +144,29 @@ def _read_designs(rows: Sequence[Keys]) -> list[ParameterDesign]:
 
 def _add_designs(keys: Keys, model: FormulaModel, designs: list[ParameterDesign]) -> None:
     """Add every combination of an entry each of known, parameters, sizes and sampling."""
+    parameters = _respelt(keys["parameters"], model)
     all_sizes = _read_all_sizes(keys["sizes"], model)
     all_schemes = _read_all_schemes(keys.get("sampling"), model)
-    for known in _read_all_known(keys.get("known"), model):
+    for known in _read_all_known(_respelt(keys.get("known"), model), model):
         unknown = [name for name in model.parameters if name not in known]
-        entries = read_list_or_grid("parameters", keys["parameters"], unknown, known)
+        entries = read_list_or_grid("parameters", parameters, unknown, known)
         check_design_count(len(designs) + len(entries) * len(all_sizes) * len(all_schemes))
         for entry in entries:
             # A known value is also the truth, unless `parameters` says otherwise.
             values = known | _read_values("parameters", entry, model, optional=known)
             for sizes, schemes in itertools.product(all_sizes, all_schemes):
                 designs.append(ParameterDesign(model, values, known, sizes, schemes))
+
+
+def _respelt(entries: object, model: FormulaModel) -> object:
+    r"""An entry, a list or a grid, with \beta_1 and its like spelt as the model spells them."""
+    if isinstance(entries, list):
+        return [_respelt(entry, model) for entry in entries]
+    if not isinstance(entries, Mapping):
+        return entries
+    if "grid" in entries:
+        return {**entries, "grid": _respelt(entries["grid"], model)}
+    return by_parameter_name(entries, model.parameters)
 
 
 def _read_models(keys: Keys) -> Iterator[FormulaModel]:

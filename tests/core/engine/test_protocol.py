@@ -25,6 +25,7 @@ class NormalErrors:
     columns = {"strength": "normal", "strength_size": 1}
     identity = "normal errors"
     runs_user_code = False
+    revision = 0
     mle = MLE()
 
     def prepared(self, estimator):

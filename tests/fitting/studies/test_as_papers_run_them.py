@@ -199,3 +199,18 @@ def test_refusals(change, message):
     with pytest.raises(InputError) as refusal:
         ssrel.simulate(STUDY | change, replications=5)
     assert message in str(refusal.value)
+
+
+def test_a_parameter_may_be_spelt_as_a_paper_prints_it():
+    def jobs(first, second):
+        shrunk = {"weight": 0.5, "prior": {first: 2}}
+        bayes = {"priors": {first: "gamma(shape=2, rate=1)"}}
+        return read_study(
+            RUN | {"strength": "1-exp(-beta1*x)", "stress": "1-exp(-beta2*x)", "sizes": 5},
+            parameters={"grid": {first: [1, 2]}},
+            designs=[{"known": {second: 3}}],
+            targets=["R", first],
+            estimators=[shrunk, bayes],
+        )
+
+    assert jobs(r"\beta_1", "β₂") == jobs("β1", r"\beta_{2}") == jobs("beta1", "beta2")

@@ -240,10 +240,12 @@ def test_a_model_with_a_fixed_load():
     assert (abs(results.mse - list(exact)) < 4 * results.mse_se).all() and results.true_mean[0] == 2
 
 
-@pytest.mark.parametrize("family", [name for name in NAMED_FAMILIES if name != "uniform"])
+@pytest.mark.parametrize("family", NAMED_FAMILIES)
 def test_every_named_family_runs(family):
     names = ssrel.Model(family, family).parameters
     values = {name: {"1": 3.0, "2": 2.0}.get(name[-1], 3.0) for name in names}
+    if family == "uniform":
+        values["low"] = 0.0
     keys = {"sizes": 200, "estimators": ["mle"], "replications": 40, "seed": 1}
     row = ssrel.simulate({"family": family, "parameters": values} | keys).iloc[0]
     assert row.failed <= 2 and abs(row.bias) < 4 * row.bias_se and row.empirical_se < 0.04
@@ -273,7 +275,7 @@ def test_a_saved_design_is_not_reused_under_other_ranges(tmp_path):
     assert ssrel.simulate(study, out=tmp_path).failed[0] == 0
     narrow = study | {"ranges": {"c": [1.6, 2.4]}}
     resumed = ssrel.simulate(narrow, out=tmp_path)
-    assert resumed.failed[0] > 0
+    assert resumed.mse[0] != ssrel.simulate(study).mse[0]
     pd.testing.assert_frame_equal(resumed, ssrel.simulate(narrow))
 
 
@@ -295,6 +297,11 @@ def test_yaml_may_spell_infinity_in_its_own_way(tmp_path):
     pd.testing.assert_frame_equal(ssrel.simulate(path), ssrel.simulate(study))
 
 
+UNBOUNDED = {
+    "strength": "1-exp(-a*sqrt(x-k)) for x > k",
+    "stress": "1-exp(-b*sqrt(x-k)) for x > k",
+    "parameters": {"a": 2, "b": 3, "k": 1},
+}
 PARETO = {
     "strength": "1-(k/x)^a",
     "stress": "1-(k/x)^b",
@@ -306,7 +313,7 @@ PARETO = {
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (PARETO, "an end of the support meets the nearest value"),
+        (UNBOUNDED, "rises without limit as an end of the support nears the data"),
         (PARETO | {"known": {"k": 1.5}}, "outside the support"),
         ({"sampling": {"time": 1e-6}}, "before any unit has failed"),
         ({"strength": "(1-exp(-x))^a", "parameters": {"a": 1e-4, "b": 3}}, "computer to hold"),
