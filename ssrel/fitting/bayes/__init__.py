@@ -10,9 +10,10 @@ losses.py             the estimate that each loss makes from those points
 summaries.py          means with their errors checked, and credible intervals
 posterior.py          `Posterior`, which takes more points until the error is small
 
-Two more serve those:
+Three more serve those:
 
 tails.py              whether a posterior is proper, and whether an expectation exists
+many_points.py        the log-likelihood at each of the points, quickly
 point_reliability.py  R at each of the points, quickly where it is an integral
 """
 

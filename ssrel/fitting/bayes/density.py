@@ -24,18 +24,16 @@ import numpy as np
 
 from ssrel.core.numerics.real_line import to_line
 from ssrel.core.types import Array, Flags, Indices, Numbers
+from ssrel.fitting.bayes.many_points import log_likelihoods
 from ssrel.fitting.bayes.priors import Prior
 from ssrel.fitting.graphs.reparametrization import coordinate
 from ssrel.fitting.likelihood import Likelihood
 from ssrel.fitting.terms import Data
 from ssrel.formulas.autodiff.bounds import bounds
-from ssrel.formulas.autodiff.evaluator import Program, evaluate
+from ssrel.formulas.autodiff.evaluator import evaluate
 from ssrel.formulas.autodiff.graph import Node, as_node, variable, variables
 from ssrel.formulas.autodiff.stable_rewrites import exp, log, substitute
 from ssrel.formulas.distribution import Distribution
-
-# How many values are worked on at a time: enough to keep NumPy busy, and few enough for the cache.
-_BLOCK = 2**18
 
 
 class BayesProblem(NamedTuple):
@@ -130,32 +128,10 @@ class PosteriorDensity:
 
     def __call__(self, theta: Array) -> Array:
         """The value at points of the shape (points, replications, coordinates)."""
-        function = self.likelihood.objective.full
-        log_density = self._evaluated(function.fast.value_program, theta)
-        if not np.isfinite(log_density).all():  # the fast form may have overflowed
-            log_density = self._evaluated(function.value_program, theta)
-            log_density[~np.isfinite(log_density)] = -np.inf
+        log_density = log_likelihoods(self.likelihood, theta)
         if self.may_stray:
             log_density[self.strays(theta)] = -np.inf
         return log_density
-
-    def _evaluated(self, program: Program, theta: Array) -> Array:
-        """A program's value, for a few of the points at a time.
-
-        Arrays are kept column by column, so that NumPy's inner loops run over the many points and
-        not over the few observations.
-        """
-        likelihood = self.likelihood
-        inputs = {name: np.asarray(array, order="F") for name, array in likelihood.inputs.items()}
-        prepared = program.prepare(inputs)
-        points, replications, _ = theta.shape
-        block_size = max(1, _BLOCK // (replications * likelihood.width))
-
-        values = np.empty((points, replications), order="F")
-        for first in range(0, points, block_size):
-            block = slice(first, first + block_size)
-            values[block] = program.finish(prepared, likelihood.inputs_at(theta[block]))[0][..., 0]
-        return values
 
 
 def posterior_densities(problem: BayesProblem) -> list[PosteriorDensity]:

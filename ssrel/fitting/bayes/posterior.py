@@ -34,7 +34,7 @@ _LEAST_POINTS_FOR_SHORTEST = 4096  # where the shortest interval lies is harder 
 
 _BLOCK = 2**16  # points at a time, over all replications
 _MOST_POINTS_KEPT = 2**21  # for the next question, which bounds the memory at about 150 MB
-_NUMPY_BUFFER = 64  # values; see `_short_buffers`
+_NUMPY_BUFFER = 512  # values; see `_short_buffers`
 
 
 class _Question(NamedTuple):
@@ -133,7 +133,8 @@ class _Sampler:
                 if count >= least_points:
                     table[:, rows] = question.answer(points)
                 again = np.isnan(table[0, rows])
-                centres[rows[again]], bases[rows[again]] = points.better_proposal(again)
+                if again.any():
+                    centres[rows[again]], bases[rows[again]] = points.better_proposal(again)
             unsettled = unsettled[np.isnan(table[0, unsettled])]
         return table
 

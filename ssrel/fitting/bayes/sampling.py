@@ -80,7 +80,7 @@ class WeightedPoints:
     @cached_property
     def smaller_chance(self) -> SmallerChance:
         """R or 1 - R, whichever is less at a replication's heaviest point."""
-        works, fails = np.asarray(self.chances)
+        works, fails = map(np.asarray, self.chances)
         is_failure = fails[np.arange(len(fails)), self.weights.argmax(axis=1)] < 0.5
         return SmallerChance(self.tidied(np.where(is_failure[:, None], fails, works)), is_failure)
 

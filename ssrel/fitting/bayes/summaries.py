@@ -55,7 +55,7 @@ def exponential_mean(values: Array, weights: Array, c: Numbers) -> Array:
     return np.where(accurate, plain + shift[:, 0], np.nan)
 
 
-def _row_sums(first: Array, second: Array) -> Array:
+def _row_sums(first: Array, second: Array | Flags) -> Array:
     """The sum of the products along the last axis."""
     return np.einsum("...i,...i->...", first, second)
 
@@ -71,7 +71,7 @@ def _is_accurate(deviations: Array, weights: Array, tolerance: Array) -> Flags:
     by_set = contributions.reshape(len(weights), SETS, -1).sum(axis=2)
     standard_error = np.sqrt(_row_sums(by_set, by_set) * SETS / (SETS - 1))
     faint = weights < _FAINT_WEIGHT * weights.max(axis=1, keepdims=True)
-    from_faint_points = (contributions * faint).sum(axis=1)
+    from_faint_points = _row_sums(contributions, faint)
     error = np.maximum(standard_error, abs(from_faint_points))
     return (error <= tolerance) & np.isfinite(tolerance) & _has_enough_points(weights)
 
@@ -96,8 +96,12 @@ def credible_interval(values: Array, weights: Array, level: float, shortest: boo
 
 def _quantiles(values: Array, weights: Array, levels: Array) -> Array:
     """Each replication's quantiles, in the shape of `levels`."""
-    quantiles = np.empty((len(values), *levels.shape))
-    for row, order in enumerate(values.argsort(axis=1)):
-        masses = weights[row][order]
-        quantiles[row] = np.interp(levels, masses.cumsum() - masses / 2, values[row][order])
-    return quantiles
+    rows = np.arange(len(values))[:, None]
+    order = values.argsort(axis=1) + rows * values.shape[1]  # places in the flattened arrays
+    masses = weights.take(order)
+    mass_below = masses.cumsum(axis=1) - masses / 2
+    wanted = np.clip(levels.ravel(), mass_below[:, :1], mass_below[:, -1:])
+    # With its row's number added to each mass, one interpolation serves all the rows.
+    mass_below[np.isnan(mass_below[:, -1])] = 0
+    quantiles = np.interp(wanted + rows, (mass_below + rows).ravel(), values.take(order).ravel())
+    return quantiles.reshape(len(values), *levels.shape)

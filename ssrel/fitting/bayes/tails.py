@@ -18,6 +18,7 @@ densities. Journal of the American Statistical Association 81, 82-86.
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,6 +45,13 @@ _DECISIVE_FALL = 2000  # and is followed no further than this
 _LEAST_KNOWN_CHANCE = 1e-200  # a smaller R may have underflowed
 
 
+class _Path(NamedTuple):
+    """A parameter at each stop, and the logarithm of its prior's mass there."""
+
+    values: Array
+    log_prior_mass: Array
+
+
 class Tail:
     """The posterior as one parameter goes towards `end`, which is 0 or an infinity.
 
@@ -52,41 +60,46 @@ class Tail:
 
     def __init__(self, density: PosteriorDensity, mode: Fit, name: str, end: float) -> None:
         self.name = name
-        self._problem = density.problem
+        self._density = density
+        self._mode = mode
+        self._end = end
         self._prior = density.problem.priors[name]
 
-        centre = np.ravel(density.parameter(name, mode.theta))
-        moved = density.parameter(name, mode.theta + np.moveaxis(mode.basis, -1, 0))
+    @cached_property
+    def _path(self) -> _Path:
+        mode = self._mode
+        centre = np.ravel(self._density.parameter(self.name, mode.theta))
+        moved = self._density.parameter(self.name, mode.theta + np.moveaxis(mode.basis, -1, 0))
         spread = np.sqrt(((moved.reshape(-1, centre.size) - centre) ** 2).sum(axis=0))
         distances = spread * np.exp(_STOPS)[:, None]
-        if math.isinf(end):
-            self._values = centre + math.copysign(1, end) * distances
+        if math.isinf(self._end):
+            values = centre + math.copysign(1, self._end) * distances
             slopes = distances
         else:  # the same at first, and then ever nearer to 0
-            self._values = centre / (1 + distances / abs(centre))
-            slopes = abs(self._values) / (1 + abs(centre) / distances)
+            values = centre / (1 + distances / abs(centre))
+            slopes = abs(values) / (1 + abs(centre) / distances)
 
         # The mass up to the next stop is about the density in d, times d.
-        log_prior = self._prior.distribution.frozen({}).logpdf(self._values)
-        self._log_prior_mass = log_prior + np.log(slopes * np.maximum(_STOPS, 1)[:, None])
+        log_prior = self._prior.distribution.frozen({}).logpdf(values)
+        return _Path(values, log_prior + np.log(slopes * np.maximum(_STOPS, 1)[:, None]))
 
     def is_proper(self) -> Flags | bool:
         """Whether the posterior has a finite mass in this tail."""
-        return self._prior.is_proper or self._converges(np.zeros_like(self._values))
+        return self._prior.is_proper or self._converges(np.zeros_like(self._path.values))
 
     def has_estimate(self, loss: Loss) -> Flags | bool:
         """Whether this tail lets the parameter have an estimate under a loss."""
-        log_integrand = loss.log_integrand(self._values)
+        log_integrand = loss.log_integrand(self._path.values)
         # Data do not make a tail heavier, so an expectation under the prior is enough.
-        before, last = (self._log_prior_mass + log_integrand)[-2:]
+        before, last = (self._path.log_prior_mass + log_integrand)[-2:]
         prior_suffices = (last < before - _LEAST_FALL) | (last == -np.inf)
-        if (prior_suffices | np.isnan(self._values[0])).all():
+        if (prior_suffices | np.isnan(self._path.values[0])).all():
             return True
         return prior_suffices | self._converges(log_integrand)
 
     def has_estimate_of_r(self, loss: Loss, system: System) -> Flags:
         """The same for R, which is taken at the mode of the other parameters."""
-        reliability = np.full_like(self._values, np.nan)
+        reliability = np.full_like(self._path.values, np.nan)
         for stop, (rows, fitted) in enumerate(self._fits):
             reliability[stop, rows] = _reliability(fitted, system)
         reliability[reliability < _LEAST_KNOWN_CHANCE] = np.nan
@@ -100,20 +113,20 @@ class Tail:
     @cached_property
     def _log_mass(self) -> Array:
         """It is NaN beyond the last stop to which a replication was followed."""
-        log_mass = np.full_like(self._values, np.nan)
+        log_mass = np.full_like(self._path.values, np.nan)
         for stop, (rows, fitted) in enumerate(self._fits):
-            log_mass[stop, rows] = self._log_prior_mass[stop, rows] + _log_integral(fitted)
+            log_mass[stop, rows] = self._path.log_prior_mass[stop, rows] + _log_integral(fitted)
         return log_mass
 
     @cached_property
     def _fits(self) -> list[tuple[Flags, Fit]]:
         """At each stop, the replications that are still followed, and their other parameters."""
         fits = []
-        followed = np.isfinite(self._values[0])
-        for stop, values in enumerate(self._values):
+        followed = np.isfinite(self._path.values[0])
+        for stop, values in enumerate(self._path.values):
             if not followed.any():
                 break
-            density = posterior_densities(self._problem.holding(self.name, values))[0]
+            density = posterior_densities(self._density.problem.holding(self.name, values))[0]
             if stop == 0:
                 theta, velocity = density.start, np.zeros_like(density.start)
                 highest = np.full(followed.shape, -np.inf)
@@ -127,7 +140,7 @@ class Tail:
                 velocity[rows] = (fitted.theta - theta[rows]) / step
             theta[rows] = fitted.theta
 
-            log_mass = self._log_prior_mass[stop, rows] + _log_integral(fitted)
+            log_mass = self._path.log_prior_mass[stop, rows] + _log_integral(fitted)
             highest[rows] = np.maximum(highest[rows], log_mass)
             followed[rows] = log_mass > highest[rows] - _DECISIVE_FALL  # never true of NaN
         return fits
@@ -147,7 +160,8 @@ def open_tails(density: PosteriorDensity, mode: Fit) -> list[Tail]:
 
 
 def _stops_falling(log_mass: Array) -> Flags:
-    return (np.diff(log_mass[_FIRST_JUDGED:], axis=0) > -_LEAST_FALL).any(axis=0)
+    falls = -np.diff(log_mass[_FIRST_JUDGED:], axis=0)
+    return np.asarray((falls < _LEAST_FALL).any(axis=0))
 
 
 def _log_integral(fitted: Fit) -> Array:

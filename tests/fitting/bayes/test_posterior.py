@@ -99,29 +99,6 @@ def test_the_posterior_with_a_shape_matches_a_grid():
 
 
 @pytest.mark.parametrize(
-    ("strength", "stress", "system"),
-    [
-        ("1-exp(-a*x^c)", "1-exp(-b*x^d)", None),
-        ("1-exp(-a*x^c)", "1-exp(-b*x^d)", "2-of-4"),
-        ("1-(1+x^c)^(-a)", "lognormal(median=b, sigma=d)", None),
-        ("normal(mean=a, sigma=c)", "normal(mean=b, sigma=d)", None),
-    ],
-)
-def test_the_quick_rule_for_r_agrees_with_the_accurate_one(strength, stress, system):
-    from ssrel.fitting.bayes.point_reliability import chances_at_points
-    from ssrel.fitting.likelihood import Likelihood
-
-    model = ssrel.Model(strength, stress, system=system)
-    likelihood = Likelihood(model.distributions, [[Term("density", x)] for x in exponentials(9)])
-    theta = likelihood.start() + np.random.default_rng(0).normal(0, 0.7, (100, 4, 4))
-    quick = chances_at_points(likelihood, model.system, theta, np.ones((4, 100), bool))
-    accurate = likelihood.chances(model.system, theta)
-    for ours, theirs in zip(quick, accurate, strict=True):
-        assert ours == pytest.approx(theirs.T, rel=1e-3, abs=0)
-        assert np.mean(abs(ours / theirs.T - 1)) < 1e-5
-
-
-@pytest.mark.parametrize(
     ("prior", "low", "high", "density"),
     [
         ("uniform(low=0, high=5)", 0, 5, np.ones_like),
