@@ -3,12 +3,13 @@
 from ssrel.display.papers.departures import cell, departure
 from ssrel.display.papers.plots import curves
 from ssrel.display.papers.studies import advice, claim, results, study
-from ssrel.display.papers.verdict_plots import verdict_bars
+from ssrel.display.papers.verdict_plots import cell_verdicts, verdict_bars
 from ssrel.display.papers.verdicts import counts, headline, ledger, verdicts
 
 __all__ = [
     "advice",
     "cell",
+    "cell_verdicts",
     "claim",
     "counts",
     "curves",

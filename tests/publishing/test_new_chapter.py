@@ -22,13 +22,28 @@ BURR = COMMON | {
     "estimators": ["mle"],
     "intervals": ["wald"],
 }
+CENSORED = {
+    "strength": "1-exp(-a*x)",
+    "stress": "1-exp(-b*x)",
+    "parameters": [{"a": 1, "b": 2}],
+    "designs": [
+        {"sizes": 20, "sampling": {"failures": 10}},
+        {"sizes": 30, "sampling": {"failures": 25}},
+    ],
+    "targets": ["a", "R"],
+    "estimators": ["mle"],
+    "intervals": ["wald"],
+    "replications": 1000,
+    "seed": 1,
+}
 
 
 @pytest.fixture
 def new(cli, tmp_path):
-    def write(study, name="trial"):
+    def write(study, name="trial", *options):
         (tmp_path / "study.yml").write_text(json.dumps(study))
-        return cli("new", name, "--from", tmp_path / "study.yml", "--out", tmp_path / "out")
+        files = "--from", tmp_path / "study.yml", "--out", tmp_path / "out"
+        return cli("new", name, *files, *options)
 
     return write
 
@@ -94,3 +109,50 @@ def test_nothing_is_overwritten_and_a_refusal_writes_nothing(new, tmp_path):
     status, _, err = new(BURR)
     assert status == 2 and "exists already" in err
     assert (tmp_path / "out/trial.ipynb").read_bytes() == before
+
+
+def test_one_command_gives_a_chapter_with_its_verdicts_and_its_own_table(new, tmp_path):
+    table = tmp_path / "table.csv"
+    table.write_text("n;MLE\n20;0,6579\n30;0,7632\n", "utf-16")  # the second is 0.1 off
+    options = "--table", table, "--quantity", "mean", "--decimal", ",", "--encoding", "utf-16"
+    status, out, err = new(CENSORED, "trial", "--claim", "a/(a+b)", *options)
+    assert status == 0 and out.strip() == str(tmp_path / "out/trial.ipynb")
+    assert "does not hold" in err and "2 cells: 1 reproduced" in err
+    table.unlink()
+    names = executed(tmp_path / "out/trial.ipynb")
+    assert names["finding"].verdict == "does not hold" and names["verdicts"].headline in err
+    assert list(names["wins"].index) == [("R", "mle"), ("a", "mle")]
+    assert len(names["intervals"]) == 4
+
+
+@pytest.mark.slow
+def test_a_conditional_claim_does_not_stop_the_chapter(new, tmp_path):
+    study = COMMON | {
+        "strength": "Max(0, 1-(k1/x)^a)",
+        "stress": "1-(k2/x)^b",
+        "support": ["k2", "inf"],
+        "parameters": [{"a": 2, "b": 3}],
+        "known": {"k1": 2, "k2": 1},
+        "estimators": ["mle"],
+    }
+    assert new(study, "trial", "--claim", "1-a/(a+b)*(k2/k1)^b")[0] == 0
+    names = executed(tmp_path / "out/trial.ipynb")
+    assert names["finding"].verdict == "conditional"
+    assert names["derivation"].reliability == pytest.approx(0.95)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--claim", "b/(a+"], "--claim"),
+        (["--claim", "b/(a+q)"], "--claim"),
+        (["--table", "absent.csv"], "absent.csv"),
+        (["--table", "other.csv"], "99"),
+        (["--quantity", "mse"], "need --table"),
+    ],
+)
+def test_a_bad_claim_or_table_writes_nothing(new, tmp_path, monkeypatch, options, message):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "other.csv").write_text("n,MLE MSE\n99,0.01\n")
+    status, _, err = new(CENSORED, "trial", *options)
+    assert status == 2 and message in err and not (tmp_path / "out").exists()

@@ -41,8 +41,25 @@ _FEW_ABREAST = 4
 _MANY_ABREAST = 6
 
 
-def shown_verdicts(cells: pd.DataFrame) -> pd.Series:
-    """The verdicts, with the lesser fits set apart. A cell both weak and doubted counts as weak."""
+def cell_verdicts(cells: pd.DataFrame) -> pd.Series:
+    """Give each cell's verdict as a page shows it, with the lesser fits set apart.
+
+    Parameters
+    ----------
+    cells
+        The `cells` of an audit.
+
+    Returns
+    -------
+    pandas.Series
+        The verdicts. A fit that is both weak and doubted counts as weak.
+
+    Examples
+    --------
+    >>> cells = pd.DataFrame({"verdict": "explained", "by_chance": False, "loose": [False, True]})
+    >>> cell_verdicts(cells).tolist()
+    ['explained', 'weakly explained']
+    """
     explained = cells.verdict == "explained"
     shown = cells.verdict.mask(cells.by_chance, BY_CHANCE)
     shown = shown.mask(explained & cells.get("doubted", False), DOUBTED)
@@ -68,7 +85,7 @@ def _draw_table(ax: Axes, table: pd.DataFrame, most_rows: int) -> None:
 
 def verdict_map(cells: pd.DataFrame) -> Figure:
     """Each printed table as a grid of verdicts."""
-    shown = cells.assign(verdict=shown_verdicts(cells))
+    shown = cells.assign(verdict=cell_verdicts(cells))
     tables = [table for _, table in shown.groupby("table", sort=False)]
     most_abreast = _FEW_ABREAST if len(tables) <= 2 * _FEW_ABREAST else _MANY_ABREAST
     across = min(len(tables), most_abreast)

@@ -17,7 +17,7 @@ from ssrel.display.papers.verdict_plots import (
     DOUBTED,
     VERDICT_STYLES,
     WEAK,
-    shown_verdicts,
+    cell_verdicts,
     verdict_map,
 )
 
@@ -95,7 +95,7 @@ def counts(cells: pd.DataFrame) -> pd.Series:
     >>> counts(cells).to_dict()
     {'reproduced': 2, 'perhaps by chance': 1, 'explained': 0, 'weakly explained': 0, ...}
     """
-    return shown_verdicts(cells).value_counts().reindex(list(VERDICT_STYLES), fill_value=0)
+    return cell_verdicts(cells).value_counts().reindex(list(VERDICT_STYLES), fill_value=0)
 
 
 def headline(cells: pd.DataFrame) -> str:
@@ -171,7 +171,7 @@ def _show_printed_table(cells: pd.DataFrame, designs: pd.DataFrame) -> None:
     table["printed"] = cells.printed
     table["as stated"] = column_like_printed(cells.recomputed, cells.printed)
     table["with a departure"] = with_departure.where(cells.expected != cells.recomputed, "")
-    table["verdict"] = shown_verdicts(cells)
+    table["verdict"] = cell_verdicts(cells)
     page.table(table, caption, folded=True)
 
 

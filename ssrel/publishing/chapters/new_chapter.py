@@ -1,6 +1,7 @@
 """A new chapter from a study file, by filling in `new_chapter.txt`.
 
-The study's text enters the notebook only as Python literals, so none of it can become code.
+The study, the claimed formula and the printed table enter the notebook only as Python literals, so
+none of their text can become code.
 """
 
 import json
@@ -15,10 +16,10 @@ import pandas as pd
 from ssrel._simulate import read_study
 from ssrel.core.engine.power_design import PowerDesign
 from ssrel.core.io.errors import InputError, input_error
-from ssrel.core.io.yaml_text import read_mapping
 from ssrel.core.systems import Between, Components, Like, System, role_numbers
 from ssrel.fitting.studies.design import ParameterDesign
 from ssrel.publishing.chapters.python_literals import literal
+from ssrel.symbolic.model import Model
 
 _CHAPTER_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}")
 _POWER_NAMES = {"strength": "a", "stress": "b", "upper": "c"}
@@ -35,42 +36,84 @@ class _TrueModel(NamedTuple):
     values: dict[str, float]
 
 
-def write_chapter(name: str, study: Path, folder: Path) -> Path:
-    """Write the chapter to a file that does not exist yet, and return its path."""
-    notebook = chapter_notebook(name, read_mapping(study))
-    text = json.dumps(notebook, indent=1, sort_keys=True, ensure_ascii=False)
+class PrintedTable(NamedTuple):
+    """A paper's table as rows of text, and the arguments of `audit_table` that go with it."""
+
+    rows: list[list[str]]
+    options: Mapping[str, object]
+
+
+def _taken(path: Path) -> InputError:
+    return InputError(f"{path} exists already; give another ID or --out")
+
+
+def chapter_path(name: str, folder: Path) -> Path:
+    """Where the chapter with this ID would go, if the ID is allowed and the place is free."""
+    if not _CHAPTER_ID.fullmatch(name):
+        raise input_error("ID", "up to 80 letters, digits, hyphens and underscores", name)
     path = folder / f"{name}.ipynb"
-    folder.mkdir(parents=True, exist_ok=True)
+    if path.exists():
+        raise _taken(path)
+    return path
+
+
+def write_notebook(notebook: Mapping[str, object], path: Path) -> None:
+    """Write a file that does not exist yet."""
+    text = json.dumps(notebook, indent=1, sort_keys=True, ensure_ascii=False)
+    path.parent.mkdir(parents=True, exist_ok=True)
     try:
         with path.open("x", encoding="utf-8", newline="\n") as file:
             file.write(text + "\n")
     except FileExistsError:
-        raise InputError(f"{path} exists already; give another ID or --out") from None
-    return path
+        raise _taken(path) from None
 
 
-def chapter_notebook(name: str, study: Mapping[str, object]) -> dict[str, object]:
-    """The chapter for this study, as the data of a notebook file.
+def chapter_notebook(
+    name: str, study: Mapping[str, object], claim: str = "", table: PrintedTable | None = None
+) -> dict[str, object]:
+    """The chapter for this study, as the data of a notebook file. `chapter_path` checks `name`.
 
-    In the template a line `%% KIND TAGS` begins a cell, and `@name` stands for a field.
+    In the template a line `%% KIND TAGS` begins a cell, and `@name` stands for a field. A cell with
+    a tag such as `if-table` is only for the chapters that have such a thing.
     """
-    if not _CHAPTER_ID.fullmatch(name):
-        raise input_error("ID", "up to 80 letters, digits, hyphens and underscores", name)
     title = re.sub("[-_]+", " ", name).strip()
     fields = _fields(study) | {"id": name, "title": title[0].upper() + title[1:]}
+    fields["claim"] = literal(claim)
+    if table:
+        fields |= {"table": literal(table.rows), "options": literal(table.options)}
+    conditions = {
+        "if-intervals": fields["intervals"] != "[]",
+        "if-claim": bool(claim),
+        "if-no-claim": not claim,
+        "if-table": bool(table),
+        "if-no-table": not table,
+    }
     template = resources.files(__package__).joinpath("new_chapter.txt").read_text("utf-8")
     cells: list[dict[str, object]] = []
     for part in re.split("^%% ", template, flags=re.MULTILINE)[1:]:
         heading, _, text = part.rstrip().partition("\n")
-        kind, *tags = heading.split()
-        if "intervals" in tags:  # which marks a cell that only a study with intervals needs
-            tags.remove("intervals")
-            if fields["intervals"] == "[]":
-                continue
+        kind, *words = heading.split()
+        if not all(conditions.get(word, True) for word in words):
+            continue
+        tags = [word for word in words if word not in conditions]
         # One pass, so that an @ in the study's own text is left alone.
         source = re.sub(r"@([a-z]+)", lambda field: fields[field[1]], text)
         cells.append(_cell(f"cell-{len(cells)}", kind, tags, source))
     return {"cells": cells, "metadata": _METADATA, "nbformat": 4, "nbformat_minor": 5}
+
+
+def first_model(study: Mapping[str, object]) -> Model:
+    """The model that the chapter declares, which is that of the study's first design."""
+    design = read_study(study)[0].design
+    given = _model_arguments(design.system, _true_model(design).texts, study)
+    return Model(
+        given["strength"],
+        given["stress"],
+        given.get("upper"),
+        design.system.name,
+        given.get("support"),
+        given.get("ranges"),
+    )
 
 
 def _cell(cell_id: str, kind: str, tags: list[str], source: str) -> dict[str, object]:
@@ -109,7 +152,9 @@ def _fields(study: Mapping[str, object]) -> dict[str, str]:
         "rows": [[*design_cells, quantity, *blank_cells] for quantity in ("mean", "mse")],
     }
     fields = {name: literal(value) for name, value in data.items()}
-    fields["model"] = _model_arguments(first.design.system, true_model.texts, study)
+    arguments = _model_arguments(first.design.system, true_model.texts, study)
+    lines = [f"    {key}={literal(value, '    ')}," for key, value in arguments.items()]
+    fields["model"] = "\n".join(lines)
     fields["trial"] = _trial_code(first.design.system)
     return fields
 
@@ -127,8 +172,10 @@ def _true_model(design: object) -> _TrueModel:
     return _TrueModel(texts, dict(zip(names, design.powers, strict=True)))
 
 
-def _model_arguments(system: System, texts: list[str], study: Mapping[str, object]) -> str:
-    """The arguments of `ssrel.Model`, one a line."""
+def _model_arguments(
+    system: System, texts: list[str], study: Mapping[str, object]
+) -> dict[str, object]:
+    """The arguments of `ssrel.Model`."""
     texts_by_role: dict[str, list[str]] = {}
     for role, text in zip(system.roles, texts, strict=True):
         texts_by_role.setdefault(role, []).append(text)
@@ -136,8 +183,7 @@ def _model_arguments(system: System, texts: list[str], study: Mapping[str, objec
         role: own[0] if len(own) == 1 else own for role, own in texts_by_role.items()
     }
     arguments["system"] = system.name
-    arguments |= {key: study[key] for key in ("support", "ranges") if key in study}
-    return "\n".join(f"    {key}={literal(value, '    ')}," for key, value in arguments.items())
+    return arguments | {key: study[key] for key in ("support", "ranges") if key in study}
 
 
 def _trial_code(system: System) -> str:
