@@ -5,7 +5,7 @@ index, as they would in pandas. A user may have meant either, so there is a warn
 makes a difference.
 """
 
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from ssrel.core.systems import role_labels
 from ssrel.core.types import Array
 from ssrel.fitting.censored_sample import CensoredSample
 from ssrel.fitting.sample_columns import is_series
+from ssrel.readers.heuristics.censoring_kinds import may_be_non_detects, may_be_pass_fail
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +37,7 @@ def has_outcomes(columns: SampleColumns) -> bool:
 
 
 class SampleAsRead(NamedTuple):
-    """A checked sample, and any warnings about how its columns were paired with its values."""
+    """A checked sample, and any warnings that it may have been misread."""
 
     sample: CensoredSample
     warnings: Sequence[str] = ()
@@ -47,7 +48,7 @@ def samples_of_role(
 ) -> list[SampleAsRead]:
     """The one sample of a role, or each of a list of them."""
     if not (isinstance(values, list | tuple) and _begins_with_a_sample(values)):
-        return [_read_sample(role, values, columns, kind)]
+        return [_read_and_examine(role, values, columns, kind)]
 
     columns_of_each: list[dict[str, object]] = [{} for _ in values]
     for option, entries in columns.items():
@@ -59,13 +60,39 @@ def samples_of_role(
                 own_columns[option] = column
     names = role_labels([role] * len(values))
     return [
-        _read_sample(name, own_values, own_columns, kind)
+        _read_and_examine(name, own_values, own_columns, kind)
         for name, own_values, own_columns in zip(names, values, columns_of_each, strict=True)
     ]
 
 
 def _begins_with_a_sample(values: Sequence[object]) -> bool:
     return len(values) > 0 and isinstance(values[0], Sized) and not isinstance(values[0], str)
+
+
+def _read_and_examine(
+    name: str, values: object, columns: SampleColumns, kind: SampleKind
+) -> SampleAsRead:
+    sample, warnings = _read_sample(name, values, columns, kind)
+    return SampleAsRead(sample, [*_doubts_about_run_outs(sample), *warnings])
+
+
+def _doubts_about_run_outs(sample: CensoredSample) -> Iterator[str]:
+    """A warning if the run-outs may be something else, by the rules for a file."""
+    flagged = sample.right_censored
+    if not (flagged.any() and (flagged | sample.exact).all()):
+        return
+    as_given = sample.places.argsort(kind="stable")  # A staircase shows only in this order.
+    values, flagged, counts = sample.values[as_given], flagged[as_given], sample.counts[as_given]
+    if may_be_pass_fail(values, flagged, counts):
+        yield (
+            f"{sample.name} looks like a staircase or pass/fail test, but each failure's level is "
+            "read as its strength; if each specimen was tried at one level, pass pass_fail=True"
+        )
+    if may_be_non_detects(values, flagged):
+        yield (
+            f"the flagged values of {sample.name} lie low for run-outs, whose true values are "
+            "higher; if they are below a limit, pass their flags as left_censored instead"
+        )
 
 
 def _read_sample(

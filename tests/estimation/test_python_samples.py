@@ -137,3 +137,18 @@ def test_labels_that_do_not_match_pair_by_position_with_a_warning(labels):
     assert answer(result) == answer(weibull(BOLTS, censored=RUN_OUTS))
     (warning,) = pairing_warnings(result)
     assert "censored for strength was paired with the values by position" in warning
+
+
+def test_values_below_limits_that_are_given_as_run_outs_warn():
+    values = np.array([3.77, 5.63, 1.59, 13.27, 7.55, 1, 6.13, 4, 4.7, 4, 7.25, 4, 8.63, 6.04])
+    flags = {"strength": np.isin(values, [1, 4])}
+    (warning,) = estimate(values, 3, family="lognormal", censored=flags).warnings
+    assert "as left_censored" in warning
+    assert estimate(values, 3, family="lognormal", left_censored=flags).warnings == []
+
+
+def test_a_staircase_that_is_given_as_strengths_warns():
+    levels = [250, 240, 250, 240, 230, 240, 250, 240, 250, 260, 250, 240, 230, 240, 250, 260]
+    options = {"failed": {"strength": np.diff(levels, append=250) < 0}, "family": "normal"}
+    assert "pass_fail=True" in estimate(levels, 230, **options).warnings[0]
+    assert estimate(levels, 230, pass_fail=True, **options).warnings == []
