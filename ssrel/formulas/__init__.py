@@ -18,6 +18,8 @@ system_reliability.py   R for such a model, in closed form or by an integral
 These serve them, and can be taken on trust at first:
 
 quantile_search.py      quantiles that have no closed form
+formula_text.py         a stated F, S or f, as F in plain notation
+densities.py            the integral of a density
 moments.py              a family's parameters from its mean and standard deviation
 time_limit.py           a limit on the time that SymPy may take
 validity/               whether a formula is a distribution function at all, and on what support

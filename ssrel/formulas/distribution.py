@@ -49,7 +49,11 @@ class Distribution:
     support : tuple of str
         The two ends of the support, as text.
     formula : str
-        F(x) on the support, as text. For a named family it is in the family's own parameters.
+        F(x) in plain notation. For a named family it is in the family's own parameters.
+    stated : str
+        The function that was stated, in plain notation: `formula`, "S(x) = ..." or "f(x) = ...".
+    as_read : str or None
+        How the text was read, to be shown. It is None for F in plain notation, and for a name.
     family : NamedFamily or None
         The entry of a named family, in the parameters by which it was given.
     name : str or None
@@ -67,6 +71,8 @@ class Distribution:
     graphs_or_load: DistributionGraphs | FixedLoad = field(repr=False)
     support: tuple[str, ...] = field(compare=False, default=())
     formula: str = field(compare=False, default="", repr=False)
+    stated: str = field(compare=False, default="", repr=False)
+    as_read: str | None = field(compare=False, default=None, repr=False)
     family: NamedFamily | None = field(compare=False, default=None, repr=False)
     name: str | None = field(compare=False, default=None)
     arguments: dict[str, str] = field(compare=False, default_factory=dict)

@@ -13,7 +13,7 @@ from ssrel.core.io.errors import ConvergenceError, InputError, input_error
 from ssrel.core.systems import System, resolve_system, role_labels
 from ssrel.core.types import Numbers
 from ssrel.formulas.distribution import Distribution, Ranges
-from ssrel.formulas.parsing.names import by_parameter_name
+from ssrel.formulas.parsing.names import by_parameter_name, parameter_name
 from ssrel.formulas.reading import FamilyCall, checked_ranges, read_distribution, read_family_call
 from ssrel.formulas.system_reliability import RoleGraphs, common_baseline, reliability_and_failure
 from ssrel.formulas.validity import check_distribution, check_valid_somewhere
@@ -66,14 +66,14 @@ class FormulaModel:
         self._labels = [
             _ROLES_IN_MESSAGES.get(label, label) for label in role_labels(self.system.roles)
         ]
-        self.distributions = tuple(
-            read_distribution(text, support, ranges, label)
-            for text, label in zip(_with_all_arguments(written), self._labels, strict=True)
+        texts = zip(_with_all_arguments(written, self._labels), self._labels, strict=True)
+        self.distributions = _with_one_spelling(
+            [read_distribution(text, support, ranges, label) for text, label in texts]
         )
         self.ranges = joint_ranges(self.distributions)
         self.parameters = tuple(self.ranges)
 
-        for name in checked_ranges(ranges):
+        for name in by_parameter_name(checked_ranges(ranges), self.parameters):
             self._check_is_parameter(name, place="ranges")
         if support is not None:
             self._check_has_formula()
@@ -215,18 +215,18 @@ def _at_least_one(role: str, written: object) -> list[object]:
     return distributions
 
 
-def _with_all_arguments(written: Sequence[object]) -> list[object]:
+def _with_all_arguments(written: Sequence[object], labels: Sequence[str]) -> list[object]:
     """The distributions, with a parameter for each argument that a named family leaves out.
 
     Roles of one family share those parameters, except for the family's `own`. One that is not
     shared, but is left out more than once, takes the number of its role.
 
-    >>> _with_all_arguments(["weibull", "weibull"])
+    >>> _with_all_arguments(["weibull", "weibull"], ["the strength", "the stress"])
     ['weibull(scale=scale1, shape=shape)', 'weibull(scale=scale2, shape=shape)']
     """
     calls = {}
     for position, text in enumerate(written):
-        if call := read_family_call(text):
+        if call := read_family_call(text, labels[position]):
             calls[position] = call
     one_family = len({call.family for call in calls.values()}) == 1
     times_left_out = Counter(key for call in calls.values() for key in call.left_out)
@@ -240,6 +240,18 @@ def _with_all_arguments(written: Sequence[object]) -> list[object]:
             arguments[key] = f"{key}{position + 1}" if needs_number else key
         completed[position] = FamilyCall(call.family, arguments).text
     return completed
+
+
+def _with_one_spelling(distributions: Sequence[Distribution]) -> tuple[Distribution, ...]:
+    """Print gives c1 for c_1, which plain notation keeps. One of the two must serve all roles."""
+    names = [name for each in distributions if not each.as_read for name in each.parameters]
+    respelt = []
+    for each in distributions:
+        spellings = {name: parameter_name(name, names) for name in each.parameters}
+        changes = {old: new for old, new in spellings.items() if new != old and new in names}
+        respelt.append(each.renamed(changes) if changes else each)
+        names += respelt[-1].parameters
+    return tuple(respelt)
 
 
 def _points_to_check(values: Mapping[str, Numbers]) -> list[dict[str, float]]:

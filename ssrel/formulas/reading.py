@@ -8,6 +8,7 @@ Throughout, `label` is what an error message calls the text, such as "the streng
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from numbers import Real
@@ -20,15 +21,19 @@ from ssrel.formulas.autodiff.from_sympy import from_sympy, from_trusted_text
 from ssrel.formulas.autodiff.graph import Node, as_node, variable, variables
 from ssrel.formulas.distribution import POSITIVE, Distribution, Ranges
 from ssrel.formulas.distribution_graphs import SupportGraphs, graphs_from_cdf
+from ssrel.formulas.formula_text import plain_formula
 from ssrel.formulas.named_families import MOMENTS, NAMED_FAMILIES, NamedFamily, forms_of
+from ssrel.formulas.parsing.names import by_parameter_name
+from ssrel.formulas.parsing.notation import free_names
+from ssrel.formulas.parsing.rewriting import in_plain_notation
 from ssrel.formulas.parsing.spelling import check_family_name, check_spelling
-from ssrel.formulas.parsing.statement import read_statement
+from ssrel.formulas.parsing.statement import Support, read_statement
 
 # A name such as weibull-3, and perhaps arguments in brackets.
 _CALL = re.compile(r"(?P<name>[A-Za-z][A-Za-z_-]*\d?)\s*(?:\((?P<arguments>.*)\))?", re.DOTALL)
 _COMMA_BEFORE_KEY = re.compile(r",(?=[^,=()]*=)")  # and not one inside an argument's own formula
-_X = re.compile(r"\bx\b")
-_ASSIGNMENT = re.compile(r"(?<![<>=])=")  # and not a comparison, such as <=
+_X_IN_NAME = re.compile(r"\b[A-Za-z]?x\d?\b")
+_STARTS_WITH_KEY = re.compile(r"\s*\w+\s*=")
 
 _NAME = re.compile(r"[A-Za-z]\w{0,40}", re.ASCII)
 _RESERVED_NAMES = ("x", "E", "e", "pi", "oo", "inf", "EulerGamma", "True", "False")
@@ -95,17 +100,15 @@ def read_family_call(text: object, label: str = "the distribution") -> FamilyCal
     """The family and the arguments in text such as "weibull(shape=2)". None for anything else."""
     if not isinstance(text, str):
         return None
-    expression, support = read_statement(text.strip(), label)
-    call = _CALL.fullmatch(expression)
-    if call is None:
+    statement = read_statement(text, label)
+    call = _CALL.fullmatch(statement.expression)
+    if call is None or statement.function is not None or _is_formula(call):
         return None
-    if _X.search(expression) and not _ASSIGNMENT.search(expression):
-        return None  # a formula that looks like a call, as exp(-1/x) does
     name = call["name"].lower()
     family = check_family_name(f"{label}, unless it is a formula in x,", name, NAMED_FAMILIES)
-    if support is not None:
+    if statement.support is not None or statement.ranges:
         raise InputError(
-            f"{label} cannot take {support.clause!r}, since {family} has its own support. "
+            f"{label} can take no 'for' clause, since {family} has its own support. "
             "To cut a distribution off, write the formula of what is left"
         )
     parameters = NAMED_FAMILIES[family].parameters
@@ -123,10 +126,17 @@ def read_family_call(text: object, label: str = "the distribution") -> FamilyCal
             example = FamilyCall(family, dict.fromkeys(parameters, "...")).text
             raise input_error(label, f"written with each name once, as in {example}", text)
         check_spelling(f"a parameter of {family}", key, dict.fromkeys(keys))
-        arguments[key] = argument
+        arguments[key] = in_plain_notation(argument, f"{key} in {label}")
     if needs_search and arguments.keys() & MOMENTS:
         return _with_moments(family, arguments, label)
     return FamilyCall(family, arguments)
+
+
+def _is_formula(call: re.Match[str]) -> bool:
+    """Whether it only looks like a family, as exp(-1/x), exp(-a/x²) and ax do."""
+    in_brackets = unicodedata.normalize("NFKC", call["arguments"] or "")
+    has_x = "x" in in_brackets or _X_IN_NAME.search(call["name"]) is not None
+    return has_x and not _STARTS_WITH_KEY.match(in_brackets)
 
 
 def _with_moments(family: str, arguments: dict[str, str], label: str) -> FamilyCall:
@@ -211,22 +221,31 @@ def _read_text(
 
 
 def _from_formula(text: str, support: tuple[str, str], ranges: Ranges, label: str) -> Distribution:
-    formula, own_support = read_statement(text, label)
-    if own_support is not None:
-        support = (own_support.low, own_support.high)
-    ends = SupportGraphs(*(_read_graph(end, "an end of the support", ranges) for end in support))
+    plain = plain_formula(text, Support(*support), ranges, label)
+    ends = SupportGraphs(
+        *(_read_graph(end, "an end of the support", plain.ranges) for end in plain.support)
+    )
     x = _x_within(ends, label)
-    cdf = _read_graph(formula, label, ranges, x)
+    cdf = _read_graph(plain.cdf, label, plain.ranges, x)
     if "x" not in cdf.names:
         raise input_error(label, "a distribution function in x, or a named family", text)
-    graphs = graphs_from_cdf(cdf, x, ends)
-    return Distribution(text, cdf, graphs, support, formula, ranges=_parameter_ranges([cdf, *ends]))
+    return Distribution(
+        text=text,
+        cdf=cdf,
+        graphs_or_load=graphs_from_cdf(cdf, x, ends),
+        support=tuple(plain.support),
+        formula=plain.cdf,
+        stated=plain.stated,
+        as_read=plain.as_read,
+        ranges=_parameter_ranges([cdf, *ends]),
+    )
 
 
 def _from_family(call: FamilyCall, ranges: Ranges, label: str) -> Distribution:
     family = call.form
     # An argument that is left out stays a parameter, under the family's own name for it.
     arguments = {key: call.arguments.get(key, key) for key in family.parameters}
+    ranges = by_parameter_name(ranges, set().union(*map(free_names, arguments.values())))
     argument_graphs = {
         key: _read_argument(call, key, text, ranges, label) for key, text in arguments.items()
     }

@@ -78,7 +78,7 @@ def test_neither_gumbel_is_offered_alone(name):
 
 @pytest.mark.parametrize(
     "text",
-    ["rayleigh", "logistic", "inverse-weibull", "half-normal", "exponential(median=3)", "log2(x)"],
+    ["rayleigh", "logistic", "inverse-weibull", "half-normal", "exponential(median=3)", "erfcx(x)"],
 )
 def test_another_thing_with_a_like_name_is_never_suggested(text):
     with pytest.raises(InputError) as refusal:

@@ -32,7 +32,7 @@ def test_a_clause_overrides_the_support_of_the_model(clause, support):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("x for k > 0", "written as in 'for x > k'"),
+        ("x for y > k", "written as in 'for x > k'"),
         ("x for 0 < x > 1", "written as in"),
         ("x for", "written as in"),
         ("x for 1 < x < 0", "the lower first"),

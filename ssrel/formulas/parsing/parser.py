@@ -16,10 +16,14 @@ import sympy as sp
 
 from ssrel.core.io.checks import check_choice
 from ssrel.core.io.errors import InputError, input_error
-from ssrel.formulas.parsing.notation import to_python_notation, with_lambda_restored
+from ssrel.formulas.parsing.notation import (
+    NAMED_AS_IN_SYMPY,
+    to_python_notation,
+    with_lambda_restored,
+)
+from ssrel.formulas.parsing.rewriting import in_plain_notation
 from ssrel.formulas.parsing.size_limits import (
     MOST_BITS,
-    MOST_CHARACTERS,
     MOST_DEPTH,
     MOST_SECONDS,
     TooLarge,
@@ -31,13 +35,8 @@ from ssrel.formulas.time_limit import within
 
 _Operation = Callable[..., sp.Basic]
 
-_NAMED_AS_IN_SYMPY = """sqrt exp log gamma factorial binomial rf erf erfc erfi erfinv lowergamma
-    uppergamma betainc betainc_regularized hyper meijerg digamma polygamma zeta polylog Ei expint
-    besseli besselk LambertW sin cos tan cot asin acos atan acot sinh cosh tanh asinh acosh atanh
-    Abs sign Min Max Sum Product Integral Piecewise Eq Ne And Or"""
-
 FUNCTIONS: dict[str, _Operation] = {
-    **{name: getattr(sp, name) for name in _NAMED_AS_IN_SYMPY.split()},
+    **{name: getattr(sp, name) for name in NAMED_AS_IN_SYMPY.split()},
     "arcsin": sp.asin,
     "arccos": sp.acos,
     "arctan": sp.atan,
@@ -100,7 +99,7 @@ def parse(
     Parameters
     ----------
     text : str
-        The formula.
+        The formula, in plain notation or as it is printed.
     label : str
         What an InputError calls it.
     symbols : mapping, optional
@@ -115,9 +114,8 @@ def parse(
     """
     if not isinstance(text, str):
         raise input_error(label, "text", text)
-    if len(text) > MOST_CHARACTERS:
-        raise InputError(f"{label} is too large: the limit is {MOST_CHARACTERS:,} characters")
-    python_text = to_python_notation(text, label)
+    plain = in_plain_notation(text, label, names=(symbols or {}) if closed else ())
+    python_text = to_python_notation(plain, label)
     reader = _SyntaxTreeReader(python_text, label, closed)
     try:
         tree = ast.parse(python_text, mode="eval").body
@@ -212,12 +210,8 @@ class _SyntaxTreeReader:
                 return partial(_chained_comparison, signs), [left, *rest]
             case ast.Tuple(entries):
                 return sp.Tuple, entries
-            case ast.Call(ast.Name() as name, arguments, keywords=[]):
-                subject = f"a function in {self._label} (write * for a product)"
-                function = self._source(name)
-                if function not in FUNCTIONS:  # with no hint: log10 is near log, and phi near Phi
-                    raise input_error(subject, f"one of {', '.join(FUNCTIONS)}", function)
-                return FUNCTIONS[function], arguments
+            case ast.Call(ast.Name() as name, arguments, keywords=[]) if name.id in FUNCTIONS:
+                return FUNCTIONS[self._source(name)], arguments
         raise self._not_mathematics(node)
 
     def _indices(self, call: ast.Call, integer: bool) -> dict[str, sp.Symbol]:
@@ -245,6 +239,8 @@ class _SyntaxTreeReader:
                     operands[i] = sp.Tuple(operand)
         all_expressions = all(isinstance(operand, sp.Expr) for operand in operands)
         if not all_expressions and operation not in _NOT_ONLY_ON_EXPRESSIONS:
+            raise self._not_mathematics(node)
+        if operation in _WITH_AN_INDEX and not isinstance(operands[0], sp.Expr):
             raise self._not_mathematics(node)
 
         try:

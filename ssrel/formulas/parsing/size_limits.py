@@ -9,7 +9,6 @@ from collections.abc import Callable
 
 import sympy as sp
 
-MOST_CHARACTERS = 2000
 MOST_DEPTH = 150  # of nesting; the functions that read a formula are recursive
 MOST_SECONDS = 3
 MOST_BITS = 20_000  # of a number, or of the numbers that expanding a power would make

@@ -1,19 +1,64 @@
-"""The parts of a distribution as a paper states it: a formula, and perhaps its own support.
+r"""The parts of a distribution as a paper states it:
 
-    EXPRESSION [for LOW < x < HIGH | for x > LOW | for x < HIGH]
+    [F(x) = | S(x) = | f(x) =] EXPRESSION [for LOW < x < HIGH | for x > LOW | for x < HIGH]
 
-The distributions are continuous, so it makes no difference whether an end is included.
+A comma may stand for the word "for", and the ranges of parameters may follow, as in
+", x > 0, 0 < p < 1". The distributions are continuous, so it makes no difference whether an end
+is included.
 """
 
+import math
 import re
-from typing import NamedTuple
+import unicodedata
+from typing import Literal, NamedTuple
 
-from ssrel.core.io.errors import input_error
+from ssrel.core.io.errors import InputError, input_error
+from ssrel.core.io.number_text import is_number_text
+from ssrel.formulas.parsing.names import parameter_name
 
-_FOR = re.compile(r"[\s,;]+for\b")
-_SIGN = re.compile(r"(<=?|>=?|[≤≥⩽⩾])")
-_RISING_SIGNS = ("<", "<=", "≤", "⩽")
-_INFINITY = re.compile(r"(?:\+|(?P<minus>[-\N{MINUS SIGN}\N{EN DASH}]))?\s*(?:inf|infinity|oo|∞)")
+MOST_CHARACTERS = 2000  # The other limits on a formula's size are in size_limits.py.
+
+Function = Literal["F", "S", "f"]
+
+# The marks around a displayed formula, and the punctuation of the sentence that it ends.
+_SURROUNDINGS = re.compile(
+    r"""\$ | (?<!\\)\\[\[\]()] | \\(?:label|tag)\{[^{}]*\} | \\nonumber | \\notag
+    | \\(?:begin|end)\{(?:equation|align|aligned|eqnarray|gather|multline|split)\*?\}""",
+    re.VERBOSE,
+)
+_FINAL_PUNCTUATION = re.compile(r"(?:\\[,;]|(?<!\\right)(?<!\.)[.,;])\s*$")
+
+# F(x) =, and also G_Y(y; a, b) = or \bar{F}(t) =.
+_LEFT_SIDE = re.compile(
+    r"""(?P<bar>\\(?:bar|overline)\s*\{?)? (?P<letter>[A-Za-z]) (?P<macron>[\u0304\u0305])? \}?
+    (?: _\{[^=]*?\} | _?\w+ )? \s* (?:\\left)? \( \s* (?P<variable>[a-z])
+    (?: \s* (?:[;,|]|\\mid|\\[,;]) [^()=]* | \s*\\right )? \s* \) \s* &? = &?""",
+    re.VERBOSE,
+)
+_FUNCTIONS: dict[str, Function] = {"F": "F", "G": "F", "S": "S", "R": "S", "f": "f", "g": "f"}
+
+_WORD = r"\b(?:for|where|with|and)\b"
+_BRACKET_OR_SEPARATOR = re.compile(
+    rf"""(?P<separator> [,;] | \\q?quad | {_WORD}
+        | \\(?:text|mbox|textrm|mathrm)\{{[\s,]*{_WORD}\s*\}})
+    | (?P<opening> [(\[{{] | \\begin)
+    | (?P<closing> [)\]}}] | \\end | \\right\s*\.)
+    | \\[,;]""",
+    re.VERBOSE,
+)
+
+_SYNONYMS = [
+    (r"\\[,;:! ]|~|\\left|\\right", " "),
+    (r"<=|[≤⩽]|\\(?:leqslant|leq|le|lt)(?![a-z])", "<"),
+    (r">=|[≥⩾]|\\(?:geqslant|geq|ge|gt)(?![a-z])", ">"),
+    (r"\\infty|\binfinity\b|\boo\b|∞", "inf"),
+    (r"\\in(?![a-z])|\bin\b", "∈"),
+    (r"[\N{MINUS SIGN}\N{EN DASH}]", "-"),
+    (r"∈\s*(?:\\mathbb\s*\{?R\}?|\\Re|R)\s*(?:\^|_)?\{?\+\}?\s*$", "∈ (0, inf)"),
+    (r"∈\s*(?:\\mathbb\s*\{?R\}?|\\Re|R)\s*$", "∈ (-inf, inf)"),
+    (r"^(.*)∈\s*[(\[](.*),(.*)[)\]]\s*$", r"\2 < \1 < \3"),
+]
+_EQUATION_NUMBER = re.compile(r"(?:^|\s)\(\d+(?:\.\d+)?\)$")
 
 
 class Support(NamedTuple):
@@ -35,49 +80,126 @@ class Support(NamedTuple):
 
 
 class Statement(NamedTuple):
-    """A formula, and the support that follows it, or None if none does."""
+    """A distribution's text, in its parts.
 
+    `function` is None if no left side says what the expression is, and so is a missing `support`.
+    """
+
+    function: Function | None
+    variable: str
     expression: str
     support: Support | None
+    ranges: dict[str, tuple[float, float]]
+
+
+def checked_length(text: str, label: str) -> str:
+    """The text, unless it is too long to be read."""
+    if len(text) > MOST_CHARACTERS:
+        raise InputError(f"{label} is too large: the limit is {MOST_CHARACTERS:,} characters")
+    return text
+
+
+def without_surroundings(text: str) -> str:
+    """A formula without the $ signs or the like around it, and without a final stop or comma."""
+    return _FINAL_PUNCTUATION.sub("", _SURROUNDINGS.sub(" ", text)).strip()
 
 
 def read_statement(text: str, label: str) -> Statement:
     """Split a distribution's text into its parts. An error calls it `label`.
 
-    >>> read_statement("x/theta for 0 < x ≤ theta", "the strength")
-    Statement(expression='x/theta', support=Support(low='0', high='theta'))
+    >>> statement = read_statement("f(x) = 1/theta for 0 < x ≤ theta", "the strength")
+    >>> statement.function, statement.expression, statement.support
+    ('f', '1/theta', Support(low='0', high='theta'))
     """
-    expression, *clause = _FOR.split(text, maxsplit=1)
-    if not clause:
-        return Statement(text, None)
-    support = _support_in(clause[0])
-    if support is None:
-        examples = "written as in 'for x > k', 'for 0 < x < 1' or 'for -inf < x < inf'"
-        raise input_error(f"the support of {label}", examples, clause[0].strip())
-    return Statement(expression, support)
+    text = without_surroundings(checked_length(text, label))
+    function, variable = None, "x"
+    left, equals, right = text.partition("=")
+    if left_side := _LEFT_SIDE.fullmatch(unicodedata.normalize("NFKC", left + equals)):
+        function, variable = _function_of(left_side, label), left_side["variable"]
+        text = right.removeprefix("&")
+    expression, *conditions = _split_at_separators(text)
+    if not re.search(r"\bfor\b", text) and not any(map(_is_condition, conditions)):
+        return Statement(function, variable, text.strip(), None, {})
+    support, ranges = _read_conditions(conditions, variable, label)
+    return Statement(function, variable, expression.strip(), support, ranges)
 
 
-def _support_in(inequality: str) -> Support | None:
-    """The ends that an inequality sets to x. A side that it leaves open is infinite."""
-    parts = [part.strip() for part in _SIGN.split(inequality)]
-    sides, signs = parts[::2], parts[1::2]
-    directions = {sign in _RISING_SIGNS for sign in signs}
-    if len(directions) != 1 or not all(sides):
+def _function_of(left_side: re.Match[str], label: str) -> Function:
+    function = _FUNCTIONS.get(left_side["letter"])
+    has_bar = left_side["bar"] or left_side["macron"]
+    if function is None or (has_bar and function != "F"):
+        accepted = "F(x) = for a distribution function, S(x) = for survival or f(x) = for a density"
+        raise input_error(f"the left side of {label}", accepted, left_side[0])
+    return "S" if has_bar else function
+
+
+def _split_at_separators(text: str) -> list[str]:
+    """The expression, and then each condition. A comma within brackets separates nothing."""
+    parts, start, depth = [], 0, 0
+    for mark in _BRACKET_OR_SEPARATOR.finditer(text):
+        depth += bool(mark["opening"]) - bool(mark["closing"])
+        # Until the conditions begin, a wide space may be only that.
+        is_space = "quad" in mark[0] and not parts and not _is_condition(text[mark.end() :])
+        if mark["separator"] and depth == 0 and not is_space:
+            parts.append(text[start : mark.start()])
+            start = mark.end()
+    return [*parts, text[start:]]
+
+
+def _is_condition(text: str) -> bool:
+    return re.search("[<>]", _in_plain_signs(re.split(r"\\q?quad|\bfor\b", text)[0])) is not None
+
+
+def _in_plain_signs(condition: str) -> str:
+    condition = _EQUATION_NUMBER.sub("", unicodedata.normalize("NFKC", condition).strip())
+    for pattern, replacement in _SYNONYMS:
+        condition = re.sub(pattern, replacement, condition)
+    return condition.lstrip(" &").rstrip(" .\\")
+
+
+def _read_conditions(
+    conditions: list[str], variable: str, label: str
+) -> tuple[Support | None, dict[str, tuple[float, float]]]:
+    """The support, and the ranges of parameters. In "a, b > 0" the last range serves both."""
+    ends: dict[str, Support] = {}
+    waiting: list[str] = []
+    understood = True
+    for condition in filter(None, map(_in_plain_signs, conditions)):
+        if not re.search("[<>]", condition):
+            waiting.append(parameter_name(condition))
+        elif (bounded := _bounded_by(condition, variable)) and bounded[0] not in ends:
+            ends |= dict.fromkeys([*waiting, bounded[0]], bounded[1])
+            waiting = []
+        else:
+            understood = False
+    support = ends.pop(variable, None)
+    has_ranges = all(name.isidentifier() and all(map(_is_number, ends[name])) for name in ends)
+    if waiting or not understood or not has_ranges or (conditions and not (support or ends)):
+        examples = "written as in 'for x > k', 'for -inf < x < inf' or 'for 0 < x < 1, 0 < p < 1'"
+        raise input_error(f"the support of {label}", examples, ",".join(conditions).strip())
+    return support, {name: (float(low), float(high)) for name, (low, high) in ends.items()}
+
+
+def _bounded_by(inequality: str, variable: str) -> tuple[str, Support] | None:
+    """The name that an inequality bounds, and its ends. A side that is left open is infinite."""
+    if "<" in inequality and ">" in inequality:
         return None
-    if directions == {False}:
+    sides = [
+        side.strip().removeprefix("+").replace("- ", "-") for side in re.split("[<>]", inequality)
+    ]
+    if ">" in inequality:
         sides.reverse()
-    match [_with_plain_infinity(side) for side in sides]:
-        case [low, "x", high]:
-            return Support(low, high)
-        case [low, "x"]:
-            return Support(low, "inf")
-        case ["x", high]:
-            return Support("-inf", high)
+    match sides:
+        case _ if not all(sides):
+            return None
+        case [low, name, high]:
+            return parameter_name(name), Support(low, high)
+        case [low, name] if name == variable or (low != variable and _is_number(low)):
+            return parameter_name(name), Support(low, "inf")
+        case [name, high]:
+            return parameter_name(name), Support("-inf", high)
     return None
 
 
-def _with_plain_infinity(end: str) -> str:
-    infinity = _INFINITY.fullmatch(end)
-    if infinity is None:
-        return end
-    return "-inf" if infinity["minus"] else "inf"
+def _is_number(end: str) -> bool:
+    return is_number_text(end) or end in (str(math.inf), str(-math.inf))

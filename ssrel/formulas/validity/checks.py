@@ -27,7 +27,7 @@ def check_distribution(distribution: Distribution, values: Mapping[str, float], 
         description = f"with {setting}, {description}"
     if better := suitable_support(distribution, own_values):
         description += (
-            f". It is one {better.clause}, so write '{distribution.formula} {better.clause}'"
+            f". It is one {better.clause}, so write '{distribution.stated} {better.clause}'"
         )
     support = " to ".join(distribution.support)
     raise InputError(

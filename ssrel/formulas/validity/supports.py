@@ -53,7 +53,7 @@ def suitable_support(
     # The formula's text has the names that were written, whatever they have become since.
     names = distribution.new_names or {name: name for name in distribution.parameters}
     ranges = tuple((written, distribution.ranges[name]) for written, name in names.items())
-    for candidate in _best_first(distribution.formula, ranges):
+    for candidate in _best_first(distribution.stated, distribution.formula, ranges):
         if values is None or is_distribution(
             candidate, {written: values[name] for written, name in names.items()}
         ):
@@ -63,15 +63,18 @@ def suitable_support(
 
 @lru_cache(maxsize=64)
 def _best_first(
-    formula: str, range_items: tuple[tuple[str, tuple[float, float]], ...]
+    stated: str, formula: str, range_items: tuple[tuple[str, tuple[float, float]], ...]
 ) -> list[Distribution]:
     """The formula on each support that suits it at some trial, in order of how many."""
     ranges = dict(range_items)
     trials = trial_values(ranges, _TRIALS)
     suited: list[tuple[int, Distribution]] = []
-    for support in _possible_supports(formula, ranges, trials):
+    # A density has another F on each support, and its ends may be any of its parameters.
+    is_density = stated.startswith("f(x)")
+    ends = ["0", "1", *ranges] if is_density else _possible_ends(formula, ranges)
+    for support in _possible_supports(stated, ends, ranges, trials):
         with suppress(InputError):  # such as ends in the wrong order
-            candidate = read_distribution(formula, support, ranges)
+            candidate = read_distribution(stated, support, ranges)
             count = sum(is_distribution(candidate, values) for values in trials)
             if count == _TRIALS:
                 return [candidate]
@@ -82,18 +85,18 @@ def _best_first(
 
 
 def _possible_supports(
-    formula: str, ranges: Ranges, trials: list[dict[str, float]]
+    stated: str, ends: list[str], ranges: Ranges, trials: list[dict[str, float]]
 ) -> list[Support]:
     """From each end at which F may be 0 to each at which it may be 1, the infinite ones last."""
     lows, highs = [], []
-    for end in _possible_ends(formula, ranges):
+    for end in ends:
         with suppress(InputError):  # an end that cannot be evaluated
-            from_end = read_distribution(formula, (end, "inf"), ranges)
+            from_end = read_distribution(stated, (end, "inf"), ranges)
             at_end = np.array([_cdf_at_low_end(from_end, values) for values in trials])
             # At a true end the formula may have only a limit, and so give NaN.
             if not np.all(abs(at_end) > _NEAR):
                 lows.append(end)
-            if not np.all(abs(at_end - 1) > _NEAR):
+            if not np.all(abs(at_end - 1) > _NEAR) or stated.startswith("f(x)"):
                 highs.append(end)
     pairs = product([*lows, "-inf"], [*highs, "inf"])
     return [Support(low, high) for low, high in pairs if low != high]

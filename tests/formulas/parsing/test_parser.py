@@ -10,6 +10,7 @@ import sympy as sp
 from ssrel import Model
 from ssrel.core.io.errors import ConvergenceError, InputError
 from ssrel.formulas.parsing.parser import FUNCTIONS, parse
+from ssrel.formulas.reading import read_distribution
 from ssrel.formulas.time_limit import within
 from ssrel.symbolic.checking import check_powers
 
@@ -39,17 +40,16 @@ def test_formula_has_the_value_that_a_reader_expects_when_each_symbol_is_two(tex
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("print('a')", "may not hold"),
-        ("R = a", "right side only"),
+        ("a + 'a'", "may not hold"),
+        ("a = b", "right side only"),
         ("a.real", "only mathematics"),
         ("a if b else a", "only mathematics"),
         ("a // b", "only mathematics"),
         ("1+...", "only mathematics"),
         ("(a, b) * 2", "only mathematics"),
         ("a < b", "one expression"),
-        ("open(a)", "must be one of sqrt"),
-        ("a(1+b)", "write \\* for a product"),
-        ("2a", "needs \\* for each product"),
+        ("open(a)", "unknown function, open"),
+        ("g(1+b)", "write \\* for a product"),
         ("erf(a, b)", "takes exactly 1"),
         ("Sum(a, j)", "give limits"),
         ("a/(a+b", "cannot be read"),
@@ -65,6 +65,11 @@ def test_formula_has_the_value_that_a_reader_expects_when_each_symbol_is_two(tex
         ("1e999999999", "too large"),
         ("a+" * 2000 + "a", "too large"),
         ("+" * 1500 + "a", "too large"),
+        (r"9^{9^{9^{9}}}\alpha", "too large"),
+        (r"\binom{999!}{9}", "too large"),
+        ("{" * 900 + "2a" + "}" * 900, "too large"),
+        (r"\ln" * 600 + " a", "too large"),
+        (r"\alpha " * 400, "too large"),
     ],
     ids=lambda value: value[:24],
 )
@@ -94,6 +99,24 @@ def random_formula(rng, depth, atoms):
     return f"{rng.choice(list(FUNCTIONS))}({operands})"
 
 
+PRINTED = r"""a b x λ β₁ \alpha _1 _ ^ ^2 ² - + / 2 0.5 1e9 ! | ( ) { } \left( \right) , ; = < & \\
+    \frac \frac{a}{b} \sqrt √ \ln exp e^ \Gamma B(a,b) K_ \binom \sum_{j=0}^{9} \prod_{j=1}^{a} j
+    \int_0^\infty dx \begin{cases} \end{cases} \text{if} otherwise for \quad $ \ ' __"""
+
+
+def random_print(rng, depth, _atoms):
+    """Scraps of print in any order, with their brackets paired more often than not."""
+    scraps = rng.choices(PRINTED.split()[: rng.choice([6, 16, None])], k=rng.randint(1, 4))
+    if depth > 1:
+        bracket = rng.choice(["(%s)", "{%s}", "^{%s}", "|%s|", r"\frac{%s}{b}", r"\int_0^1 %s dx"])
+        scraps.insert(rng.randrange(5), bracket % random_print(rng, depth - 1, []))
+    return rng.choice(["", " "]).join(scraps)
+
+
+def as_a_statement(text):
+    return read_distribution(f"S(x) = {text}")
+
+
 def as_a_claim(text):
     return str(check_powers(text, "single"))
 
@@ -103,20 +126,22 @@ def as_a_distribution(text):
 
 
 @pytest.mark.parametrize(
-    ("use", "names", "runs"),
+    ("make", "use", "names", "runs"),
     [
-        (parse, "ab", 400),
-        (as_a_claim, "ab", 8),
-        (as_a_distribution, "ax", 40),
-        pytest.param(parse, "abx", 3000, marks=pytest.mark.slow),
-        pytest.param(as_a_claim, "ba", 60, marks=pytest.mark.slow),
+        (random_formula, parse, "ab", 400),
+        (random_print, parse, "ab", 1500),
+        (random_print, as_a_statement, "ax", 500),
+        (random_formula, as_a_claim, "ab", 8),
+        (random_formula, as_a_distribution, "ax", 40),
+        pytest.param(random_formula, parse, "abx", 3000, marks=pytest.mark.slow),
+        pytest.param(random_formula, as_a_claim, "ba", 60, marks=pytest.mark.slow),
     ],
 )
-def test_no_random_formula_crashes_or_hangs(use, names, runs):
+def test_no_random_formula_crashes_or_hangs(make, use, names, runs):
     outcomes = Counter()
     for seed in range(runs):
         rng = random.Random(f"{names}{seed}")
-        text = random_formula(rng, rng.randint(1, 4), [*NUMBERS, *names * 5])
+        text = make(rng, rng.randint(1, 4), [*NUMBERS, *names * 5])
         try:
             within(60, lambda text=text: use(text))
             outcomes["taken"] += 1
