@@ -88,6 +88,8 @@ def _plotted_roles(result: Estimate) -> list[PlottedRole]:
             name = sample.name
         elif role == "stress" and isinstance(result.load, str):
             name = result.load
+        elif role == "strength" and isinstance(result.capacity, str):
+            name = result.capacity
         else:
             name = "known"
         kind, _, number = role.partition(" ")  # as in "strength 2"

@@ -161,9 +161,9 @@ def _draw_line(axes: Axes, paper: ProbabilityPaper, role: PlottedRole, chances: 
 def _draw_band(
     axes: Axes, paper: ProbabilityPaper, role: PlottedRole, chances: Array, result: Estimate
 ) -> None:
-    """Shade a role's confidence band, if it has one."""
+    """Shade a role's confidence band, if it has one. Specimens in batches are not independent."""
     model = result.details.model
-    if model is None or role.distribution is None:
+    if model is None or role.distribution is None or result.batches:
         return
     place = _place_in_model(role, result)
     limits = quantile_limits(model, place, chances, result.confidence_level)

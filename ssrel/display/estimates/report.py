@@ -77,8 +77,11 @@ def _plots_html(result: Estimate) -> str:
         bars += f" Curves are the {family} fit."
         points += (
             f" The scales make the {family} fit a straight line, which the points should follow."
+        )
+    if result.fit and not result.batches:
+        points += (
             " A shaded band shows how far the line could move. It comes from the plain profile"
-            " likelihood of independent values, so go by the bounds above where they are wider."
+            " likelihood of this one family, so go by the bounds above where they are wider."
         )
     interference = _figure_html(interference_plot(result), "Interference plot", bars)
     probability = _figure_html(probability_plot(result), "Probability plot", points)
@@ -87,7 +90,7 @@ def _plots_html(result: Estimate) -> str:
 
 def _reading_html(result: Estimate, notes: Sequence[str]) -> str:
     """The section on how the file was read, or "" if there is nothing to say."""
-    parts = [f"<p>{html.escape(note)}</p>" for note in (*result.notes, *notes)]
+    parts = [f"<p>{html.escape(note)}</p>" for note in notes]
     for name, rows in result.details.reading.first_rows.items():
         parts.append(f'<div class="rows">{titled_html_table(name, rows, headed=True)}</div>')
     if not parts:

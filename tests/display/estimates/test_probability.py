@@ -57,6 +57,12 @@ def test_samples_share_a_panel_if_one_paper_serves(options, titles):
     assert [axes.get_title() for axes in figure.axes] == titles
 
 
+def test_specimens_in_batches_get_no_band():
+    for options, bands in ({}, True), ({"batch": np.arange(X.size) % 5}, False):
+        (axes,) = ssrel.probability_plot(estimate(X, 380, family="normal", **options)).axes
+        assert bool(axes.collections) == bands
+
+
 @pytest.mark.parametrize("chance", [0.001, 0.1, 0.5, 0.95])
 def test_the_band_is_the_profile_likelihood_interval_of_a_quantile(chance):
     """The two Weibull samples share their shape, so three parameters are profiled."""
