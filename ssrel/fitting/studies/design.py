@@ -180,11 +180,16 @@ class ParameterDesign:
             estimator.check(self.system, self.sources)
             check_estimator_suits(estimator, self.experiment)
 
+    def built_in(self, intervals: Collection[str]) -> list[str]:
+        """Those of the intervals that are not the user's own, whatever those are called."""
+        own = [interval.label for interval in self.own_intervals]
+        return [name for name in intervals if name not in own]
+
     def check_intervals(self, names: Collection[str]) -> None:
         """Raise InputError unless the design suits each of these intervals."""
         for interval in self.own_intervals:
             interval.check(self.system)
-        if "exact" in names:
+        if "exact" in self.built_in(names):
             check_exact_interval(self.experiment, self._quantities)
 
     def _check_values(self) -> None:
@@ -217,7 +222,8 @@ class ParameterDesign:
         return sum(self.sizes)
 
     def resamples_drawn(self, plan: Plan) -> int:
-        return plan.resamples if set(plan.intervals) & set(BOOTSTRAP_INTERVALS) else 0
+        has_bootstrap = any(name in BOOTSTRAP_INTERVALS for name in self.built_in(plan.intervals))
+        return plan.resamples if has_bootstrap else 0
 
     @property
     def _block_size(self) -> int:

@@ -9,11 +9,11 @@ from ssrel.core.estimators.empirical import EmpiricalEstimator
 from ssrel.core.estimators.user_functions import UserFunction, as_estimator
 from ssrel.core.io.checks import check_choice, check_finite
 from ssrel.core.io.errors import InputError, input_error
-from ssrel.core.study.entries import Keys, check_keys, read_list, read_name
+from ssrel.core.study.entries import Keys, check_keys, plain_word, read_list, read_name
 from ssrel.core.study.estimator_entries import EstimatorReader, read_weight
 from ssrel.core.study.power_study import POWER_ESTIMATORS
 from ssrel.fitting import methods
-from ssrel.fitting.studies.bayes_estimator import read_bayes
+from ssrel.fitting.studies.bayes_estimator import BAYES_INTERVALS, read_bayes
 from ssrel.fitting.studies.design import ParameterDesign
 from ssrel.fitting.studies.estimators import FitEstimator, KnownBaselineUMVUE, ParameterShrinkage
 from ssrel.fitting.studies.intervals import INTERVALS
@@ -86,12 +86,14 @@ def read_intervals(entries: object) -> IntervalEntries:
         return IntervalEntries((), ())
     names: list[str] = []
     own: list[OwnInterval] = []
-    for entry in read_list("intervals", entries):
+    listed = read_list("intervals", entries)
+    built_in = [plain_word(entry) for entry in listed if isinstance(entry, str)]
+    for entry in listed:
         if not callable(entry) and not isinstance(entry, Mapping):
             names.append(read_name("intervals", entry, INTERVALS))
             continue
         for label, function in _labelled_functions(entry).items():
-            if label in names or label in INTERVALS:
+            if label in BAYES_INTERVALS or label in (*names, *built_in):
                 raise InputError(
                     f"an interval is called {label!r} already; give the function another label, "
                     'as in {"mine": function}'

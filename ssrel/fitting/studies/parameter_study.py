@@ -81,7 +81,7 @@ def read_parameter_study(keys: Keys) -> list[Job]:
 
 def _note_boundary(designs: Sequence[ParameterDesign], intervals: Sequence[str]) -> None:
     """Say in advance why the intervals that assume a smooth peak will fail."""
-    names = [name for name in intervals if name in SMOOTH_PEAK_INTERVALS]
+    names = [name for name in designs[0].built_in(intervals) if name in SMOOTH_PEAK_INTERVALS]
     if names and any(design.lacks_standard_errors() for design in designs):
         note = (
             "the MLE can lie on a boundary, where the likelihood has no smooth peak. "

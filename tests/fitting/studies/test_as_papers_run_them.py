@@ -163,6 +163,11 @@ def test_an_interval_may_be_a_function(tmp_path):
     assert changed.width_singly == 1 and 0 < changed.failed_singly < 50
 
 
+def test_a_function_may_have_the_name_of_an_interval_that_is_not_listed():
+    study = STUDY | {"stress": "1-exp(-b*x^2)", "replications": 5}
+    assert ssrel.simulate(study, intervals={"exact": lambda x, y: (0, 1)}).width_exact[0] == 1
+
+
 def test_an_audit_can_add_an_interval_of_its_own():
     (job,) = read_study(STUDY)
     design = replace(job.design, own_intervals=(OwnInterval("mine", f_interval),))
@@ -191,7 +196,7 @@ def test_an_audit_can_add_an_interval_of_its_own():
         ({"intervals": [lambda x: (0, 1)]}, "must take 2 samples"),
         ({"intervals": [lambda x, y: 0.5]}, "a lower and an upper end"),
         ({"intervals": [lambda x, y: (1, 0)]}, "lower end first"),
-        ({"intervals": {"wald": f_interval}}, "another label"),
+        ({"intervals": [{"wald": f_interval}, "Wald"]}, "another label"),
         ({"intervals": {"a, b": f_interval}}, "letters, digits"),
     ],
 )
