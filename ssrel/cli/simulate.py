@@ -1,6 +1,7 @@
 """`ssrel simulate`."""
 
 import argparse
+import re
 import signal
 import sys
 from pathlib import Path
@@ -11,6 +12,7 @@ from ssrel._simulate import simulate
 from ssrel.cli.output import add_format, print_frame
 
 _MEASURES = ["estimator", "R", "mean", "bias", "mse", "mse_se", "failed", "efficiency", "best"]
+_LONG_RUN = re.compile(r" (\d+)(?: \1(?![\d.])){4,}")  # five or more equal whole numbers
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -64,6 +66,8 @@ def _warn_of_failures(results: pd.DataFrame) -> None:
 def _print_main_columns(results: pd.DataFrame) -> None:
     """A heading with what all the designs share, then the estimators, then the intervals."""
     columns = list(results.columns)
+    schemes = [name for name in columns if name.endswith("_sampling")]
+    results = results.assign(**{name: results[name].map(_with_short_runs) for name in schemes})
     design_columns = columns[: columns.index("estimator")]
     is_of_powers = "family" in design_columns
     always_shown = ("_power", "_size") if is_of_powers else ("_size", "target")
@@ -87,6 +91,15 @@ def _print_main_columns(results: pd.DataFrame) -> None:
     if _interval_names(results):
         print()
         print_frame(_interval_table(results, shown), "table")
+
+
+def _with_short_runs(scheme: object) -> str:
+    """A scheme with its long runs of removals as a study may write them.
+
+    >>> _with_short_runs("progressive 10 0 0 0 0 0 0 1")
+    'progressive 10 0*6 1'
+    """
+    return _LONG_RUN.sub(lambda run: f" {run[1]}*{len(run[0].split())}", str(scheme))
 
 
 def _with_true_values(table: pd.DataFrame) -> pd.DataFrame:
