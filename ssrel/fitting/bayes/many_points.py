@@ -109,13 +109,13 @@ def _split(function: SmoothFunction) -> tuple[list[_Sum], Node]:
     There are none if one depends on several coordinates, since little would be gained.
     """
     sums: list[_Sum] = []
-    for part in walk(function._graph):
+    for part in walk(function.graph):
         places = [place for place, name in enumerate(function.names) if name in part.names]
         if part.op == "total" and len(places) > 1:
-            return [], function._graph
+            return [], function.graph
         if part.op == "total" and places:
             sums.append(_Sum(part, places[0], name=f"sum {len(sums)}"))
-    return sums, substitute(function._graph, {each.graph: variable(each.name) for each in sums})
+    return sums, substitute(function.graph, {each.graph: variable(each.name) for each in sums})
 
 
 def _interpolated(heights: Array, positions: Array) -> Array:

@@ -43,7 +43,7 @@ class SmoothFunction:
         is_fast: bool = False,
     ) -> None:
         self.names = tuple(names)
-        self._graph = graph
+        self.graph = graph
         self._by_products = by_products
         self._is_fast = is_fast
 
@@ -51,18 +51,18 @@ class SmoothFunction:
     def fast(self) -> "SmoothFunction":
         """The same function in a cheaper form, which may overflow."""
         by_products = [fast_form(graph) for graph in self._by_products]
-        return SmoothFunction(fast_form(self._graph), self.names, by_products, is_fast=True)
+        return SmoothFunction(fast_form(self.graph), self.names, by_products, is_fast=True)
 
     @cached_property
     def value_program(self) -> Program:
         """The program for the value, and then the by-products."""
-        return Program([self._graph, *self._by_products], self.names)
+        return Program([self.graph, *self._by_products], self.names)
 
     @cached_property
     def derivative_program(self) -> Program:
         """The program for the value, the gradient, and the Hessian's upper triangle by rows."""
-        gradient = [derivative(self._graph, name) for name in self.names]
-        outputs = [self._graph, *gradient]
+        gradient = [derivative(self.graph, name) for name in self.names]
+        outputs = [self.graph, *gradient]
         for row, slope in enumerate(gradient):
             outputs += [derivative(slope, name) for name in self.names[row:]]
         if self._is_fast:

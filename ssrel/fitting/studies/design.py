@@ -154,7 +154,7 @@ class ParameterDesign:
 
     @property
     def columns(self) -> Row:
-        texts = [distribution.text for distribution in self.model.distributions]
+        texts = [read.as_read or read.text for read in self.model.distributions]
         columns = columns_by_role(self.system, texts, separator="; ")
         columns["system"] = self.system.name
         for name in sorted(self.model.parameters):

@@ -219,3 +219,10 @@ def test_a_parameter_may_be_spelt_as_a_paper_prints_it():
         )
 
     assert jobs(r"\beta_1", "β₂") == jobs("β1", r"\beta_{2}") == jobs("beta1", "beta2")
+
+
+def test_the_results_show_what_was_read_from_latex():
+    printed = {"strength": r"S(x) = e^{-\lambda_1 x}", "parameters": {"λ₁": 1, "b": 2}}
+    row = ssrel.simulate(STUDY | printed, replications=5).iloc[0]
+    assert row.strength.startswith("S(x) = ") and "lambda1*x" in row.strength
+    assert (row.stress, row.lambda1, row.R) == ("1-exp(-b*x)", 1, pytest.approx(2 / 3))
