@@ -36,7 +36,7 @@ _PANEL_HEIGHT = 3.3  # inches
 
 
 @dataclass
-class _Panel:
+class _PaperPanel:
     """A probability paper, and the measured roles whose fits are straight on it."""
 
     paper: ProbabilityPaper
@@ -67,8 +67,8 @@ def draw_probabilities(contents: PlotContents, result: Estimate, label: str) -> 
     return figure
 
 
-def _panels(contents: PlotContents, result: Estimate) -> list[_Panel]:
-    panels: list[_Panel] = []
+def _panels(contents: PlotContents, result: Estimate) -> list[_PaperPanel]:
+    panels: list[_PaperPanel] = []
     for role in contents.roles:
         if role.sample is None:
             continue
@@ -80,7 +80,7 @@ def _panels(contents: PlotContents, result: Estimate) -> list[_Panel]:
     return panels
 
 
-def _own_panel(role: PlottedRole, contents: PlotContents, result: Estimate) -> _Panel:
+def _own_panel(role: PlottedRole, contents: PlotContents, result: Estimate) -> _PaperPanel:
     """The paper of a role's fit. A family of positive values has a log axis, if the loads allow."""
     model = result.details.model
     if role.distribution is not None and model is not None:
@@ -90,9 +90,11 @@ def _own_panel(role: PlottedRole, contents: PlotContents, result: Estimate) -> _
         paper = ProbabilityPaper(role.distribution, is_log)
         if paper.is_usable:
             family = model.families.written[_place_in_model(role, result)].name
-            return _Panel(paper, f"{family or 'fitted formula’s'} paper")
+            return _PaperPanel(paper, f"{family or 'fitted formula’s'} paper")
     is_log = needs_log_axis(contents)
-    return _Panel(ProbabilityPaper(None, is_log), "lognormal paper" if is_log else "normal paper")
+    return _PaperPanel(
+        ProbabilityPaper(None, is_log), "lognormal paper" if is_log else "normal paper"
+    )
 
 
 def _place_in_model(role: PlottedRole, result: Estimate) -> int:
