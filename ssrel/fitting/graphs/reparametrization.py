@@ -126,7 +126,8 @@ class Coordinates:
             range_edges = _range_edges(u.name, *self.ranges[name])
             if name in self.thresholds:
                 graph = self._threshold(name)
-                self.edges.append(Edge(u.name, outwards=-1, is_threshold=True))
+                directions = (-1, 1) if _hold_from_both_sides(self._bounds(name)) else (-1,)
+                self.edges += [Edge(u.name, outwards, is_threshold=True) for outwards in directions]
             elif not (confined and range_edges) and (anchored := self._anchored(name)) is not None:
                 graph = anchored
                 self.may_leave_range |= bool(range_edges)
@@ -218,10 +219,7 @@ class Coordinates:
         return positions
 
     def _bounds(self, name: str) -> list[_Bound]:
-        """The ends of supports that one parameter alone sets, and that hold it back from one side.
-
-        So -b < x < b gives two. Of b < x < 2*b, which hold b from both sides, the first is taken.
-        """
+        """The ends of supports that this parameter alone sets, such as the two of -b < x < b."""
         bounds = []
         for role, read in self._sampled.items():
             for end, outwards in zip(read.graphs.support, (-1, 1), strict=True):
@@ -230,14 +228,20 @@ class Coordinates:
                 widens = outwards * sign(derivative(end, name))
                 if widens and solve(end, variable("any end"), name) is not None:
                     bounds.append(_Bound(role, end, outwards, widens))
-        return [bound for bound in bounds if bound.widens == bounds[0].widens]
+        return bounds
 
     def _threshold(self, name: str) -> Node:
         """A parameter that puts each end that it sets beyond the data."""
         bounds = self._bounds(name)
-        first = bounds[0]
-        gap = SampleSummary(first.role).spread * exp(coordinate(name))
+        u = coordinate(name)
+        if not _hold_from_both_sides(bounds):
+            return self._clear_of_data(name, bounds, SampleSummary(bounds[0].role).spread * exp(u))
+        low = self._clear_of_data(name, [bound for bound in bounds if bound.widens > 0], ZERO)
+        high = self._clear_of_data(name, [bound for bound in bounds if bound.widens < 0], ZERO)
+        return low + (high - low) * _within_range(u, 0, 1)
 
+    def _clear_of_data(self, name: str, bounds: Sequence[_Bound], gap: Node) -> Node:
+        """The parameter at which the tightest of these ends lies `gap` beyond the data."""
         # Samples that share an end, and the scale of their offsets, are bounded together.
         extremes: dict[tuple[Node, int, OffsetScale], list[Node]] = {}
         for role, end, outwards, _ in bounds:
@@ -251,7 +255,7 @@ class Coordinates:
             value = solve(end, beyond, name)
             assert value is not None
             values.append(value)
-        return _outermost(values, first.widens)
+        return _outermost(values, bounds[0].widens)
 
     def _anchored(self, name: str) -> Node | None:
         """The parameter at which some part z has the value u at a sample's centre, if any has."""
@@ -316,6 +320,11 @@ class Coordinates:
 def _with_parameter(graph: Node, name: str, replacement: Node) -> Node:
     """A graph with something else in the place of one parameter."""
     return substitute(graph, {old: replacement for old in variables(graph) if old.name == name})
+
+
+def _hold_from_both_sides(bounds: Sequence[_Bound]) -> bool:
+    """Whether the data give a parameter a least and a greatest value, as in b < x < 2*b."""
+    return len({bound.widens for bound in bounds}) > 1
 
 
 def _outermost(graphs: Sequence[Node], direction: int) -> Node:

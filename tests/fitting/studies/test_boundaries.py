@@ -56,10 +56,13 @@ def test_censored_exponentials_with_a_threshold_each():
         ("x/a for 0 < x < a", lambda x: x.max(axis=0)),
         ("a*x for 0 < x < 1/a", lambda x: 1 / x.max(axis=0)),
         ("(x+a)/(2*a) for -a < x < a", lambda x: abs(x).max(axis=0)),
+        ("(x-a)/a for a < x < 2*a", lambda x: x.max(axis=0) / 2),
     ],
 )
 def test_a_uniforms_end_is_the_outermost_value(strength, mle):
-    found, (x, _) = fitted(RUN | {"strength": strength, "stress": 0.2, "parameters": {"a": 2}})
+    found, (x, _) = fitted(
+        RUN | {"strength": strength, "stress": "exponential(mean=1)", "parameters": {"a": 2}}
+    )
     np.testing.assert_allclose(found["a"], mle(x), rtol=1e-8)
 
 
