@@ -105,7 +105,7 @@ def _by_chain_rule(density: sp.Expr, t: sp.Symbol) -> sp.Expr | None:
 
 def _products_of_factors(density: sp.Expr, t: sp.Symbol) -> Iterator[sp.Expr]:
     """Products of a few of the density's exponentials, and of its powers raised by one."""
-    factors = []
+    factors: list[sp.Expr] = []
     for factor in sp.Mul.make_args(sp.powsimp(density)):
         base, exponent = factor.as_base_exp()
         if exponent.has(t):

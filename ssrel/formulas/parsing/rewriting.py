@@ -13,7 +13,6 @@ sense in it is left alone. Any other is read as print, in which `ax` is a produc
 
 import ast
 import re
-import unicodedata
 import warnings
 from collections.abc import Collection
 
@@ -22,7 +21,7 @@ from ssrel.formulas.parsing.names import GREEK_LETTER, parameter_name
 from ssrel.formulas.parsing.notation import FUNCTION_NAMES, free_names, syntax_tree
 from ssrel.formulas.parsing.printed.pieces import TwoReadings, Unreadable
 from ssrel.formulas.parsing.printed.reader import rewritten
-from ssrel.formulas.parsing.printed.words import Vocabulary
+from ssrel.formulas.parsing.printed.words import Context
 from ssrel.formulas.parsing.statement import checked_length, without_surroundings
 
 # R =, R_{s,k} = or P(Y < X) =, perhaps several in a row.
@@ -34,9 +33,13 @@ _LEFT_SIDES = re.compile(
     re.VERBOSE,
 )
 
-# Plain notation would run these together into one name, which is never what they mean.
 _GREEK = GREEK_LETTER.pattern
+
+# Plain notation would run these together into one name, which is never what they mean.
 _NEVER_ONE_NAME = re.compile(rf"{_GREEK}_?[\d₀-₉]*{_GREEK}|π[A-Za-z]|\wπ|√(?![(\[{{])|\w√")
+
+# These are products in print, but in plain notation a name and a function.
+_GAMMA_BEFORE_BRACKET = re.compile(r"γ\s*[(\[{]")
 _GREEK_BESIDE_LATIN = re.compile(rf"{_GREEK}_?[\d₀-₉]*[A-Za-z]|[A-Za-z][\d₀-₉]*{_GREEK}")
 
 # With any other number of arguments, these are a parameter before a bracket, or another function.
@@ -71,15 +74,14 @@ def in_plain_notation(
     formula = _LEFT_SIDES.sub("", formula).strip() if variable is None else formula
     is_printed = is_printed or formula != text.strip()
     tree = _plain_tree(formula, is_printed)
-    if variable is not None and variable not in unicodedata.normalize("NFKC", formula):
-        expected = None  # No reading would find it there, as in a uniform density.
-    else:
-        expected = variable
-    if tree is not None and _is_as_expected(free_names(formula), names, expected):
+    if tree is not None and _is_as_expected(free_names(formula), names, variable):
         _note_if_variable_is_hidden(formula, label, variable, is_printed)
+        if _GAMMA_BEFORE_BRACKET.search(formula):
+            doubt = "γ(...) was read as the gamma function. For a product, write γ*(...)"
+            warnings.warn(f"in {label}, {doubt}", Note, stacklevel=2)
         return formula if is_printed else text
     try:
-        plain = rewritten(formula, Vocabulary(is_latex, tuple(names), variable))
+        plain = rewritten(formula, Context(is_latex, tuple(names), variable))
     except RecursionError:
         raise InputError(f"{label} is too large: it is nested too deeply") from None
     except Unreadable as cause:
@@ -93,7 +95,11 @@ def in_plain_notation(
 
 def _plain_tree(formula: str, is_printed: bool) -> ast.expr | None:
     """The syntax tree, if the formula is written in plain notation."""
-    if _NEVER_ONE_NAME.search(formula) or (is_printed and _GREEK_BESIDE_LATIN.search(formula)):
+    if _NEVER_ONE_NAME.search(formula):
+        return None
+    if is_printed and (
+        _GREEK_BESIDE_LATIN.search(formula) or _GAMMA_BEFORE_BRACKET.search(formula)
+    ):
         return None
     tree = syntax_tree(formula)
     for node in () if tree is None else ast.walk(tree):
@@ -110,7 +116,8 @@ def _plain_tree(formula: str, is_printed: bool) -> ast.expr | None:
 
 def _is_as_expected(used: set[str], names: Collection[str], variable: str | None) -> bool:
     if variable is not None:
-        return variable in used
+        # Unless the variable hides in a name, no other reading would find it.
+        return variable in used or not any(variable in name for name in used)
     return not names or used <= set(names)
 
 

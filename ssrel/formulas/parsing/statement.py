@@ -28,16 +28,18 @@ _SURROUNDINGS = re.compile(
 )
 _FINAL_PUNCTUATION = re.compile(r"(?:\\[,;]|(?<!\\right)(?<!\.)[.,;])\s*$")
 
-# F(x) =, and also G_Y(y; a, b) = or \bar{F}(t) =.
+# F(x), and also G_Y(y; a, b) or \bar{F}(t), once the spaces, braces and sizes are taken out.
+_LAYOUT = re.compile(r"\\left|\\right|\\[,;!]|[\s{}&]")
 _LEFT_SIDE = re.compile(
-    r"""(?P<bar>\\(?:bar|overline)\s*\{?)? (?P<letter>[A-Za-z]) (?P<macron>[\u0304\u0305])? \}?
-    (?: _\{[^=]*?\} | _?\w+ )? \s* (?:\\left)? \( \s* (?P<variable>[a-z])
-    (?: \s* (?:[;,|]|\\mid|\\[,;]) [^()=]* | \s*\\right )? \s* \) \s* &? = &?""",
+    r"""(?P<bar>\\bar|\\overline)? (?P<letter>[A-Za-z]) (?P<macron>[\u0304\u0305])? [\w\\,]*
+    \( (?P<variable>[a-z]) (?: (?:[;,|]|\\mid) [^()]* )? \)""",
     re.VERBOSE,
 )
+# What F(x) = P(X <= x) = has between its two equals signs.
+_DEFINITION = re.compile(r"^\s*(?:\\Pr|Pr?)\s*(?:\\left)?[(\[][^()]*[)\]]\s*=")
 _FUNCTIONS: dict[str, Function] = {"F": "F", "G": "F", "S": "S", "R": "S", "f": "f", "g": "f"}
 
-_WORD = r"\b(?:for|where|with|and)\b"
+_WORD = r"\b(?:for|if|where|with|and)\b"
 _BRACKET_OR_SEPARATOR = re.compile(
     rf"""(?P<separator> [,;] | \\q?quad | {_WORD}
         | \\(?:text|mbox|textrm|mathrm)\{{[\s,]*{_WORD}\s*\}})
@@ -114,9 +116,10 @@ def read_statement(text: str, label: str) -> Statement:
     text = without_surroundings(checked_length(text, label))
     function, variable = None, "x"
     left, equals, right = text.partition("=")
-    if left_side := _LEFT_SIDE.fullmatch(unicodedata.normalize("NFKC", left + equals)):
+    left_side = _LEFT_SIDE.fullmatch(_LAYOUT.sub("", unicodedata.normalize("NFKC", left)))
+    if equals and left_side:
         function, variable = _function_of(left_side, label), left_side["variable"]
-        text = right.removeprefix("&")
+        text = _DEFINITION.sub("", right.removeprefix("&"))
     expression, *conditions = _split_at_separators(text)
     if not re.search(r"\bfor\b", text) and not any(map(_is_condition, conditions)):
         return Statement(function, variable, text.strip(), None, {})
@@ -135,7 +138,8 @@ def _function_of(left_side: re.Match[str], label: str) -> Function:
 
 def _split_at_separators(text: str) -> list[str]:
     """The expression, and then each condition. A comma within brackets separates nothing."""
-    parts, start, depth = [], 0, 0
+    parts: list[str] = []
+    start, depth = 0, 0
     for mark in _BRACKET_OR_SEPARATOR.finditer(text):
         depth += bool(mark["opening"]) - bool(mark["closing"])
         # Until the conditions begin, a wide space may be only that.

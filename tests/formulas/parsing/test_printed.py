@@ -57,6 +57,11 @@ def test_a_printed_model_and_its_claim_have_the_reference_value(case):
             r"\phi(a)+\Phi^{-1}(y)+\psi(b)",
             "exp(-a^2/2)/sqrt(2*pi)+sqrt(2)*erfinv(2*y-1)+digamma(b)",
         ),
+        (r"\begin{pmatrix}k\\n\end{pmatrix}\exp^{-a}(1+b)", "binomial(k,n)*exp(-a)*(1+b)"),
+        (
+            r"\begin{cases}a & \text{if } a<b,\\[4pt] b & a\geq b.\end{cases}",
+            "Piecewise((a,a<b),(b,a>=b))",
+        ),
         (r"\max\{a,b\}\operatorname{erfc}(y)", "Max(a,b)*erfc(y)"),
         (
             r"\sum\limits_{i=0}^k\sum_{j=0}^{k-i}(-1)^j a^i + b",
@@ -150,6 +155,8 @@ def test_a_distribution_that_is_not_understood_is_refused(text, cause):
         ("𝐹(𝑥) = 1 − (1 + 𝑥/𝑏)^(−𝑎), 𝑥 > 0 (3)", stats.lomax(2, scale=3)),
         (r"$F_X(x; a, b)=\frac{\gamma(a,bx)}{\Gamma(a)}$", stats.gamma(2, scale=1 / 3)),
         (r"F(x) = \frac{2}{\pi}\tan^{-1}\left(\frac{x}{a}\right)", stats.halfcauchy(scale=2)),
+        ("F(x) = P(X ≤ x) = 1-exp(-a(e^x-1)) if x > 0", stats.gompertz(2)),
+        (r"{F_X}\left( {x;a} \right) = 1 - {e^{ - a{x^1}}}", stats.expon(0, 0.5)),
         (r"1-\mathrm{e}^{-a(\mathrm{e}^{x}-1)}", stats.gompertz(2)),
         (r"1-e^{-bx}\sum_{j=0}^{2}\frac{(bx)^j}{j!}", stats.gamma(3, scale=1 / 3)),
         (r"\begin{cases}1-e^{-ax}, & x>0\\0, & \text{otherwise.}\end{cases}", stats.expon(0, 0.5)),
@@ -175,6 +182,10 @@ def test_plain_notation_keeps_its_names():
     assert read_distribution("1-exp(-αβ*x)").as_read == "F(x) = 1 - exp(-alpha*beta*x) for x > 0"
     with pytest.warns(Note, match="σx was read as one name"):
         assert read_distribution("1-exp(-x/σx)").parameters == ("sigmax",)
+    with pytest.warns(Note, match="read as the gamma function"):
+        assert read_distribution("1-1/γ(2+x)").parameters == ()
+    assert read_distribution("F(x) = 1-exp(-γ(e^x-1))").parameters == ("gamma",)
+    assert read_distribution("1-exp(-2x/scale)").parameters == ("scale",)
     assert FUNCTIONS.keys() == FUNCTION_NAMES
 
 

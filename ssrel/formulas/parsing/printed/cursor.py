@@ -9,6 +9,8 @@ Tokens = Sequence[Token]
 
 END = Token("sign", "the end")
 
+_ADVICE = {"=": ": give the right side only", ",": ": give the formula alone, with no conditions"}
+
 
 class Cursor:
     """Steps through some tokens. Beyond the last one it finds `END`."""
@@ -45,7 +47,7 @@ class Cursor:
         """The error for a next token that does not belong here."""
         if self.peek() is END:
             return Unreadable("cannot be read: a part of it is empty, or ends too soon")
-        advice = ": give the right side only" if self.peek().text == "=" else ""
+        advice = _ADVICE.get(self.peek().text, "")
         return Unreadable(f"cannot be read: {self.peek().text!r} is out of place{advice}")
 
 

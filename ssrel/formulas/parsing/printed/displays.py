@@ -20,7 +20,7 @@ class Limits(NamedTuple):
     above: Tokens
 
 
-class Integrand(NamedTuple):
+class IntegralBody(NamedTuple):
     """What is integrated, and the variable of its differential."""
 
     tokens: Tokens
@@ -36,7 +36,7 @@ class Case(NamedTuple):
 
 def take_limits(cursor: Cursor) -> Limits:
     """Both limits, which may come in either order."""
-    scripts = {}
+    scripts: dict[str, Tokens] = {}
     while len(scripts) < len(Limits._fields) and (sign := cursor.skip("_", "^")):
         scripts[sign] = cursor.take_script()
     if len(scripts) < len(Limits._fields):
@@ -54,7 +54,7 @@ def indices_and_start(below: Tokens) -> tuple[list[str], Tokens]:
     return [index.text for (index,) in indices], right[0]
 
 
-def take_integrand(cursor: Cursor) -> Integrand:
+def take_integrand(cursor: Cursor) -> IntegralBody:
     """All up to the integral's own differential, such as dx. It may stand in a numerator."""
     start = cursor.position
     open_integrals = 1
@@ -63,7 +63,7 @@ def take_integrand(cursor: Cursor) -> Integrand:
             cursor.position += 2
             open_integrals -= 1
             if open_integrals == 0:
-                return Integrand(cursor.tokens[start : cursor.position - 2], variable)
+                return IntegralBody(cursor.tokens[start : cursor.position - 2], variable)
         elif (token := cursor.take()).text == "Integral" and token.kind == "display":
             open_integrals += 1
         elif token.text == "frac" and open_integrals == 1:
@@ -73,7 +73,7 @@ def take_integrand(cursor: Cursor) -> Integrand:
                 before = cursor.tokens[start : cursor.position]
                 rest = tuple(numerator.tokens[:-2]) or (Token("number", "1"),)
                 fraction = [cursor.take()._replace(inside=rest), cursor.take()]
-                return Integrand([*before, *fraction], variable)
+                return IntegralBody([*before, *fraction], variable)
     raise Unreadable("needs a differential, such as dx, at the end of each integral")
 
 

@@ -23,14 +23,14 @@ from ssrel.formulas.parsing.printed.pieces import Piece, TwoReadings, call
 from ssrel.formulas.parsing.printed.tokens import Token
 
 
-class Factor(NamedTuple):
+class TermFactor(NamedTuple):
     """A factor of a term, and whether it divides."""
 
     piece: Piece
     divides: bool = False
 
 
-def product_of(factors: list[Factor]) -> Piece:
+def product_of(factors: list[TermFactor]) -> Piece:
     """The factors, multiplied or divided from left to right."""
     product = factors[0].piece
     for piece, divides in factors[1:]:
@@ -44,7 +44,7 @@ class Grammar(Cursor, ABC):
     def __init__(self, tokens: Tokens, letters: Letters) -> None:
         super().__init__(tokens)
         self._letters = letters
-        self._is_latex = letters.vocabulary.is_latex
+        self._is_latex = letters.context.is_latex
         self._open_bars = 0
 
     def whole_formula(self) -> Piece:
@@ -63,7 +63,7 @@ class Grammar(Cursor, ABC):
         """Other tokens, such as those of a group."""
 
     def _name(self, name: str) -> Piece:
-        return Piece(parameter_name(name, self._letters.vocabulary.names))
+        return Piece(parameter_name(name, self._letters.context.names))
 
     def _sum(self) -> Piece:
         sign = self.skip("+", "-")
@@ -74,16 +74,16 @@ class Grammar(Cursor, ABC):
             total = total.plus(product_of(self._factors()), sign)
         return total
 
-    def _factors(self) -> list[Factor]:
-        factors = [Factor(self._factor())]
+    def _factors(self) -> list[TermFactor]:
+        factors = [TermFactor(self._factor())]
         while True:
             if self.skip("*"):
-                factors.append(Factor(self._factor()))
+                factors.append(TermFactor(self._factor()))
             elif self.skip("/"):
-                factors.append(Factor(self._denominator(product_of(factors)), divides=True))
+                factors.append(TermFactor(self._denominator(product_of(factors)), divides=True))
             elif self._factor_follows():
                 self._refuse_stray_number(factors[-1].piece)
-                factors.append(Factor(self._factor()))
+                factors.append(TermFactor(self._factor()))
             else:
                 return factors
 
@@ -144,7 +144,7 @@ class Grammar(Cursor, ABC):
         """Whether a subscript after the exponent is the base's. In x^a_1 it is the exponent's."""
         if self.peek().kind != "name":
             return True
-        if self._is_latex and base.text not in ("e", self._letters.vocabulary.variable):
+        if self._is_latex and base.text not in ("e", self._letters.context.variable):
             exponent = self.peek().text
             script = "".join(token.text for token in self.peek(2).inside) or self.peek(2).text
             raise TwoReadings(

@@ -14,7 +14,7 @@ from ssrel.formulas.parsing.printed.cursor import Cursor, Tokens, every_level, s
 from ssrel.formulas.parsing.printed.functions import LETTERS
 from ssrel.formulas.parsing.printed.pieces import Unreadable
 from ssrel.formulas.parsing.printed.tokens import Token
-from ssrel.formulas.parsing.printed.words import Vocabulary
+from ssrel.formulas.parsing.printed.words import Context
 
 _ALWAYS_FUNCTIONS = ("Gamma", "Phi")
 _LETTER_AND_DIGITS = re.compile(r"([EIK])(\d+)")  # K0(z) is K_0(z)
@@ -42,8 +42,8 @@ def subscripted(letter: str, subscript: Tokens) -> str:
 class Letters:
     """What the letters of one formula stand for. `indices` gathers those of its sums."""
 
-    def __init__(self, tokens: Tokens, vocabulary: Vocabulary) -> None:
-        self.vocabulary = vocabulary
+    def __init__(self, tokens: Tokens, context: Context) -> None:
+        self.context = context
         self.indices: set[str] = set()
         self._used: set[str] = set()
         self._used_with_no_bracket: set[str] = set()
@@ -60,7 +60,7 @@ class Letters:
     def parameter(self, letter: str, subscript: Tokens) -> str:
         """The name of a parameter, which may not change with the index of a sum."""
         name = subscripted(letter, subscript)
-        is_known = parameter_name(name, self.vocabulary.names) in self.vocabulary.names
+        is_known = parameter_name(name, self.context.names) in self.context.names
         if not is_known and any(token.text in self.indices for token in subscript):
             raise Unreadable(f"has {name}, a parameter for each term of a sum: write the terms out")
         return name
@@ -76,10 +76,10 @@ class Letters:
             letter, subscript = parts[1], [Token("number", parts[2])]
         key = (f"{letter}_", arguments + 1) if subscript else (letter, arguments)
         if key in LETTERS:
-            is_plain = arguments > 1 or letter in _ALWAYS_FUNCTIONS or self.vocabulary.names
+            is_plain = arguments > 1 or letter in _ALWAYS_FUNCTIONS or self.context.names
             is_normal_density = letter == "phi" and "Phi" in self._used
             return LetterFunction(LETTERS[key], subscript, not (is_plain or is_normal_density))
-        of_variable = [token.text for token in after.inside] == [self.vocabulary.variable]
+        of_variable = [token.text for token in after.inside] == [self.context.variable]
         looks_like_one = of_variable or _UNDEFINED_FUNCTION.fullmatch(letter)
         if arguments > 1 or letter in _ALWAYS_FUNCTIONS or (looks_like_one and after.text == "("):
             raise Unreadable(f"has an unknown function, {letter} (write * for a product)")
@@ -89,5 +89,5 @@ class Letters:
         if letter in _ALWAYS_FUNCTIONS:
             return False
         spelt = f"{letter}_{''.join(token.text for token in subscript)}" if subscript else letter
-        is_known = parameter_name(spelt, self.vocabulary.names) in self.vocabulary.names
+        is_known = parameter_name(spelt, self.context.names) in self.context.names
         return is_known or letter in self._used_with_no_bracket or after.text == "{"

@@ -10,33 +10,33 @@ from ssrel.formulas.parsing.notation import free_names
 from ssrel.formulas.parsing.printed import displays
 from ssrel.formulas.parsing.printed.cursor import Tokens, split_at
 from ssrel.formulas.parsing.printed.functions import TAKE_BARE_ARGUMENT, applied, filled
-from ssrel.formulas.parsing.printed.grammar import Factor, Grammar, product_of
+from ssrel.formulas.parsing.printed.grammar import Grammar, TermFactor, product_of
 from ssrel.formulas.parsing.printed.letters import Letters, subscripted
 from ssrel.formulas.parsing.printed.pieces import Binding, Piece, TwoReadings, Unreadable, call
 from ssrel.formulas.parsing.printed.tokens import Token, tokenize
-from ssrel.formulas.parsing.printed.words import Vocabulary
+from ssrel.formulas.parsing.printed.words import Context
 
 _COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
 _EQUALITIES = {"=": "Eq", "!=": "Ne"}
 
 
-def rewritten(text: str, vocabulary: Vocabulary) -> str:
+def rewritten(text: str, context: Context) -> str:
     r"""A printed formula in plain notation.
 
-    >>> rewritten(r"1 - \frac{\beta_1}{2} e^{-λx}", Vocabulary(True, (), "x"))
+    >>> rewritten(r"1 - \frac{\beta_1}{2} e^{-λx}", Context(True, (), "x"))
     '1 - beta1/2*exp(-lambda*x)'
     """
-    tokens = tokenize(text, vocabulary)
-    if vocabulary.is_latex:  # An equation that is aligned over several lines is still one.
+    tokens = tokenize(text, context)
+    if context.is_latex:  # An equation that is aligned over several lines is still one.
         tokens = tuple(token for token in tokens if token.text not in ("&", "⏎"))
-    letters = Letters(tokens, vocabulary)
-    formula = _Reader(tokens, letters).whole_formula()
-    if strays := letters.indices & free_names(formula.text) - set(vocabulary.names):
+    letters = Letters(tokens, context)
+    formula = _TokenReader(tokens, letters).whole_formula()
+    if strays := letters.indices & free_names(formula.text) - set(context.names):
         raise Unreadable(f"has the index {min(strays)} outside its sum: put the terms in brackets")
     return formula.text
 
 
-class _Reader(Grammar):
+class _TokenReader(Grammar):
     """Reads the tokens of one level. Each group within them gets a reader of its own."""
 
     def _read(self, tokens: Tokens) -> Piece:
@@ -47,7 +47,7 @@ class _Reader(Grammar):
         if len(parts := split_at(tokens, "over")) > 1:
             return reduce(Piece.over, map(self._read, parts))
         first, *rest = split_at(tokens, *_COMPARISONS)
-        sides = [_Reader(side, self._letters).whole_formula() for side in (first, *rest)]
+        sides = [_TokenReader(side, self._letters).whole_formula() for side in (first, *rest)]
         signs = [token.text for token in tokens if token.text in _COMPARISONS]
         comparisons = [
             call(_EQUALITIES[sign], left, right)
@@ -165,7 +165,7 @@ class _Reader(Grammar):
         last_is_constant = free_names(factors[-1].piece.text).isdisjoint(indices)
         if name == "Product" and len(factors) > 1 and last_is_constant:
             shorter = call(name, product_of(factors[:-1]), *spans)
-            raise TwoReadings(whole, product_of([Factor(shorter), factors[-1]]))
+            raise TwoReadings(whole, product_of([TermFactor(shorter), factors[-1]]))
         return whole
 
     def _case(self, case: displays.Case) -> Piece:

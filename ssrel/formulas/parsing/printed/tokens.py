@@ -1,6 +1,6 @@
 r"""A printed formula as numbers, names, signs and bracketed groups.
 
->>> [token.text for token in tokenize(r"2\beta x²", Vocabulary(True, (), "x"))]
+>>> [token.text for token in tokenize(r"2\beta x²", Context(True, (), "x"))]
 ['2', 'beta', 'x', '^', '{']
 """
 
@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 from ssrel.formulas.parsing.names import GREEK_LETTER, GREEK_NAMES, spelt_out
 from ssrel.formulas.parsing.printed.functions import FUNCTION_WORDS, TAKE_BARE_ARGUMENT
 from ssrel.formulas.parsing.printed.pieces import Piece, TwoReadings, Unreadable
-from ssrel.formulas.parsing.printed.words import KEYWORDS, Vocabulary
+from ssrel.formulas.parsing.printed.words import KEYWORDS, Context
 
 Kind = Literal["number", "name", "function", "display", "sign", "group"]
 
@@ -29,6 +29,7 @@ class Token(NamedTuple):
 
 # Each is replaced in turn. What only sets the layout becomes a space, or nothing.
 _REPLACEMENTS = [
+    (r"\\begin\{pmatrix\}([^&]*?)\\\\([^&]*?)\\end\{pmatrix\}", r"\\binom{\1}{\2}"),
     (r"\\\\(\[\d\w*\])?", " ⏎ "),
     (r"(\\left\s*)?\\\{\s*\\begin\{array\}\{[lcr@{} ]*\}|\\begin\{d?cases\*?\}", "⟦"),
     (r"\\end\{(array|d?cases\*?)\}(\s*\\right\s*\.)?", "⟧"),
@@ -36,6 +37,9 @@ _REPLACEMENTS = [
     (r"\\(left|right|[bB]igg?[lrm]?|(no)?limits|(display|text)style|rm|it)(?![A-Za-z])\s*", ""),
     (r"\\[,;:> ]|\\q?quad|~", " "),
     (r"\\!", ""),
+    (r"\bo\.w\.", "otherwise"),
+    (r"\.\s*(?=[⟧⏎])", ""),  # the stop that ends a sentence in its last case
+    (r"\\?exp\s*(?=\^)", " e"),
     (r"\\sqrt\s*(\d|\\pi)", r"\\sqrt{\1}"),
     (r"\\([dtc]?frac|[dt]?binom)\s*(\d)\s*(\d)", r"\\\1{\2}{\3}"),
     (r"(\{\s*\})?(_\{?|\b)([12])\}?\s*F_?\{?1\}?(?=\s*[(\[])", r" hyp\3f1"),
@@ -59,6 +63,7 @@ _SYNONYMS: dict[tuple[Kind, str], str] = {
     ("sign", ")"): r"\} \rbrace \rbrack",
     ("sign", "over"): r"\over",
     ("sign", "choose"): r"\choose",
+    ("name", "l"): r"\ell",
     ("name", "oo"): r"\infty ∞",
     ("function", "sqrt"): "√",
     ("display", "frac"): r"\frac \dfrac \tfrac \cfrac",
@@ -90,17 +95,17 @@ _LEXEME = re.compile(
     """,
     re.VERBOSE,
 )
-_OPENS_ARGUMENTS = re.compile(r"\s*(\^\S+?)?(\\?[{(\[])")
+_OPENS_ARGUMENTS = re.compile(r"\s*(\^(\{[^{}]*\}|-?\d))?\\?[{(\[]")
 
 
-def tokenize(text: str, vocabulary: Vocabulary) -> tuple[Token, ...]:
+def tokenize(text: str, context: Context) -> tuple[Token, ...]:
     """The tokens of a text, with those between brackets gathered in groups."""
     text = _with_scripts_written_out(text)
     for pattern, replacement in _REPLACEMENTS:
         text = re.sub(pattern, replacement, text)
     tokens = []
     for lexeme in _LEXEME.finditer(text):
-        for position, token in enumerate(_tokens_in(lexeme, vocabulary)):
+        for position, token in enumerate(_tokens_in(lexeme, context)):
             after_space = bool(lexeme["space"]) and position == 0
             tokens.append(token._replace(after_space=after_space))
     return _grouped(iter(tokens), closing=None)
@@ -120,7 +125,7 @@ def _with_scripts_written_out(text: str) -> str:
     return "".join(parts)
 
 
-def _tokens_in(lexeme: re.Match[str], vocabulary: Vocabulary) -> list[Token]:
+def _tokens_in(lexeme: re.Match[str], context: Context) -> list[Token]:
     following = lexeme.string[lexeme.end() :]
     before_bracket = _OPENS_ARGUMENTS.match(following) is not None
     if lexeme["font"]:
@@ -134,9 +139,9 @@ def _tokens_in(lexeme: re.Match[str], vocabulary: Vocabulary) -> list[Token]:
         return [_number(lexeme["number"], following)]
     if lexeme["letters"]:
         digits = lexeme["digits"]
-        *first, last = _letters(lexeme["letters"], before_bracket and not digits, vocabulary)
+        *first, last = _letters(lexeme["letters"], digits + following, context)
         if last.kind == "name" and last.text != "oo":
-            return [*first, _with_digits(last, digits, vocabulary)]
+            return [*first, _with_digits(last, digits, context)]
         return [*first, last, Token("number", digits)] if digits else [*first, last]
     if lexeme["other"] in _MEANINGS:
         return [_MEANINGS[lexeme["other"]]]
@@ -155,14 +160,15 @@ def _number(digits: str, following: str) -> Token:
     return Token("number", digits)
 
 
-def _letters(letters: str, before_bracket: bool, vocabulary: Vocabulary) -> list[Token]:
+def _letters(letters: str, following: str, context: Context) -> list[Token]:
     """The tokens of a Greek letter, a LaTeX command, or a run of Latin letters."""
     if GREEK_LETTER.fullmatch(letters):
         return [Token("name", spelt_out(letters))]
     if letters in _MEANINGS:
         return [_MEANINGS[letters]]
     if not letters.startswith("\\"):
-        *first, last = vocabulary.split(letters, before_bracket)
+        before_bracket = _OPENS_ARGUMENTS.match(following) is not None
+        *first, last = context.split(letters, before_bracket, following.startswith("^"))
         return [*(_word(word, False) for word in first), _word(last, before_bracket)]
     command = letters[1:].removeprefix("var")
     if command in GREEK_NAMES:
@@ -180,17 +186,17 @@ def _word(word: str, before_bracket: bool) -> Token:
     return Token("name", word)
 
 
-def _with_digits(name: Token, digits: str, vocabulary: Vocabulary) -> Token:
+def _with_digits(name: Token, digits: str, context: Context) -> Token:
     """Digits after a name are its subscript, but after x they may be a power that a PDF lost."""
     joined = name.text + digits
-    if digits and name.text in (vocabulary.variable, "e", "pi") and joined not in vocabulary.names:
+    if digits and name.text in (context.variable, "e", "pi") and joined not in context.names:
         raise TwoReadings(Piece(f"{name.text}^{digits}"), Piece(f"the name {name.text}_{digits}"))
     return Token("name", joined)
 
 
 def _grouped(tokens: Iterator[Token], closing: str | None) -> tuple[Token, ...]:
     """The tokens up to the bracket `closing`, or to the end if that is None."""
-    gathered = []
+    gathered: list[Token] = []
     for token in tokens:
         if token.text == closing:
             return tuple(gathered)

@@ -23,7 +23,7 @@ _LETTERS_OF_A_WORD_IN_LATEX = 4
 
 
 @dataclass(frozen=True)
-class Vocabulary:
+class Context:
     """What is known of a text before it is read.
 
     Attributes
@@ -40,10 +40,10 @@ class Vocabulary:
     names: Collection[str]
     variable: str | None
 
-    def split(self, run: str, before_bracket: bool) -> list[str]:
+    def split(self, run: str, before_bracket: bool, before_power: bool) -> list[str]:
         """The words and single letters in a run of Latin letters.
 
-        >>> Vocabulary(False, (), "x").split("alphaxexp", before_bracket=True)
+        >>> Context(False, (), "x").split("alphaxexp", before_bracket=True, before_power=False)
         ['alpha', 'x', 'exp']
         """
         if run in KEYWORDS or run in _CONSTANTS:
@@ -56,12 +56,17 @@ class Vocabulary:
                 fitting.append(rest)
             words.append(max(fitting, key=len, default=rest[0]))
             rest = rest.removeprefix(words[-1])
-        if not self._looks_like_one_word(words):
+        # The last letter may be the base of an exponential.
+        loose = self._loose_letters(words[:-1] if before_power and words[-1] == "e" else words)
+        if not self._may_be_a_word(loose):
             return words
         if before_bracket:
             raise Unreadable(f"has an unknown function, {run} (write * for a product)")
         if self.names:
             return [run]  # The parser will say that it is no parameter, and which one is near.
+        is_whole = len(words) == len(run) and self.variable not in words
+        if is_whole and len(loose) > _LETTERS_OF_A_WORD and not self.is_latex:
+            return [run]  # such as `scale`
         raise TwoReadings(Piece(f"the name {run}"), Piece("*".join(words), Binding.PRODUCT))
 
     def _known_words(self) -> set[str]:
@@ -74,12 +79,12 @@ class Vocabulary:
         """The known names without their subscripts."""
         return {re.split(r"[\d_]", name)[0] for name in self.names} - {""}
 
-    def _looks_like_one_word(self, words: list[str]) -> bool:
+    def _loose_letters(self, words: list[str]) -> list[str]:
         if words[-2:-1] == ["d"] and self.variable is None:
             words = words[:-2]  # the du of an integral
-        letters = [word for word in words if len(word) == 1 and word != self.variable]
-        if len(words) > 1 and words[-1] == "e":
-            letters.pop()  # the base of an exponential
+        return [word for word in words if len(word) == 1 and word != self.variable]
+
+    def _may_be_a_word(self, letters: list[str]) -> bool:
         enough = _LETTERS_OF_A_WORD_IN_LATEX if self.is_latex else _LETTERS_OF_A_WORD
         unknown = set(letters) - self._stems()
         return len(letters) >= enough and len(unknown) > (1 if self.names else 0)
