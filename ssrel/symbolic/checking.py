@@ -26,6 +26,7 @@ from ssrel.symbolic.evaluation.evalf import evaluate, nudged
 from ssrel.symbolic.evaluation.series import written_out
 from ssrel.symbolic.evidence.coverage import coverage_of
 from ssrel.symbolic.evidence.diagnosis import diagnose
+from ssrel.symbolic.evidence.double_integrals import with_inner_integrals_solved
 from ssrel.symbolic.evidence.proof import prove_equal
 from ssrel.symbolic.evidence.trials import FormulaTrial, Untested, run_trials
 from ssrel.symbolic.finding import Finding
@@ -37,6 +38,7 @@ from ssrel.symbolic.scope.trial_points import TrialPoints
 # Limits on processor time. They are short, because a verdict can do without either result.
 DERIVE_SECONDS = 4
 PROOF_SECONDS = 1
+INNER_SECONDS = 3  # for the inner part of a double integral
 
 # R depends on the powers alone, whatever the baseline G is. These baselines, the two Gumbel
 # distributions, neither overflow nor underflow.
@@ -128,7 +130,8 @@ def _gather_evidence(problem: ReliabilityProblem, claim: sp.Expr) -> _Evidence:
     if chosen.has_exact_ends:
         closed_form = find_closed_form(problem, chosen.points, DERIVE_SECONDS, ask_sympy=False)
     derived = None if closed_form is None else closed_form.formula
-    trials, untested = run_trials(problem, claim, derived, chosen.points)
+    quicker = attempt(INNER_SECONDS, partial(with_inner_integrals_solved, problem, claim), claim)
+    trials, untested = run_trials(problem, quicker, derived, chosen.points)
     return _Evidence(chosen, restrictions, closed_form, trials, untested)
 
 

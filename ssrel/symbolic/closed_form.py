@@ -20,7 +20,7 @@ from ssrel.core.io.errors import ConvergenceError
 from ssrel.symbolic.attempts import attempt
 from ssrel.symbolic.evaluation.evalf import Point, agree, as_float, evaluate, nudged
 from ssrel.symbolic.integration.change_of_variable import WorkedIntegral
-from ssrel.symbolic.integration.search import candidates
+from ssrel.symbolic.integration.search import candidates, candidates_with_sums
 from ssrel.symbolic.integration.simplification import simplified
 from ssrel.symbolic.printing import Step, as_text
 from ssrel.symbolic.reliability_integral import DIGITS, ReliabilityProblem
@@ -34,6 +34,9 @@ TESTING_SECONDS = 1
 ROUNDING_NOISE = 1e-14
 # After this much processor time, a candidate is tested and shown as it stands.
 SIMPLIFY_SECONDS = 3
+# A formula of more characters than this fills over two lines, so a sum with an index may be better.
+LONG_FORMULA = 200
+SHORTEN_SECONDS = 3
 
 BreakpointOrder = tuple[sp.Expr, ...]  # the breakpoints, from left to right
 
@@ -62,6 +65,28 @@ def find_closed_form(
 ) -> ClosedForm | None:
     """The closed form, if one is found in time. With `ask_sympy`, its slow integrator is tried."""
     return attempt(seconds, lambda: _solve_every_case(problem, points, ask_sympy), otherwise=None)
+
+
+def shortened(
+    problem: ReliabilityProblem, points: list[Point], closed_form: ClosedForm
+) -> ClosedForm:
+    """A sum with an index in place of a long formula, if a shorter one is found and confirmed."""
+    length = len(as_text(closed_form.formula))
+    orders = list(_group_by_order(problem, points))
+    if length <= LONG_FORMULA or len(orders) != 1:
+        return closed_form
+
+    def first_shorter() -> ClosedForm:
+        for candidate in candidates_with_sums(problem, orders[0], points[0]):
+            if len(as_text(candidate.formula)) < length:
+                agreements = _count_agreements(problem, candidate.formula, points)
+                if agreements >= min(AGREEMENTS_SOUGHT, closed_form.agreements):
+                    return closed_form._replace(
+                        formula=candidate.formula, working=candidate.steps, agreements=agreements
+                    )
+        return closed_form
+
+    return attempt(SHORTEN_SECONDS, first_shorter, otherwise=closed_form)
 
 
 def _solve_every_case(

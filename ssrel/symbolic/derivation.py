@@ -10,8 +10,9 @@ from ssrel.core.io.checks import check_choice, check_in_range
 from ssrel.core.io.errors import InputError
 from ssrel.core.systems import System, Unlike
 from ssrel.formulas.model import FormulaModel
+from ssrel.formulas.parsing.names import by_parameter_name
 from ssrel.symbolic.attempts import attempt
-from ssrel.symbolic.closed_form import ROUNDING_NOISE, ClosedForm, find_closed_form
+from ssrel.symbolic.closed_form import ROUNDING_NOISE, ClosedForm, find_closed_form, shortened
 from ssrel.symbolic.evaluation.evalf import Point, evaluate
 from ssrel.symbolic.printing import (
     Step,
@@ -151,10 +152,11 @@ def _derivation(chosen: TrialPoints, restrictions: Restrictions) -> Derivation:
     closed_form = find_closed_form(chosen.problem, chosen.points, SEARCH_SECONDS, ask_sympy=True)
     if closed_form is None:
         return _left_as_integral(chosen.problem, restrictions)
-    return _written_out(chosen, closed_form, restrictions)
+    return _written_out(chosen, shortened(chosen.problem, chosen.points, closed_form), restrictions)
 
 
 def _checked_values(model: FormulaModel, values: Mapping[str, object]) -> dict[str, float]:
+    values = by_parameter_name(values, model.parameters)
     for name in values:
         check_choice("a parameter of the model", name, model.parameters)
     numbers = {}

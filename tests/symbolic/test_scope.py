@@ -113,3 +113,11 @@ def test_a_right_formula_never_fails_and_a_spoilt_one_never_holds(seed):
         assert verdicts == ("holds", "does not hold")
     else:
         assert verdicts in [("conditional", "does not hold"), ("refused", "refused")]
+
+
+@pytest.mark.slow
+def test_a_double_integral_of_the_two_densities_is_decided():
+    model = Model(*EXPONENTIALS, ranges={"a": (0.5, 4), "b": (0.5, 4)})
+    double = "Integral(a*exp(-a*x)*b*exp(-b*y), (y, {}), (x, 0, oo))"
+    assert model.check(double.format("0, x")).holds
+    assert "1 - R" in model.check(double.format("x, oo")).notes[0]

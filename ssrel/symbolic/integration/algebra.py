@@ -12,6 +12,8 @@ import sympy as sp
 # The new variable of a substitution, until its sign is known and it gets a name.
 u = sp.Dummy("u", real=True)
 
+HIGHEST_POWER_TAKEN_OUT = 12  # A polynomial of a higher degree is slow to factor.
+
 
 class LinearForm(NamedTuple):
     """The function `intercept` + `slope` t."""
@@ -78,6 +80,10 @@ class Placeholders:
             return self.hide(expression.base) ** expression.exp
         if expression.is_Pow and expression.exp.could_extract_minus_sign():
             return 1 / self._symbol_for(1 / expression)  # so that a^-b can cancel a^b
+        base, exponent = expression.as_base_exp()
+        multiple, rest = exponent.as_coeff_Mul()
+        if multiple.is_Integer and 1 < multiple <= HIGHEST_POWER_TAKEN_OUT:
+            return self._symbol_for(base**rest) ** multiple  # so that a^(2b) is the square of a^b
         return self._symbol_for(expression)
 
     def restore(self, expression: sp.Expr) -> sp.Expr:

@@ -70,7 +70,7 @@ class ChangeOfVariable:
             integrals[kernel] = integral
 
         steps = [
-            *self._substitution_steps(),
+            *self.substitution_steps(),
             self._multiplying_step(coefficients, is_all_of_r),
             self._integrating_step(integrals),
         ]
@@ -87,7 +87,7 @@ class ChangeOfVariable:
             "For such a pair R is known, and is quoted here."
         )
         formula = result.strength_larger if self.is_increasing else result.stress_larger
-        return WorkedIntegral(formula, [*self._substitution_steps(), Step(words)], quoted=True)
+        return WorkedIntegral(formula, [*self.substitution_steps(), Step(words)], quoted=True)
 
     def _integrate_kernel(self, kernel: sp.Expr, ask_sympy: bool) -> sp.Expr | None:
         integral = integral_table.look_up(kernel, self.t, self.low, self.high)
@@ -100,7 +100,7 @@ class ChangeOfVariable:
     def _unevaluated(self, kernel: sp.Expr) -> sp.Integral:
         return sp.Integral(kernel, (self.t, self.low, self.high))
 
-    def _substitution_steps(self) -> list[Step]:
+    def substitution_steps(self) -> list[Step]:
         """The step that introduces t, or no step if t is x itself."""
         if self.t_of_x == self.problem.x:
             return []

@@ -3,13 +3,14 @@
     scale * t^(p-1) * exp(-rate t) * (1 + c t)^r * (1 + d t)^s * ...
 
 Each rule is a function that shows its formula. B is the beta function, Gamma(p, z) is the upper
-incomplete gamma function, and 1F1 and 2F1 are hypergeometric functions. No rule asks whether its
-integral converges, because every result is tested by numerical integration.
+incomplete gamma function, K is the modified Bessel function, and 1F1 and 2F1 are hypergeometric
+functions. No rule asks whether its integral converges, because every result is tested by numerical
+integration.
 
 References
 ----------
 NIST Digital Library of Mathematical Functions, https://dlmf.nist.gov: sections 5.12 (beta),
-8.2 (incomplete gamma), 13.4 (1F1) and 15.6 (2F1).
+8.2 (incomplete gamma), 10.32 (K), 13.4 (1F1) and 15.6 (2F1).
 """
 
 from typing import NamedTuple
@@ -44,7 +45,7 @@ def look_up(kernel: sp.Expr, t: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Ex
     """
     form = _standard_form(kernel, t)
     if form is None:
-        return None
+        return _bessel_integral(kernel, t) if (low, high) == (0, sp.oo) else None
     if not form.binomials:
         if form.rate == 0:
             return _power_rule(form, low, high)
@@ -115,6 +116,19 @@ def _gamma_integral(form: _StandardForm, low: sp.Expr, high: sp.Expr) -> sp.Expr
         return gamma / sp.expand_mul(form.rate) ** form.p
 
     return form.scale * (integral_beyond(low) - integral_beyond(high))
+
+
+def _bessel_integral(kernel: sp.Expr, t: sp.Symbol) -> sp.Expr | None:
+    """From 0 to infinity, that of t^(p-1) exp(-a t - b/t) is 2 (b/a)^(p/2) K_p(2 sqrt(a b))."""
+    exponents = [factor.exp for factor in sp.Mul.make_args(kernel) if isinstance(factor, sp.exp)]
+    if len(exponents) != 1:
+        return None
+    terms = coefficients_by_kernel(exponents[0], t)
+    form = _standard_form(kernel.xreplace({sp.exp(exponents[0]): sp.S.One}), t)
+    if form is None or form.binomials or set(terms) != {t, 1 / t}:
+        return None
+    a, b = -terms[t], -terms[1 / t]
+    return 2 * form.scale * (b / a) ** (form.p / 2) * sp.besselk(form.p, 2 * sp.sqrt(a * b))
 
 
 def _beta_integral_to_infinity(form: _StandardForm) -> sp.Expr | None:

@@ -20,6 +20,7 @@ import sympy as sp
 from ssrel.core.systems import Like
 from ssrel.symbolic.attempts import attempt
 from ssrel.symbolic.evaluation.evalf import Point, as_float
+from ssrel.symbolic.integration.binomial_sums import as_binomial_sum
 from ssrel.symbolic.integration.change_of_variable import (
     ChangeOfVariable,
     WorkedIntegral,
@@ -82,12 +83,7 @@ def candidates(
     problem: ReliabilityProblem, breakpoints: tuple[sp.Expr, ...], point: Point, ask_sympy: bool
 ) -> Iterator[WorkedIntegral]:
     """Candidates for R when the breakpoints lie in this order, as they do at `point`."""
-    pieces = []
-    for ends in pairwise(breakpoints):
-        piece = _RangePiece(problem, ends, point)
-        if any(cdf.has(problem.x) for cdf in piece.cdfs):
-            pieces.append(piece)
-
+    pieces = _pieces(problem, breakpoints, point)
     for conditioning in problem.conditionings:
         yield from _by_method(_IntegrationMethod.TABLE, problem, conditioning, pieces)
     is_single_component = problem.system == Like()
@@ -97,6 +93,29 @@ def candidates(
     if ask_sympy:
         for conditioning in problem.conditionings:
             yield from _by_method(_IntegrationMethod.TABLE_AND_SYMPY, problem, conditioning, pieces)
+
+
+def candidates_with_sums(
+    problem: ReliabilityProblem, breakpoints: tuple[sp.Expr, ...], point: Point
+) -> Iterator[WorkedIntegral]:
+    """Candidates for R of like components that keep a sum over the components."""
+    pieces = _pieces(problem, breakpoints, point)
+    if not isinstance(problem.system, Like) or problem.system.k == 1 or len(pieces) != 1:
+        return
+    for change in pieces[0].changes_of_variable():
+        for count_failures in (False, True):
+            result = attempt(METHOD_SECONDS, partial(as_binomial_sum, change, count_failures), None)
+            if result is not None:
+                opening = problem.integral_step(Conditioning.STRESS)
+                yield result._replace(steps=[opening, *result.steps])
+
+
+def _pieces(
+    problem: ReliabilityProblem, breakpoints: tuple[sp.Expr, ...], point: Point
+) -> list[_RangePiece]:
+    """The intervals between the breakpoints on which some function is not constant."""
+    pieces = [_RangePiece(problem, ends, point) for ends in pairwise(breakpoints)]
+    return [piece for piece in pieces if any(cdf.has(problem.x) for cdf in piece.cdfs)]
 
 
 def _by_method(

@@ -27,7 +27,7 @@ LEADING_MINUS_LENGTH = 2
 def simplified(formula: sp.Expr) -> sp.Expr:
     """The formula with like terms gathered, and in factors unless that is much longer."""
     formula = formula.replace(_reads_better_as_decimal, lambda number: number.evalf(DECIMAL_DIGITS))
-    formula = sp.expand_power_base(formula)
+    formula = sp.expand_power_base(formula.replace(_is_bessel_k, _as_bessel_k))
     gathered = _with_like_terms_gathered(formula)
     handicaps = {
         formula: RAW_HANDICAP,
@@ -35,8 +35,35 @@ def simplified(formula: sp.Expr) -> sp.Expr:
         1 - _factored(1 - gathered): SUM_HANDICAP,
         _factored(gathered): PRODUCT_HANDICAP,
     }
+    if gathered.has(sp.atan):
+        handicaps.setdefault(_factored(_with_other_angle(gathered)), PRODUCT_HANDICAP)
     shortest = min(handicaps, key=lambda form: handicaps[form] * _length(form))
-    return sp.powsimp(shortest, deep=True, combine="exp")
+    return sp.powsimp(shortest.replace(sp.log, _short_logarithm), deep=True, combine="exp")
+
+
+def _is_bessel_k(part: sp.Basic) -> bool:
+    return isinstance(part, sp.meijerg) and not part.ap and len(part.bm) == len(part.bq) == 2
+
+
+def _as_bessel_k(meijer_g: sp.meijerg) -> sp.Expr:
+    """G(z | p, q) = 2 z^((p + q)/2) K_(p-q)(2 sqrt(z)), for the G with no other parameters."""
+    (p, q), z = meijer_g.bm, meijer_g.argument
+    return 2 * z ** ((p + q) / 2) * sp.besselk(p - q, 2 * sp.sqrt(z))
+
+
+def _with_other_angle(formula: sp.Expr) -> sp.Expr:
+    """The formula with pi/2 - arctan(1/z) for each arctan(z) of a positive z."""
+    return formula.replace(
+        sp.atan, lambda z: sp.pi / 2 - sp.atan(1 / z) if z.is_positive else sp.atan(z)
+    )
+
+
+def _short_logarithm(argument: sp.Expr) -> sp.Expr:
+    """The logarithm, with c ln(a/b) for ln(a^c / b^c)."""
+    exponent, logs = sp.factor_terms(sp.expand_log(sp.log(argument))).as_independent(
+        sp.log, as_Add=False
+    )
+    return min(sp.log(argument), exponent * sp.logcombine(logs), key=sp.count_ops)
 
 
 def _length(form: sp.Expr) -> int:

@@ -44,16 +44,26 @@ def _parts_with(variable: sp.Symbol, cdfs: Cdfs) -> list[sp.Expr]:
         for part in sp.preorder_traversal(cdf):
             if isinstance(part, sp.Expr) and part.has(variable):
                 parts.add(part)
+                if part.is_Mul:  # SymPy holds a*x/(1 - x) as one product, with no part x/(1 - x)
+                    parts.add(part.as_independent(variable)[1])
     return list(sp.ordered(parts))
 
 
 def _by_shared_part(cdfs: Cdfs, x: sp.Symbol) -> Substitution:
     """The largest part that leaves no x behind when it becomes u. At worst that is x itself."""
     for part in reversed(_parts_with(x, cdfs)):
-        cdfs_in_u = tuple(cdf.xreplace({part: u}) for cdf in cdfs)
+        cdfs_in_u = tuple(_with_u_for(part, cdf, x) for cdf in cdfs)
         if not any(cdf.has(x) for cdf in cdfs_in_u):
             return Substitution(part, cdfs_in_u)
     raise ValueError("no distribution function depends on x")
+
+
+def _with_u_for(part: sp.Expr, cdf: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """The function with u for the part, also where that is some of the factors of a product."""
+    return cdf.xreplace({part: u}).replace(
+        lambda product: product.is_Mul and product.as_independent(x)[1] == part,
+        lambda product: product.as_independent(x)[0] * u,
+    )
 
 
 def _by_common_baseline(cdfs: Cdfs, x: sp.Symbol) -> Iterator[Substitution]:
