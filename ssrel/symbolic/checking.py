@@ -19,7 +19,9 @@ import sympy as sp
 from ssrel.core.io.errors import ConvergenceError, InputError, input_error
 from ssrel.core.systems import System, resolve_system
 from ssrel.formulas.model import FormulaModel
+from ssrel.formulas.parsing.notation import to_python_notation, with_lambda_restored
 from ssrel.formulas.parsing.parser import parse
+from ssrel.formulas.parsing.rewriting import in_plain_notation
 from ssrel.symbolic.attempts import attempt
 from ssrel.symbolic.closed_form import ClosedForm, find_closed_form
 from ssrel.symbolic.evaluation.evalf import evaluate, nudged
@@ -85,6 +87,13 @@ def check(model: FormulaModel, formula: str | sp.Expr) -> Finding:
     """The verdict on a formula in the model's parameters. If there is none, a ConvergenceError."""
     problem = ReliabilityProblem(model)
     text = as_text(formula) if isinstance(formula, sp.Expr) else formula
+    finding = _judge_likeliest_reading(problem, text)
+    plain = in_plain_notation(text, names=[*problem.symbols, *problem.counts])
+    spelt_out = with_lambda_restored(to_python_notation(plain, "the formula")).replace("**", "^")
+    return replace(finding, as_read=[f"R = {spelt_out}", *problem.as_read()])
+
+
+def _judge_likeliest_reading(problem: ReliabilityProblem, text: str) -> Finding:
     # The letters s and k stand for the system's counts, unless a parameter has that name.
     symbols = dict(problem.symbols)
     for name, count in problem.counts.items():

@@ -16,7 +16,6 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ssrel.core.io.errors import ConvergenceError
 from ssrel.symbolic.attempts import attempt
 from ssrel.symbolic.evaluation.evalf import Point, agree, as_float, evaluate, nudged
 from ssrel.symbolic.integration.change_of_variable import WorkedIntegral
@@ -27,7 +26,8 @@ from ssrel.symbolic.reliability_integral import DIGITS, ReliabilityProblem
 from ssrel.symbolic.scope.cases import is_never_negative
 
 # A candidate is tested at every point, unless it has agreed at this many and has used this much
-# processor time. It needs half as many agreements, since it may be impossible to evaluate at some.
+# processor time, which is also the most for one point. It needs half as many agreements, since it
+# may be impossible to evaluate at some.
 AGREEMENTS_SOUGHT = 8
 TESTING_SECONDS = 1
 # The absolute error in a tiny R, where the terms of a distribution function cancel in floats.
@@ -134,20 +134,20 @@ def _count_agreements(problem: ReliabilityProblem, formula: sp.Expr, points: lis
     agreements = 0
     start = time.process_time()
     for point in points:
+        if agreements >= AGREEMENTS_SOUGHT and time.process_time() - start > TESTING_SECONDS:
+            break
         integral = problem.numerical_r(point)
         if math.isnan(integral):
             continue
-        try:
-            value = evaluate(formula, nudged(point), DIGITS + 2, expected=integral)
-        except ConvergenceError:
+        compute = partial(evaluate, formula, nudged(point), DIGITS + 2, expected=integral)
+        value = attempt(TESTING_SECONDS, compute, otherwise=None)
+        if value is None:
             continue
         is_within_noise = abs(value - integral) < ROUNDING_NOISE + problem.mass_outside(point)
         if agree(value, integral, DIGITS):
             agreements += 1
         elif not is_within_noise:
             return 0
-        if agreements >= AGREEMENTS_SOUGHT and time.process_time() - start > TESTING_SECONDS:
-            break
     return agreements
 
 

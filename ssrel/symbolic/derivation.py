@@ -179,6 +179,8 @@ def _opening_step(problem: ReliabilityProblem) -> Step:
     distinct_roles = dict.fromkeys(problem.system.roles)
     *others, last = [_ROLES_IN_WORDS[role] for role in distinct_roles]
     words = f"Start from the distribution functions of {', '.join(others)} and {last}."
+    if as_read := problem.as_read():
+        words += f" As they were read, {'; '.join(as_read)}."
     return Step(words, problem.cdf_equations(problem.extended_cdfs))
 
 

@@ -35,6 +35,8 @@ class Finding:
     """What may have gone wrong, and any limit on the verdict."""
     conditions: list[str] = field(default_factory=list)
     """If the verdict is conditional, the part of the ranges on which the formula holds."""
+    as_read: list[str] = field(default_factory=list)
+    """The formula in plain notation, and so too any distribution that was not written in it."""
 
     @property
     def verdict(self) -> str:
@@ -84,6 +86,8 @@ class Finding:
             elif name == "claimed":
                 lines.append(f"  {name:<10} has no value")
         lines += self.notes
+        if self.as_read:
+            lines.append("Read as: " + ";\n  ".join(self.as_read))
         if self.derived:
             lines.append(f"Derived: R = {self.derived}")
         lines.append("Model: " + self.model.replace("; ", ";\n  "))

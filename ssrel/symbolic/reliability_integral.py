@@ -244,6 +244,11 @@ class ReliabilityProblem:
             parts.append(", ".join(ranges))
         return "; ".join(parts)
 
+    def as_read(self) -> list[str]:
+        """How each distribution was read, unless it was written as F in plain notation."""
+        roles = zip(self.labels, self.model.distributions, strict=True)
+        return [f"{label} has {each.as_read}" for label, each in roles if each.as_read]
+
     def distributions_at(self, point: Point) -> list[ContinuousOrFixed]:
         """The frozen distribution of each role, at these values of the parameters."""
         values = {**self.fixed, **point}
