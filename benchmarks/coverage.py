@@ -180,7 +180,7 @@ def measure_coverage(case: Case, truth: float, replications: int, seed: int) -> 
     loaded = LoadedSystem(case.system, known_roles)
     sources = loaded.only_measured(case.distributions(shift))
     separate = case.stress is not None and case.family != "empirical"
-    families = families_for(case.family, len(sources), case.known, separate, "mle")
+    families = families_for(case.family, len(sources), case.known, separate)
 
     rng = np.random.default_rng(seed)
     hits = []

@@ -92,7 +92,23 @@ def _analysis_options(arguments: argparse.Namespace) -> AnalysisOptions:
         capacity=arguments.capacity,
         allowable=arguments.allowable,
         checks=arguments.checks,
+        interval=arguments.interval,
+        parameter_prior=_parameter_priors(arguments.parameter_prior),
+        loss=arguments.loss,
     )
+
+
+def _parameter_priors(settings: Sequence[str]) -> dict[str, str]:
+    priors = {}
+    for setting in settings:
+        name, _, prior = map(str.strip, setting.partition("="))
+        if not prior or "(" in name:
+            accepted = 'NAME=DIST, as in "shape=gamma(shape=2, rate=1)"'
+            raise input_error("--parameter-prior", accepted, setting)
+        if name in priors:
+            raise InputError(f"--parameter-prior gives {name} twice")
+        priors[name] = prior
+    return priors
 
 
 def _known_parameters(settings: Sequence[str]) -> dict[str, float]:

@@ -5,7 +5,9 @@ from functools import partial
 from pathlib import Path
 
 from ssrel.cli.output import add_file_options, add_format
-from ssrel.estimation.models.sample_families import ESTIMATORS, FAMILIES
+from ssrel.estimation.models.sample_families import FAMILIES
+from ssrel.estimation.options import ESTIMATORS
+from ssrel.fitting.studies.intervals import INTERVALS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,6 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _add_flags_and_counts(parser)
     _add_reading(parser)
     _add_model(parser)
+    _add_methods(parser)
     parser.add_argument("--report", metavar="FILE.html", type=Path, help="write a page with plots")
     add_format(parser)
 
@@ -81,7 +84,21 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     )
     add("--known", metavar="NAME=VALUE", action="append", default=[], help="a baseline parameter")
     add("--separate", action="store_true", help="fit a baseline to each sample")
-    add("--estimator", choices=ESTIMATORS, default="mle", type=str.lower, help="default: mle")
+
+
+def _add_methods(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("methods").add_argument
+    add_name = partial(add, metavar="NAME", type=str.lower)
+    add_name("--estimator", default="mle", help=f"{', '.join(ESTIMATORS)} (default: mle)")
+    add_name("--interval", help=f"{', '.join(INTERVALS)} (default: the most accurate)")
+    add(
+        "--parameter-prior",
+        metavar="NAME=DIST",
+        action="append",
+        default=[],
+        help="for bayes, the prior of a parameter; stress.scale names that of one sample",
+    )
+    add("--loss", help="for bayes: squared, linex=C or entropy=Q (default: squared)")
     add("--prior", metavar="R", type=float, help="shrink the estimate towards this value of R")
     add("--confidence-level", metavar="P", type=float, default=0.95, help="default: 0.95")
     add("--no-checks", dest="checks", action="store_false", help="skip the simulated test of fit")

@@ -5,38 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrel.core.chances import Chances
 from ssrel.core.systems import System, role_labels
 from ssrel.core.types import Continuous
 from ssrel.estimation.allowable import AllowableLoad, allowable_load
 from ssrel.estimation.cautions import about_data, about_fit
 from ssrel.estimation.cautions.caution import Caution, notes_among, warnings_among
 from ssrel.estimation.choice import ModelChoice, choose_model
-from ssrel.estimation.estimators.shrinkage import shrink
-from ssrel.estimation.estimators.umvue import umvue
+from ssrel.estimation.inference import Inference, infer
 from ssrel.estimation.intervals.batches import BatchLimits
-from ssrel.estimation.intervals.distribution_free import DistributionFreeLimits
-from ssrel.estimation.intervals.limits import ConfidenceBounds, confidence_bounds
+from ssrel.estimation.intervals.limits import ConfidenceBounds
 from ssrel.estimation.intervals.over_families import LimitsOverFamilies
-from ssrel.estimation.intervals.parametric import ParametricLimits, ZeroFailureLimits
+from ssrel.estimation.intervals.parametric import ZeroFailureLimits
 from ssrel.estimation.intervals.separate_fits import separate_fits
 from ssrel.estimation.known_roles import LoadedSystem, load_system
 from ssrel.estimation.models.diagnostics import FitDiagnostics, diagnose
 from ssrel.estimation.options import AnalysisOptions
-from ssrel.estimation.rendering import format_probability
 from ssrel.estimation.result import Estimate
 from ssrel.estimation.result_fields import EstimateDetails, ReadingLog, SeparateFits
 from ssrel.fitting.censored_sample import CensoredSample
-
-
-class _Inference(NamedTuple):
-    """The estimate of R, and its confidence limits."""
-
-    estimate: Chances
-    estimator: str
-    bounds: ConfidenceBounds
-    interval_method: str
-    cautions: Sequence[Caution]
 
 
 class _FitReview(NamedTuple):
@@ -69,45 +55,10 @@ def analyse_samples(
                 at_allowable = choice.parametric.with_fixed_load(allowable.load)
                 choice = choice._replace(parametric=at_allowable)
 
-    inference = _infer(samples, loaded, choice.parametric, options)
-    review = _review_fit(choice, inference.bounds, options, rng)
+    inference = infer(samples, loaded, choice.parametric, options, rng)
+    review = _review_fit(choice, inference.default_bounds, options, rng)
     details = _details(samples, loaded, review, reading or ReadingLog())
     return _assemble(loaded, options, choice, allowable, inference, review, details)
-
-
-def _infer(
-    samples: Sequence[CensoredSample],
-    loaded: LoadedSystem,
-    parametric: ParametricLimits | None,
-    options: AnalysisOptions,
-) -> _Inference:
-    """Estimate R, find its limits, and shrink the estimate towards any prior."""
-    limits = parametric or DistributionFreeLimits(loaded.in_role_order(samples), loaded.system)
-    bounds = confidence_bounds(limits, options.confidence_level)
-    if parametric is None:
-        estimate = limits.estimate
-        estimator = "empirical" if loaded.known_roles else "Mann-Whitney"
-    elif options.estimator == "umvue":
-        estimate = umvue(parametric.model, loaded)
-        estimator = "UMVUE"
-    else:
-        estimate = limits.estimate
-        # The SD of a summary, or of the ANOVA, is not quite that of maximum likelihood.
-        is_plug_in = isinstance(limits, BatchLimits) or any(sample.summary for sample in samples)
-        estimator = "plug-in" if is_plug_in else "MLE"
-
-    prior = None if options.prior is None else float(options.prior)
-    if prior is not None:
-        estimate, weight = shrink(estimate, prior, limits)
-        estimator += (
-            f", shrunk towards {format_probability(prior)} with weight {weight:.2f} on the data"
-        )
-    cautions = [
-        *about_data.about_samples(samples),
-        *about_data.about_interval(bounds.interval, float(estimate.works), prior),
-        *about_data.about_method(samples, limits.method),
-    ]
-    return _Inference(estimate, estimator, bounds, limits.method, cautions)
 
 
 def _review_fit(
@@ -165,11 +116,12 @@ def _assemble(
     options: AnalysisOptions,
     choice: ModelChoice,
     allowable: AllowableLoad | None,
-    inference: _Inference,
+    inference: Inference,
     review: _FitReview,
     details: EstimateDetails,
 ) -> Estimate:
-    reliability, failure_probability = inference.estimate
+    reliability, failure_probability = inference.estimate.chances
+    parameters = inference.estimate.parameters
     lower_bound, failure_upper_bound = inference.bounds.one_sided
     load = None if loaded.stress is None else loaded.stress.description
     samples, limits, ranking = details.samples, choice.parametric, choice.ranking
@@ -184,7 +136,7 @@ def _assemble(
         failure_upper_bound=float(failure_upper_bound),
         confidence_level=float(options.confidence_level),
         interval_method=inference.interval_method,
-        estimator=inference.estimator,
+        estimator=inference.estimate.estimator,
         family=limits.model.families.name if limits else "empirical",
         system=loaded.system.name,
         n={role: sample.n for role, sample in samples.items()},
@@ -200,6 +152,7 @@ def _assemble(
         capacity=None if loaded.capacity is None else loaded.capacity.description,
         batches=limits.summary() if isinstance(limits, BatchLimits) else None,
         bound_families=list(limits.members) if isinstance(limits, LimitsOverFamilies) else None,
+        parameters=dict(zip(samples, parameters, strict=True)) if parameters else None,
         details=details,
     )
 

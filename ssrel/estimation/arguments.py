@@ -49,6 +49,9 @@ def estimate(
     batch: object = None,
     pass_fail: bool = False,
     capacity: object = None,
+    interval: str | None = None,
+    parameter_prior: Mapping[str, object] | None = None,
+    loss: object = None,
 ) -> Estimate:
     """Estimate the reliability R from strengths and stresses, of which one may be known.
 
@@ -76,14 +79,14 @@ def estimate(
         Baseline parameters that are known, such as ``{"shape": 5}``. The rest are fitted.
     separate : bool, optional
         Fit a baseline to each sample, and not one that is common to all.
-    estimator : {"mle", "umvue"}, optional
-        The UMVUE needs a known baseline and uncensored samples.
+    estimator : str, optional
+        Any that a study names, such as "mle", "umvue", "spacings" or "bayes".
     prior : float, optional
         A value of R, stated before seeing the data, towards which to shrink the estimate.
     confidence_level : float, optional
         Of the interval, and of the one-sided lower bound.
     rng : int or numpy.random.Generator, optional
-        For the bootstrap test of fit. The default makes results repeatable.
+        For the test of fit, and a bootstrap interval. The default makes results repeatable.
     failed, left_censored, counts, up_to : dict, optional
         By role, as `censored` is: flags for the specimens that broke; flags for values that lie
         below the one given; how many specimens each value stands for; and the high ends of
@@ -103,6 +106,14 @@ def estimate(
         below it. `failed` or `censored` gives the outcomes.
     capacity : optional
         A known strength, if `strength` is None. It may as well be given as `strength` itself.
+    interval : str, optional
+        Any that a study names, such as "wald", "bootstrap-t" or "hpd". By default it is the most
+        accurate that the data allow.
+    parameter_prior : dict, optional
+        For Bayes, a prior for each fitted parameter: ``{"shape": "gamma(shape=2, rate=1)"}``. A
+        name such as ``"stress.scale"`` gives one sample a prior to itself.
+    loss : str or dict, optional
+        For Bayes: "squared", which is the default, ``{"linex": 2}`` or ``{"entropy": 1}``.
 
     Returns
     -------
@@ -167,6 +178,9 @@ def estimate(
         capacity=loads.get("strength"),
         allowable=allowable,
         checks=checks,
+        interval=interval,
+        parameter_prior=parameter_prior,
+        loss=loss,
     )
     all_samples = [sample for of_role in samples.values() for sample in of_role]
     return analyse_samples(all_samples, system, options, ReadingLog(warnings=warnings))

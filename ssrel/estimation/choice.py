@@ -35,10 +35,12 @@ def choose_model(
     need the normal family, so that is their default.
     """
     has_batches = any(sample.batches is not None for sample in samples)
-    family = "normal" if has_batches and options.family is None else options.family
-    families = families_for(
-        family, len(samples), options.known, options.separate, options.estimator
-    )
+    family = options.family
+    if family is None and has_batches:
+        family = "normal"
+    elif family is None and options.estimator == "empirical":
+        family = "empirical"
+    families = families_for(family, len(samples), options.known, options.separate)
     if has_batches:
         return ModelChoice(fit_with_batches(families, list(samples), loaded))
     if families is not None:

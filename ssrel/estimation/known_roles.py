@@ -28,6 +28,7 @@ class KnownRole:
 
     description: float | str  # the value itself, or the distribution as text
     distribution: Continuous | FixedLoad
+    formula: Distribution | None = None  # if it was written with a number for each parameter
 
     @classmethod
     def checked(cls, name: str, given: object, values: Mapping[str, float] | None = None) -> Self:
@@ -58,7 +59,7 @@ class KnownRole:
             )
         check_distribution(formula, values, name)
         description = formula.text if formula.fixed_load is None else formula.fixed_load
-        return cls(description, formula.at(values))
+        return cls(description, formula.at(values), None if formula.parameters else formula)
 
     @classmethod
     def fixed(cls, load: float) -> Self:

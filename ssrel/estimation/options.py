@@ -3,9 +3,23 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ssrel.core.io.checks import check_fraction
-from ssrel.core.io.errors import input_error
+from ssrel.core.io.checks import check_choice, check_fraction
+from ssrel.core.io.errors import InputError, input_error
 from ssrel.core.types import Seed
+from ssrel.fitting import methods
+from ssrel.fitting.studies.bayes_estimator import BAYES_INTERVALS
+from ssrel.fitting.studies.intervals import INTERVALS
+
+# Every name that a study accepts. The last three are those of a study of powers.
+ESTIMATORS = (
+    *methods.ESTIMATORS,
+    "umvue",
+    "bayes",
+    "empirical",
+    "unbiased",
+    "moments",
+    "percentile",
+)
 
 # Below a half, a lower bound would lie above the estimate. The top is a judgement: further into
 # the tails, the approximate limits deserve little trust.
@@ -37,6 +51,9 @@ class AnalysisOptions:
     capacity: object = None
     allowable: float | str | None = None
     checks: bool = True
+    interval: str | None = None
+    parameter_prior: Mapping[str, object] | None = None
+    loss: object = None
 
     def __post_init__(self) -> None:
         level = check_fraction("confidence_level", self.confidence_level)
@@ -47,6 +64,27 @@ class AnalysisOptions:
             check_fraction("prior", self.prior)
         if self.allowable is not None:
             _required_reliability(self.allowable)
+        self._check_methods()
+
+    def _check_methods(self) -> None:
+        check_choice("estimator", self.estimator, ESTIMATORS)
+        if self.interval is not None:
+            check_choice("interval", self.interval, INTERVALS)
+            if self.allowable is not None:
+                raise InputError(
+                    "an allowable load rests on the default bound, so leave out the interval"
+                )
+        if not isinstance(self.parameter_prior, Mapping | None):
+            accepted = "a dict, as in {'shape': 'gamma(shape=2, rate=1)'}"
+            raise input_error("parameter_prior", accepted, self.parameter_prior)
+        is_bayes = self.estimator == "bayes"
+        if self.loss is not None and not is_bayes:
+            raise InputError("a loss is for the estimator bayes, so ask for that too")
+        if self.parameter_prior and not (is_bayes or self.interval in BAYES_INTERVALS):
+            raise InputError(
+                "priors of parameters are for the estimator bayes, or the interval credible or "
+                "hpd, so ask for one of those too"
+            )
 
     @property
     def allowable_reliability(self) -> float | None:

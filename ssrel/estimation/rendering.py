@@ -2,6 +2,7 @@
 
 import html
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from ssrel.core.io.html_tables import HtmlCell, html_table
@@ -124,6 +125,9 @@ def _sections(result: EstimateFields) -> list[_EstimateSection]:
     if result.separate:
         rows = _separate_rows(result.separate, level)
         sections.append(_EstimateSection("With separate fits", rows))
+    if result.parameters:
+        title = "The estimator's parameters"
+        sections.append(_EstimateSection(title, _parameter_rows(result.parameters)))
     if result.batches:
         title = "Batches, on the logarithms" if "lognormal" in result.family else "Batches"
         sections.append(_EstimateSection(title, _batch_rows(result.batches)))
@@ -131,7 +135,9 @@ def _sections(result: EstimateFields) -> list[_EstimateSection]:
         rows = [("family", "AIC", "R", "note"), *map(_ranking_row, result.ranking)]
         sections.append(_EstimateSection("Fitted families, best first", rows, headed=True))
     if result.fit:
-        sections.append(_EstimateSection(f"The {result.fit['family']} fit", _fit_rows(result.fit)))
+        method = " by maximum likelihood" if result.parameters else ""
+        title = f"The {result.fit['family']} fit{method}"
+        sections.append(_EstimateSection(title, _fit_rows(result.fit)))
     return sections
 
 
@@ -192,11 +198,19 @@ def _ranking_row(entry: JsonObject) -> tuple[str, ...]:
     return entry["family"], f"{entry['aic']:.2f}", reliability, entry["note"]
 
 
-def _fit_rows(fit: FitSummary) -> TextRows:
+def _parameter_rows(by_role: Mapping[str, Mapping[str, float | None]]) -> list[tuple[str, str]]:
     rows = []
-    for role, parameters in fit["parameters"].items():
-        values = [f"{name} = {value:.6g}" for name, value in parameters.items()]
+    for role, parameters in by_role.items():
+        values = [
+            f"{name} has no estimate" if value is None else f"{name} = {value:.6g}"
+            for name, value in parameters.items()
+        ]
         rows.append((role, ", ".join(values)))
+    return rows
+
+
+def _fit_rows(fit: FitSummary) -> TextRows:
+    rows = _parameter_rows(fit["parameters"])
     rows.append(("AIC", f"{fit['aic']:.2f}"))
     if fit["p_value"] is not None:
         rows.append(

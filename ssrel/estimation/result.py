@@ -64,6 +64,9 @@ class Estimate(EstimateFields):
         With batches: their count, the mean, and the SDs in all, between and within them.
     bound_families : list of str or None
         If censored data were given no family, the families for which the limits hold.
+    parameters : dict or None
+        By role, the parameters as an estimator other than the MLE gives them. Those of the MLE
+        are in `fit`.
 
     Examples
     --------

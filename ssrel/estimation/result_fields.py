@@ -89,4 +89,5 @@ class EstimateFields:
     capacity: float | str | None
     batches: BatchSummary | None
     bound_families: list[str] | None
+    parameters: Mapping[str, Mapping[str, float | None]] | None
     details: EstimateDetails = field(compare=False)

@@ -62,7 +62,7 @@ def test_a_formula_or_a_model_gives_what_its_named_family_gives():
         ([BOLTS], {}, "give the stress"),
         ([BOLTS, np.nan], {}, "finite number"),
         ([BOLTS, "normal(mean=400)"], {}, "no value for sigma"),
-        ([BOLTS, LOADS], {"family": "gumbel_min"}, "did you mean 'gumbel-min'"),
+        ([BOLTS, LOADS], {"family": "gumbel_min"}, "takes 'gumbel-min'"),
         ([BOLTS, 560], {"upper": 420}, "upper must be above the load"),
         ([pd.Series(BOLTS).describe(), 430], {}, "as a summary"),
         ([BOLTS, LOADS], {"family": ssrel.Model("weibull", 430)}, "stress is a fixed load"),

@@ -3,12 +3,26 @@
 from collections.abc import Iterator, Sequence
 
 from ssrel.estimation.allowable import AllowableLoad
-from ssrel.estimation.cautions.caution import Caution, Concern
+from ssrel.estimation.cautions.caution import Caution, Concern, looks_much_safer
 from ssrel.estimation.cautions.equal_largest import suspicious_ties
-from ssrel.estimation.intervals.profile_likelihood import UNMODIFIED_METHOD
+from ssrel.estimation.intervals.limits import ConfidenceBounds
+from ssrel.estimation.intervals.profile.profile_likelihood import UNMODIFIED_METHOD
+from ssrel.estimation.models.as_experiment import as_observed
+from ssrel.estimation.rendering import format_probability
+from ssrel.fitting import methods
 from ssrel.fitting.censored_sample import CensoredSample
+from ssrel.fitting.inference.bootstrap import BOOTSTRAP_INTERVALS
+from ssrel.fitting.studies.bayes_estimator import BAYES_INTERVALS
+from ssrel.formulas.distribution import Distribution
 
 _FEW_FAILURES = 10  # a judgement, between a note that is missed and one that is always there
+
+
+def about_formulas(formulas: Sequence[Distribution]) -> Iterator[Caution]:
+    """A note of how each formula was read, if it was not in the plain notation."""
+    for text, as_read in {formula.text: formula.as_read for formula in formulas}.items():
+        if as_read is not None:
+            yield Caution(Concern.ROUTINE, f"{text} is read as {as_read}")
 
 
 def about_samples(samples: Sequence[CensoredSample]) -> Iterator[Caution]:
@@ -42,13 +56,54 @@ def about_method(samples: Sequence[CensoredSample], interval_method: str) -> Ite
     small_samples = [
         sample for sample in samples if sample.failures < _FEW_FAILURES and not sample.pass_fail
     ]
-    if small_samples and not interval_method.startswith("exact"):
+    is_approximate = not interval_method.startswith(("exact", *BAYES_INTERVALS))
+    if small_samples and is_approximate:
         sizes = ", ".join(f"{sample.name} has {sample.failures}" for sample in small_samples)
         yield Caution(
             Concern.ROUTINE,
             f"the interval is approximate with fewer than {_FEW_FAILURES} uncensored values in a "
             f"sample ({sizes}), and so few cannot show whether a family fits",
         )
+
+
+def about_named_interval(
+    name: str, bounds: ConfidenceBounds, default_bounds: ConfidenceBounds
+) -> Iterator[Caution]:
+    """Cautions for an interval that was asked for in place of the default one."""
+    bound, default = bounds.one_sided, default_bounds.one_sided
+    default_text = format_probability(float(default.works))
+    if name in BAYES_INTERVALS:
+        yield Caution(
+            Concern.ROUTINE,
+            "the limits are the posterior's, and rest on the priors; with none, the lower "
+            f"confidence bound is {default_text}",
+        )
+    elif name != "exact" and looks_much_safer(bound, default):
+        yield Caution(
+            Concern.ASSUMPTION,
+            f"the interval {name} makes the answer look safer than the default, which is more "
+            f"accurate and has the lower bound {default_text}; for a decision, leave out "
+            "--interval",
+        )
+    if bounds.low.works < 0 or bounds.high.fails < 0:
+        yield Caution(
+            Concern.ROUTINE, f"the interval {name} is not cut at 0 and 1, and here passes one"
+        )
+
+
+def about_schemes(
+    samples: Sequence[CensoredSample], estimator: str, interval_method: str
+) -> Iterator[Caution]:
+    """A note of the sampling scheme that was read off a censored sample, if a method needed one."""
+    by_ranks = estimator in methods.ESTIMATORS and estimator != "mle"
+    if not (by_ranks or estimator == "umvue" or interval_method in ("exact", *BOOTSTRAP_INTERVALS)):
+        return
+    for sample in samples:
+        if sample.right_censored.any():
+            scheme = "a test that stopped at a set limit (type I censoring)"
+            if as_observed(sample, estimator).scheme.has_fixed_ranks:
+                scheme = "planned withdrawals at failures (type II or progressive censoring)"
+            yield Caution(Concern.ROUTINE, f"the run-outs of {sample.name} are taken for {scheme}")
 
 
 def about_interval(

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from ssrel.core.chances import Chances
-from ssrel.estimation.cautions.caution import Caution, Concern
+from ssrel.estimation.cautions.caution import Caution, Concern, looks_much_safer
 from ssrel.estimation.intervals.batches import BatchLimits
 from ssrel.estimation.intervals.over_families import LimitsOverFamilies
 from ssrel.estimation.known_roles import LoadedSystem
@@ -22,8 +22,6 @@ from ssrel.fitting.censored_sample import CensoredSample
 _SIGNIFICANCE = 0.05  # the conventional level of a test
 _ENOUGH_BATCHES = 5  # as CMH-17 asks for its ANOVA method
 
-# These two are judgements, between a caution that is missed and one that is always there.
-_MATERIAL_ODDS_RATIO = 2  # between two bounds on the odds of failure
 _KNOWN_TAIL = 1e-3  # A known distribution is taken to range over all but this much of each tail.
 
 
@@ -144,14 +142,12 @@ def about_common_baseline(
             f"the bound rests on a common {names}, and separate fits give none to compare with it",
         )
         return
-    common_works, common_fails = float(bound.works), float(bound.fails)
-    separate_works, separate_fails = separate["lower_bound"], separate["failure_upper_bound"]
-    # The odds of failure are compared by cross-multiplying, since a bound may be 0.
-    if separate_fails * common_works > _MATERIAL_ODDS_RATIO * common_fails * separate_works:
+    separate_fails = separate["failure_upper_bound"]
+    if looks_much_safer(bound, Chances(separate["lower_bound"], separate_fails)):
         yield Caution(
             Concern.ASSUMPTION,
             f"assuming a common {names} makes the answer look safer: the failure probability's "
-            f"upper bound is {format_probability(common_fails)}, but "
+            f"upper bound is {format_probability(float(bound.fails))}, but "
             f"{format_probability(separate_fails)} with separate fits; unless the samples are "
             f"known to share their {names}, ask for separate fits (--separate)",
         )

@@ -8,6 +8,12 @@ from collections.abc import Iterable
 from enum import IntEnum
 from typing import NamedTuple
 
+from ssrel.core.chances import Chances
+
+# Two bounds on the odds of failure differ materially beyond this ratio. It is a judgement, between
+# a warning that is missed and one that is always there.
+_MATERIAL_ODDS_RATIO = 2
+
 
 class Concern(IntEnum):
     """What is at stake, with the most serious first."""
@@ -23,6 +29,12 @@ class Caution(NamedTuple):
 
     concern: Concern
     text: str
+
+
+def looks_much_safer(bound: Chances, other: Chances) -> bool:
+    """Whether one bound puts the odds of failure materially lower than another does."""
+    # The odds are compared by cross-multiplying, since a bound may be 0.
+    return bool(other.fails * bound.works > _MATERIAL_ODDS_RATIO * bound.fails * other.works)
 
 
 def warnings_among(cautions: Iterable[Caution]) -> list[str]:

@@ -27,11 +27,11 @@ import numpy as np
 from ssrel.core.chances import Chances
 from ssrel.core.systems import Between, Like
 from ssrel.core.types import Array
-from ssrel.estimation.intervals.boundary import BoundaryLimits
 from ssrel.estimation.intervals.exact import exact_limits
 from ssrel.estimation.intervals.limits import ConfidenceLimits
-from ssrel.estimation.intervals.pass_fail import PassFailLimits
-from ssrel.estimation.intervals.profile_likelihood import ProfileLikelihoodLimits
+from ssrel.estimation.intervals.profile.boundary import BoundaryLimits
+from ssrel.estimation.intervals.profile.pass_fail import PassFailLimits
+from ssrel.estimation.intervals.profile.profile_likelihood import ProfileLikelihoodLimits
 from ssrel.estimation.known_roles import LoadedSystem
 from ssrel.estimation.models.fitted_model import FittedModel
 from ssrel.estimation.models.pass_fail import with_next_outcome

@@ -242,10 +242,10 @@ class FittedModel:
         if roles is None:
             roles = self._roles_as_values(loaded)
         values = self.likelihood.graph_values(self.fit.theta if theta is None else theta)
-        chances = _system_chances(loaded.system, roles, values, rough)
+        chances = system_chances(loaded.system, roles, values, rough)
         if not rough and np.isnan(np.array(chances)).any():
             # Rounding may leave too few digits for the fine rule, but enough for an estimate.
-            return _system_chances(loaded.system, roles, values, rough=True)
+            return system_chances(loaded.system, roles, values, rough=True)
         return chances
 
     def _roles_as_offsets(self, loaded: LoadedSystem) -> RoleGraphs | None:
@@ -278,7 +278,7 @@ class FittedModel:
         ]
 
 
-def _system_chances(
+def system_chances(
     system: System, roles: RoleGraphs, values: Mapping[str, ArrayLike], rough: bool
 ) -> Chances:
     """R and 1 - R. A fixed capacity needs no integral: it fails just if some stress exceeds it."""

@@ -1,7 +1,7 @@
 """Recognising the papers' model in a fit: one known baseline G, and a power for each sample.
 
 Either every sample has F = G^a, or every sample has 1 - F = (1 - G)^a, which is proportional
-hazards. Both have exact confidence limits and a UMVUE.
+hazards. Both have exact confidence limits.
 """
 
 from typing import NamedTuple

@@ -12,15 +12,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Self
 
-from ssrel.core.io.checks import check_choice, check_in_range
+from ssrel.core.io.checks import check_in_range
 from ssrel.core.io.errors import InputError, input_error
 from ssrel.formulas.distribution import Distribution, Ranges
 from ssrel.formulas.named_families import NAMED_FAMILIES
+from ssrel.formulas.parsing.names import by_parameter_name
 from ssrel.formulas.parsing.spelling import check_family_name, check_spelling
 from ssrel.formulas.reading import read_distribution, read_family_call
 
 FAMILIES = ("empirical", *NAMED_FAMILIES)
-ESTIMATORS = ("mle", "umvue")
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,7 +179,7 @@ def known_values(known: Mapping[str, object], ranges: Ranges, owner: str) -> dic
     if known and not ranges:
         raise InputError(f"{owner} has no baseline parameter, so none can be known")
     values = {}
-    for name, value in known.items():
+    for name, value in by_parameter_name(known, ranges).items():
         low, high = ranges[check_spelling(f"a known parameter of {owner}", name, ranges)]
         number = check_in_range(name, value, low, high)
         if not isinstance(number, float):
@@ -193,10 +193,8 @@ def families_for(
     sample_count: int,
     known: Mapping[str, object] | None,
     separate: bool,
-    estimator: str,
 ) -> SampleFamilies | None:
     """The families that the user asks for, or None if they are "empirical" or left open."""
-    check_choice("estimator", estimator, ESTIMATORS)
     choices = list(family) if isinstance(family, list | tuple) else [family]
     if len(choices) not in (1, sample_count):
         raise InputError(
@@ -205,7 +203,7 @@ def families_for(
     words = [choice.strip().lower() for choice in choices if isinstance(choice, str)]
     if family is None or words.count("empirical") == len(choices):
         # With no family given, `separate` applies to the families that are ranked.
-        _refuse_options_of_a_fit(known, estimator, separate and family is not None)
+        _refuse_options_of_a_fit(known, separate and family is not None)
         return None
     if "empirical" in words:
         raise InputError("the family empirical is for all samples or for none")
@@ -223,14 +221,10 @@ def families_for(
     return families
 
 
-def _refuse_options_of_a_fit(
-    known: Mapping[str, object] | None, estimator: str, separate: bool
-) -> None:
+def _refuse_options_of_a_fit(known: Mapping[str, object] | None, separate: bool) -> None:
     needs_a_family = "needs a fitted family, such as weibull"
     if known:
         raise InputError(f"known {needs_a_family}")
-    if estimator == "umvue":
-        raise InputError(f"the UMVUE {needs_a_family}")
     if separate:
         raise InputError(f"separate {needs_a_family}")
 

@@ -6,7 +6,7 @@ from scipy import stats
 
 import ssrel
 from ssrel.core.systems import Between, Like, Unlike
-from ssrel.estimation.estimators.umvue import umvue
+from ssrel.estimation.estimators.of_studies import umvue
 from ssrel.estimation.known_roles import LoadedSystem
 from tests.estimation.examples import SCIPY, fit, measured
 
@@ -33,5 +33,8 @@ def test_the_umvue_from_data_is_unbiased(family, law, system):
         ),
         strict=True,
     )
-    estimates = [umvue(fit(family, measured(*each)), LoadedSystem(system, {}))[0] for each in drawn]
+    estimates = [
+        umvue(fit(family, measured(*each)), LoadedSystem(system, {})).chances.works
+        for each in drawn
+    ]
     assert abs(stats.ttest_1samp(estimates, truth).statistic) < 3.5

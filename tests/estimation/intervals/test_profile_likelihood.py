@@ -8,7 +8,7 @@ import ssrel
 from ssrel.core.systems import Like
 from ssrel.estimation.intervals.limits import confidence_bounds
 from ssrel.estimation.intervals.parametric import ParametricLimits
-from ssrel.estimation.intervals.profile_likelihood import ProfileLikelihoodLimits
+from ssrel.estimation.intervals.profile.profile_likelihood import ProfileLikelihoodLimits
 from ssrel.estimation.known_roles import KnownRole, LoadedSystem
 from ssrel.estimation.models.fitted_model import FittedModel
 from ssrel.estimation.models.sample_families import SampleFamilies

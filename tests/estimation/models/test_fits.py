@@ -99,7 +99,7 @@ def test_a_tiny_failure_probability_keeps_its_digits():
     assert expected < 1e-17
     assert result.failure_probability == pytest.approx(expected, rel=1e-6, abs=0)
     assert result.failure_probability < result.failure_upper_bound < 1e-9
-    assert any("do not overlap" in warning for warning in result.warnings)
+    assert any("do not overlap" in note for note in result.notes)
 
 
 @pytest.mark.parametrize("family", [name for name in RANKED if name != "inverse-chen"])
@@ -252,5 +252,5 @@ def test_a_threshold_that_makes_the_likelihood_unbounded_is_named():
         estimate(100 + stats.weibull_min.ppf(np.arange(0.5, 30) / 30, 0.7), 99, family="weibull-3")
     x = 100 + stats.weibull_min.ppf(np.arange(0.5, 60) / 60, 3)
     below = estimate(x, 100, family="weibull-3")
-    assert "unbounded" in below.warnings[0]
+    assert "unbounded" in " ".join(below.notes)
     assert below.failure_probability == 0 < below.failure_upper_bound

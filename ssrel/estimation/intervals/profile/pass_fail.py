@@ -16,7 +16,7 @@ from ssrel.core.chances import Chances
 from ssrel.core.io.errors import InputError
 from ssrel.core.systems import Like
 from ssrel.core.types import Array
-from ssrel.estimation.intervals.profile_likelihood import ProfileLikelihoodLimits
+from ssrel.estimation.intervals.profile.profile_likelihood import ProfileLikelihoodLimits
 from ssrel.estimation.known_roles import LoadedSystem
 from ssrel.estimation.models.fitted_model import FittedModel
 from ssrel.estimation.models.pass_fail import (

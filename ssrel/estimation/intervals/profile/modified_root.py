@@ -30,7 +30,7 @@ frequentist and Bayesian inference. Biometrika 86, 249-264.
 import numpy as np
 
 from ssrel.core.types import Array
-from ssrel.estimation.intervals.central_differences import STEP
+from ssrel.estimation.intervals.profile.central_differences import STEP
 from ssrel.estimation.models.fitted_model import FittedModel
 from ssrel.fitting.likelihood import Likelihood
 

@@ -17,8 +17,8 @@ import numpy as np
 from ssrel.core.chances import Chances
 from ssrel.core.io.errors import ConvergenceError
 from ssrel.core.types import Array, Flags, Indices
-from ssrel.estimation.intervals.central_differences import STEP, quadratic_at_zero
-from ssrel.estimation.intervals.modified_root import TangentModel
+from ssrel.estimation.intervals.profile.central_differences import STEP, quadratic_at_zero
+from ssrel.estimation.intervals.profile.modified_root import TangentModel
 from ssrel.estimation.known_roles import LoadedSystem
 from ssrel.estimation.models.fitted_model import FittedModel, Plateau
 from ssrel.fitting.profile_search import LocalModel, extreme_on_plateau, extremes
