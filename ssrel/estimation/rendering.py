@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ssrel.core.io.html_tables import HtmlCell, html_table
+from ssrel.estimation.models.diagnostics import FitSummary
 from ssrel.estimation.result_fields import (
     BatchSummary,
     EstimateFields,
-    FitSummary,
     JsonObject,
     SeparateFits,
     TextRows,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypedDict
 
 from ssrel.core.types import Continuous
+from ssrel.estimation.models.diagnostics import FitSummary
 from ssrel.estimation.models.fitted_model import FittedModel
 from ssrel.fitting.censored_sample import CensoredSample
 
@@ -29,18 +30,6 @@ class EstimateDetails:
     distributions: Mapping[str, Continuous | float]  # by role: fitted, known, or a fixed load
     reading: ReadingLog
     model: FittedModel | None = None  # the fit behind `distributions`, if there is one
-
-
-class FitSummary(TypedDict):
-    """The field `fit` of an estimate. A test that was not made gives None."""
-
-    family: str
-    parameters: dict[str, dict[str, float]]  # by role
-    log_likelihood: float
-    aic: float
-    anderson_darling: float | None
-    p_value: float | None
-    baseline_p_value: float | None
 
 
 class SeparateFits(TypedDict):

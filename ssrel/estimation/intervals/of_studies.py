@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from ssrel.core.chances import Chances
-from ssrel.core.io.errors import ConvergenceError, InputError
+from ssrel.core.io.errors import ConvergenceError, InputError, input_error
 from ssrel.core.types import Array
 from ssrel.estimation.intervals.limits import ConfidenceBounds
 from ssrel.estimation.known_roles import LoadedSystem
@@ -25,6 +25,9 @@ from ssrel.fitting.studies.scheme_base import Variates
 
 # An end of a 95% interval is then the 100th from the end, and its tail is right to about a tenth.
 RESAMPLES = 3999
+_HIGHEST_BOOTSTRAP_LEVEL = 0.995  # Beyond it, an end would rest on fewer than ten resamples.
+
+_LEAST_LEVEL = 0.02  # An interval at the level 0 is one point, which no search can find.
 
 EndsAtLevel = Callable[[float], tuple[Array, Array]]
 
@@ -43,6 +46,9 @@ def named_bounds(
         )
     ends: EndsAtLevel
     if name in BOOTSTRAP_INTERVALS:
+        if level > _HIGHEST_BOOTSTRAP_LEVEL:
+            accepted = f"at most {_HIGHEST_BOOTSTRAP_LEVEL} for {RESAMPLES:,} resamples"
+            raise input_error("confidence_level", accepted, level)
         refits = _refits(model, name, rng)
         bootstrap = Bootstrap(model.fit, [quantity], refits, studentised=name == "bootstrap-t")
         ends = partial(bootstrap.interval, name, quantity)
@@ -57,8 +63,8 @@ def named_bounds(
         ends = partial(methods.confidence_interval, name, model.fit, quantity)
 
     low, high = _as_chances(ends(level), quantity.complement)
-    one_sided, _ = _as_chances(ends(2 * level - 1), quantity.complement)
-    if np.isnan([low, high, one_sided]).any():
+    one_sided, _ = _as_chances(ends(max(2 * level - 1, _LEAST_LEVEL)), quantity.complement)
+    if np.isnan(np.array([low, high, one_sided])).any():
         raise ConvergenceError(
             f"the interval {name} was not found here; leave out --interval for the default"
         )
@@ -97,7 +103,7 @@ def credible_bounds(posterior: Posterior, level: float, shortest: bool) -> Confi
         return Chances(low, most_failure), Chances(high, least_failure)
 
     low, high = limits(level, shortest)
-    one_sided, _ = limits(2 * level - 1, shortest=False)
-    if np.isnan([low, high, one_sided]).any():
+    one_sided, _ = limits(max(2 * level - 1, _LEAST_LEVEL), shortest=False)
+    if np.isnan(np.array([low, high, one_sided])).any():
         raise ConvergenceError(posterior.failure_cause())
     return ConfidenceBounds(low, high, one_sided)

@@ -15,6 +15,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 from scipy import special
@@ -22,7 +23,18 @@ from scipy import special
 from ssrel.core.io.errors import ConvergenceError, InputError
 from ssrel.estimation.models.fitted_model import FittedModel
 from ssrel.estimation.models.goodness_of_fit import goodness_of_fit
-from ssrel.estimation.result_fields import FitSummary
+
+
+class FitSummary(TypedDict):
+    """The field `fit` of an estimate. A test that was not made gives None."""
+
+    family: str
+    parameters: dict[str, dict[str, float]]  # by role
+    log_likelihood: float
+    aic: float
+    anderson_darling: float | None
+    p_value: float | None
+    baseline_p_value: float | None
 
 
 @dataclass

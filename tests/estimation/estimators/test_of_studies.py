@@ -154,6 +154,7 @@ def test_a_family_as_printed_is_shown_as_it_was_read():
         ({"estimator": "moments"}, "one of the families"),
         ({"interval": "hpd"}, "a prior for scale and shape"),
         ({"estimator": "bayes", "parameter_prior": {"stress.shape": "1/x"}}, "must be one of"),
+        ({"interval": "bootstrap", "confidence_level": 0.9999}, "at most 0.995"),
         ({"loss": "linex=2"}, "is for the estimator bayes"),
         ({"parameter_prior": {"shape": "1/x"}}, "ask for one of those too"),
         ({"interval": "wald", "allowable": "B", "stress": None}, "leave out the interval"),
