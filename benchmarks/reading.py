@@ -105,8 +105,7 @@ def _measurements(rng: Generator, size: int, scale: float, step: float) -> np.nd
         rng.weibull(1.2 / spread, size),
         rng.lognormal(0, 5 * spread, size),
     ]
-    values = np.maximum(1, np.round(scale * _pick(rng, shapes) / step)) * step
-    return np.sort(values) if rng.random() < 0.1 else values
+    return np.maximum(1, np.round(scale * _pick(rng, shapes) / step)) * step
 
 
 def _specimen_labels(rng: Generator, size: int) -> Cells:
@@ -124,14 +123,15 @@ def _specimen_labels(rng: Generator, size: int) -> Cells:
     return labels
 
 
-def _extra_column(rng: Generator, size: int) -> tuple[str, Cells]:
-    """A column that says something else of each specimen."""
+def _extra_column(rng: Generator, size: int, is_sorted: bool) -> tuple[str, Cells]:
+    """A column that says something else of each specimen. Sorting by value shuffles it."""
     kind = rng.random()
     if kind < 0.55:
         headings, label_sets = _pick(rng, FACTORS)
         labels = _pick(rng, label_sets).split()
         in_turn = np.arange(size) % len(labels)
-        order = _pick(rng, [in_turn, np.sort(in_turn), rng.integers(len(labels), size=size)])
+        at_random = rng.integers(len(labels), size=size)
+        order = at_random if is_sorted else _pick(rng, [in_turn, np.sort(in_turn), at_random])
         return _pick(rng, headings), [labels[i] for i in order]
     if kind < 0.75:
         numbers = _pick(rng, [rng.integers(1, rng.integers(4, 13), size), rng.poisson(2, size)])
@@ -150,10 +150,11 @@ def ordinary_file(rng: Generator, *, one_sample: bool = False) -> MadeFile:
         + [(3, 0.1, 1), (3, 0.01, 2), (0.5, 0.0001, 4), (2e5, 1, 0), (2e5, 1000, 0)],
     )
     names = ["strength"] if one_sample or rng.random() < 0.4 else ["strength", "stress"]
-    cells = {
-        name: _written(_measurements(rng, int(rng.integers(5, 51)), scale * share, step), digits)
-        for name, share in zip(names, [1, 0.8], strict=False)
-    }
+    is_sorted = rng.random() < 0.1
+    cells = {}
+    for name, share in zip(names, [1, 0.8], strict=False):
+        values = _measurements(rng, int(rng.integers(5, 51)), scale * share, step)
+        cells[name] = _written(np.sort(values) if is_sorted else values, digits)
     is_long = len(names) > 1 and rng.random() < 0.5
     if is_long:
         if rng.random() < 0.3:
@@ -167,7 +168,7 @@ def ordinary_file(rng: Generator, *, one_sample: bool = False) -> MadeFile:
     if rng.random() < 0.7:
         before[_pick(rng, ["specimen", "ID", "No"])] = _specimen_labels(rng, height)
     for _ in range(rng.integers(4)):
-        heading, extra = _extra_column(rng, height)
+        heading, extra = _extra_column(rng, height, is_sorted)
         (before if rng.random() < 0.5 else columns)[heading] = extra
     samples = {name: list(map(float, values)) for name, values in cells.items()}
     separator = _pick(rng, [",", ",", ";", "\t", " "])

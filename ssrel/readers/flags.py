@@ -190,7 +190,8 @@ def _advice_on_flag(label: str, heading: str, option: ColumnOption) -> str:
     meaning = "a failure" if option is ColumnOption.FAILED else "a run-out"
     return (
         f"is no flag that is known; use 1 for {meaning} and 0 if not, or name the word for "
-        f"{meaning}, as in {option} {with_word}; a value below a limit takes --left-censored"
+        f"{meaning}, as in {option} {with_word}; if it marks a value below a limit, give "
+        f"--left-censored {f'{heading}={label}'!r}"
     )
 
 

@@ -211,6 +211,8 @@ DOUBTFUL = {
     ),
     "counts called n": (wide(["n_units", *marks(20, 25)]), "--count n_units"),
     "shares": (wide(["p", 0.02, 0.08, *[0.1] * 8, 0.07, 0.03], x=BINS), "adds up to 1"),
+    "flags under a vague heading": (wide(["type", *marks("S", "F")]), "--censored type=S"),
+    "flags that mention cycles": (wide(["cycles reached", *SOME]), "may flag censored"),
     "signs": (wide(["sign", *marks(">", "=")]), "--censored sign"),
     "signs below": (wide(["qualifier", *marks("<", "")]), "--left-censored qualifier"),
     "no cause": (wide(["Cause", *marks("none", "wear")[:-1], "crack"]), "--censored Cause"),

@@ -23,6 +23,7 @@ SHARE_OF_STAIRCASE_STEPS = 0.9  # it allows for a slip, or a second staircase
 LEAST_UNMARKED_STEPS = 7
 LEAST_SPECIMENS_PER_LEVEL = 2
 MOST_LEVELS_PER_SURVIVED_LEVEL = 3
+LEAST_RISE = 0.3  # of the failures' mean level over the survivors', in SDs of the levels
 
 
 def may_be_non_detects(values: Array, flagged: Flags) -> bool:
@@ -97,7 +98,7 @@ def _share_few_levels(values: Array, survived: Flags, counts: Array) -> bool:
     are_few = levels <= min(most_levels, counts.sum() / LEAST_SPECIMENS_PER_LEVEL)
     failure_level = np.average(values[~survived], weights=counts[~survived])
     survival_level = np.average(values[survived], weights=counts[survived])
-    return bool(are_few and failure_level >= survival_level)
+    return bool(are_few and failure_level - survival_level >= LEAST_RISE * values.std())
 
 
 def steps_like_staircase(values: Array) -> bool:

@@ -134,7 +134,7 @@ def flagging_text(heading: str, marks: Iterable[str]) -> str:
     >>> flagging_text("state", ["S"]), flagging_text("state", ["<"])
     ('state=S', 'state')
     """
-    to_name = [mark for mark in marks if flag_key(mark) not in BELOW_WORDS]
+    to_name = [mark for mark in marks if flag_key(mark) not in BELOW_WORDS | ABOVE_SIGNS]
     heading = heading or "HEADING"
     return shlex.quote(f"{heading}={to_name[0]}" if len(to_name) == 1 else heading)
 

@@ -20,6 +20,7 @@ from ssrel.readers.heuristics.flag_words import speaks_of_lower_limit
 from ssrel.readers.heuristics.missing_codes import find_missing_codes
 from ssrel.readers.heuristics.summaries.statistic_names import names_extra_specimen
 
+MOST_VALUES_EXAMINED = 10_000  # a longer sample is thinned, for speed
 LEAST_COUNTED_ROWS = 5  # a shorter run of consecutive whole numbers may be measured
 
 # A mean, an SD and a count are few, and differ far more than measurements do.
@@ -77,8 +78,10 @@ def warn_of_run_outs(table: Table, sample: CensoredSample, flags: str | None, ma
     values, flagged = written_values(sample), sample.right_censored
     if not flagged.any() or (sample.low < sample.high)[~flagged].all():
         return
+    step = 1 + len(values) // MOST_VALUES_EXAMINED
+    values, flagged, counts = values[::step], flagged[::step], sample.counts[::step]
     named_as_limits = flags is not None and speaks_of_lower_limit(flags)
-    if not named_as_limits and may_be_pass_fail(values, flagged, sample.counts):
+    if not named_as_limits and may_be_pass_fail(values, flagged, counts):
         text = (
             f"{sample.name!r} looks like a staircase or pass/fail test, but each failure's level "
             "is read as its strength; if each specimen was tried at one level, give --pass-fail"

@@ -169,6 +169,8 @@ def may_be_flags(heading: str, levels: ColumnLevels) -> bool:
     keys = {flag_key(label) for label in labels if not is_blank_flag(label)}
     if any(meaning_of_yes(label) is Outcome.RUN_OUT for label in labels) and len(labels) > 1:
         return True
+    if keys & {"<", ">"} or keys in ({"f", "s"}, {"f", "c"}):
+        return True
     if describes_specimens(heading):
         return False
     if keys & (BELOW_WORDS | ABOVE_SIGNS) or _lacks_some_causes(heading, labels, keys):

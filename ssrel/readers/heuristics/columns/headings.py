@@ -28,14 +28,15 @@ _DESCRIPTION = re.compile(
     r"|orientation|direction|grade|material|alloy|type|class|group|arm|treatment|condition"
     r"|rep|replicate|repeat|retest\w*|run(?! ?out)|trial|series|set|order|specimen|sample|id"
     r"|(?:un|pre)?(?:coat|notch|weld|treat|paint|polish|anneal|peen|cur|ag)(?:ed|ing)|surface|wet"
-    r"|dry|thick\w*|width|length|diameter|temp\w*|humidity|cycles?|defects?|voids?|holes?)s?\b"
+    r"|dry|thick\w*|width|length|diameter|temp\w*|humidity|cycles?|defects?|voids?|holes?)s?"
+    rf"(?: ?(?:{_NUMBER}|count|\d+))?$"
 )
 # Conditions of a test, which are expected to affect its result.
 _CONDITION = re.compile(
     r"\b(?:temp\w*|condition|environment|test|material|alloy|grade|treatment|humidity|rate)$"
 )
 _OUTCOME = re.compile(
-    r"\be?sta[td](?!ion)|result|outcome|ergebnis|[cz]ens|flag|indicator|delta|qualif|durchl"
+    r"\be?sta[td](?!ion)|result|outcome|ergebnis|\b[cz]ens|flag|indicator|delta|qualif|durchl"
     r"|rott[ou]|rotur|fall[oa]|esito|breuk|brott"
 )
 _COUNT = re.compile(
@@ -80,7 +81,10 @@ def describes_specimens(heading: str) -> bool:
     """Whether a heading, such as "panel" or "sex", names something other than an outcome."""
     if names_outcomes(heading) or meaning_of_yes(heading) is not None:
         return False
-    return names_batches(heading) or _DESCRIPTION.search(_words(heading)) is not None
+    return (
+        names_batches(heading)
+        or _DESCRIPTION.search(_words(_without_brackets(heading))) is not None
+    )
 
 
 def names_condition(heading: str) -> bool:

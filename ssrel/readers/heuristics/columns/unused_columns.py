@@ -50,6 +50,9 @@ SHARE_OF_ZERO_REMOVALS = 0.5  # progressive censoring withdraws no unit at most 
 TOTAL_OF_SHARES_TOLERANCE = 0.002  # for shares that are rounded to three decimals
 SHARE_OF_COMMON_ENDS = 0.3  # one interval often ends where another starts
 
+# An option that is given only once would serve the other samples of a wide table too.
+_FOR_EACH_SAMPLE = ", once for each sample, with none where it does not apply"
+_BELOW_LIMIT = "for values below a limit, give --left-censored "
 _RENAMED_DUPLICATE = re.compile(r"(.*\D)\.+\d+")  # pandas calls a second "load" "load.1"
 
 
@@ -129,10 +132,7 @@ def _possible_use(
     on_same_scale = _are_on_same_scale(numbers, sample.values)
     if _may_be_run_outs(heading, numbers, are_counts, on_same_scale):
         return "it may hold or count run-outs; if so, add them to the values, written as in >500"
-    # Otherwise an option that is given once would serve the other samples of a wide table too.
-    for_each = ", once for each sample, with none where it does not apply" * (
-        len(value_columns) > 1
-    )
+    for_each = _FOR_EACH_SAMPLE if len(value_columns) > 1 else ""
     if may_count_failures(heading, numbers, sample.values):
         return (
             "it may count failures; if specimens were tried at each level, write one row for those "
@@ -144,7 +144,7 @@ def _possible_use(
     if len(levels.labels) > 2 and _may_be_shares(numbers):
         return "it adds up to 1; if it holds shares, turn them into counts and give --count"
     if len(levels.labels) <= MOST_LEVELS and may_be_flags(heading, levels):
-        advice = _advice_on_flags(table, column, sample, levels)
+        advice = _advice_on_flags(heading or "HEADING", levels, sample.values)
         return f"it holds {listing(levels.labels)} and may flag censored values; {advice}{for_each}"
     is_beside = len(value_columns) == 1 and abs(column - value_columns[0]) == 1
     if (
@@ -170,39 +170,48 @@ def _unread_limit(levels: ColumnLevels, numbers: Array, sample: RowsAndValues) -
     return None
 
 
-def _advice_on_flags(table: Table, column: int, sample: RowsAndValues, levels: ColumnLevels) -> str:
+def _advice_on_flags(heading: str, levels: ColumnLevels, values: Array) -> str:
     """The option that suits a column of flags. Values that may lie below a limit get no other."""
-    heading = table.heading(column) or "HEADING"
     marks = censored_marks(heading, levels.labels)
-    # Flags of unknown meaning are tried each way round.
-    readings = [np.isin(levels.labels, marks)] if marks else np.eye(len(levels.labels), dtype=bool)
-    is_named_low = speaks_of_lower_limit(heading) or any(
-        flag_key(mark) in BELOW_WORDS for mark in marks
-    )
-    lie_low = may_be_non_detects if marks else are_low_set_limits
-    for reading in readings:
-        flagged = reading[levels.codes]
-        text = flagging_text(heading, levels.labels[reading])
-        if not is_named_low and may_be_pass_fail(sample.values, flagged, np.ones(len(flagged))):
-            advice = (
-                f"if each specimen was tried at one level, and {listing(levels.labels[reading])} "
-                f"marks a survivor, give --pass-fail --censored {text}"
-            )
-            if any(map(meaning_of_yes, levels.labels)):  # the words leave no other reading
-                return advice
-            return f"{advice}; if it marks a value below a limit, give --left-censored {text}"
-    for reading in readings:
-        flagged = reading[levels.codes]
-        if (marks and is_named_low) or lie_low(sample.values, flagged):
-            text = flagging_text(heading, levels.labels[reading])
-            return f"if those rows lie below a limit, give --left-censored {text}"
     with_mark = shlex.quote(f"{heading}=MARK")
-    below = f"for values below a limit, give --left-censored {with_mark}"
-    if is_named_low:
-        return below
-    if meaning_of_yes(heading) is Outcome.FAILURE and marks:
-        return f"for run-outs, give --failed {shlex.quote(heading)}"
-    return f"for run-outs, give --censored {with_mark} with their mark; {below}"
+    if speaks_of_lower_limit(heading) or any(flag_key(mark) in BELOW_WORDS for mark in marks):
+        return _BELOW_LIMIT + (flagging_text(heading, marks) if marks else with_mark)
+    if advice := _advice_from_values(heading, levels, values, marks):
+        return advice
+    if marks and meaning_of_yes(heading) is Outcome.FAILURE:
+        option = f"--failed {shlex.quote(heading)}"
+    elif marks:
+        option = f"--censored {flagging_text(heading, marks)}"
+    else:
+        option = f"--censored {with_mark} with their mark"
+    return f"for run-outs, give {option}; {_BELOW_LIMIT}{with_mark}"
+
+
+def _advice_from_values(
+    heading: str, levels: ColumnLevels, values: Array, marks: list[str]
+) -> str | None:
+    """The advice if the flagged values look like a pass/fail test's, or like non-detects.
+
+    `marks` are the labels that mean censored. If that is not known, each label is tried.
+    """
+    choices = [marks] if marks else [[label] for label in levels.labels]
+    flags = [np.isin(levels.labels, choice)[levels.codes] for choice in choices]
+    # "Censored" does not say to which side, but a word such as "run-out" does.
+    may_be_below = not any(meaning_of_yes(mark) and "cens" not in mark.lower() for mark in marks)
+    for choice, flagged in zip(choices, flags, strict=True):
+        if may_be_pass_fail(values, flagged, np.ones(len(values))):
+            text = flagging_text(heading, choice)
+            advice = (
+                f"if each specimen was tried at one level, and {listing(choice)} marks a "
+                f"survivor, give --pass-fail --censored {text}"
+            )
+            return f"{advice}; {_BELOW_LIMIT}{text}" if may_be_below else advice
+    # Failures lie below run-outs, so flags of unknown meaning must also mark set values.
+    lie_low = may_be_non_detects if marks else are_low_set_limits
+    for choice, flagged in zip(choices, flags, strict=True):
+        if may_be_below and lie_low(values, flagged):
+            return _BELOW_LIMIT + flagging_text(heading, choice)
+    return None
 
 
 def _are_on_same_scale(numbers: Array, values: Array) -> bool:
