@@ -15,7 +15,7 @@ from ssrel.readers.file_sample import FileSample, SampleOrigin, SampleStart, wri
 from ssrel.readers.flags import find_column_and_word
 from ssrel.readers.formats.table_sources import TableSource
 from ssrel.readers.heuristics import suspicious_data
-from ssrel.readers.heuristics.columns.batches import warn_of_batches
+from ssrel.readers.heuristics.columns.batches import warn_of_batches, warn_of_filtered_batches
 from ssrel.readers.heuristics.columns.unused_columns import RowsAndValues, warn_of_unused_columns
 from ssrel.readers.heuristics.non_data_rows import fill_down, skip_non_data_rows
 from ssrel.readers.measurements import Measurements, read_measurements
@@ -76,14 +76,12 @@ def extract_samples(
         )
 
     measured = [measurements for measurements in all_measurements if measurements.has_values]
-    for_allowable = requests[0].for_allowable
-    _warn_of_misreadings(
-        table, measured, value_columns, used_columns, unused_columns, for_allowable
-    )
-    if for_allowable:
+    _warn_of_misreadings(table, measured, value_columns, used_columns, unused_columns, requests[0])
+    if requests[0].for_allowable:
         for request, measurements in zip(requests, all_measurements, strict=True):
             batch = table.column(request.batch_column) if request.batch_column else None
             warn_of_batches(table, measurements.rows, batch, value_columns)
+        warn_of_filtered_batches(table, words_by_column)
     return samples
 
 
@@ -111,7 +109,7 @@ def _warn_of_misreadings(
     value_columns: list[int],
     used_columns: set[int],
     unused_columns: set[int],
-    for_allowable: bool,
+    request: SampleRequest,
 ) -> None:
     """Look over what was read, and what was not, for signs that the file means something else."""
     suspicious_data.warn_of_unknown_units(table, value_columns)
@@ -125,7 +123,7 @@ def _warn_of_misreadings(
             suspicious_data.warn_of_labels(table, rows, values)
         sample = measurements.sample
         samples.append(RowsAndValues(rows, values, np.isinf(sample.low), sample.right_censored))
-    warn_of_unused_columns(table, unused_columns, samples, value_columns, for_allowable)
+    warn_of_unused_columns(table, unused_columns, samples, value_columns, request)
 
 
 def _value_columns(table: Table, request: SampleRequest) -> list[int]:

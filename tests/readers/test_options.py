@@ -25,7 +25,10 @@ def test_a_batch_is_not_guessed(save, labels):
         read_samples(save(f"lot,x\n{rows}"), ["x"], batch="lot")
 
 
-@pytest.mark.parametrize("heading", ["Batch", "lot no.", "HeatID", "panel", "resin_lot", "Charge"])
+@pytest.mark.parametrize(
+    "heading",
+    ["Batch", "lot no.", "HeatID", "panel", "resin_lot", "Charge", "production run", "delivery"],
+)
 @pytest.mark.parametrize("kept", [[], ["1"], ["1", "2"]])
 def test_batches_always_draw_their_advice_under_allowable(save, heading, kept):
     rows = "".join(f"{batch},{x}\n" for batch in "123" for x in (512, 547, 468))

@@ -101,7 +101,7 @@ def test_batches_are_advised_into_batch(estimate, where):
     question = "--strength strength --allowable B --family normal"
     _, message = estimate(content, f"{question} {where}")
     result, message = estimate(content, f"{question} {advice(message, '--batch')}")
-    assert result["allowable"]["load"] == pytest.approx(437.8, abs=0.05)
+    assert result["allowable_load"] == pytest.approx(437.8, abs=0.05)
     assert "--batch" not in message
 
 

@@ -14,7 +14,12 @@ import numpy as np
 from ssrel.core.types import Indices
 from ssrel.readers.cells.numerals import is_missing
 from ssrel.readers.cells.table import Risk, Table, listing
-from ssrel.readers.heuristics.columns.headings import names_batches, names_one_batch
+from ssrel.readers.heuristics.columns.factors import may_be_factor
+from ssrel.readers.heuristics.columns.headings import (
+    may_name_batches,
+    names_batches,
+    names_one_batch,
+)
 from ssrel.readers.heuristics.summaries.statistic_names import names_statistic
 
 LEAST_SPECIMENS_OF_LOT = 3  # fewer labels with one prefix are likelier to be retests
@@ -36,6 +41,19 @@ def warn_of_batches(table: Table, rows: Indices, batch: int | None, values: list
             f"{lots}; if these are batches, the allowable load may be too high: list the values "
             "in one column and their batches in another, and give --batch COL",
         )
+
+
+def warn_of_filtered_batches(table: Table, words_by_column: dict[int, list[str]]) -> None:
+    """Warn if --where keeps only some levels of another column that could be batches."""
+    for column, words in words_by_column.items():
+        heading, levels = table.heading(column), table.levels(column)
+        could_be_batches = may_name_batches(heading) and not names_batches(heading)
+        if could_be_batches and may_be_factor(levels) and len(words) < len(levels.labels):
+            table.warn(
+                Risk.POOLING,
+                f"the allowable load holds only for {listing(words)} under {heading!r}; if its "
+                f"levels are batches, read them all and give --batch {shlex.quote(heading)}",
+            )
 
 
 def _doubt_about_batches(table: Table, rows: Indices, column: int, batch: int | None) -> str | None:

@@ -21,9 +21,11 @@ from ssrel.readers.cells.numerals import is_number
 from ssrel.readers.cells.table import ColumnLevels, Risk, Table, listing
 from ssrel.readers.heuristics.columns.headings import (
     describes_specimens,
+    may_name_batches,
     names_batches,
     names_condition,
 )
+from ssrel.readers.request import SampleRequest
 
 # A factor has few levels, each with several rows. Numbers need more, or they are measurements.
 MOST_LEVELS = 12
@@ -81,11 +83,16 @@ def anova_p_value(codes: Indices, values: Array) -> float:
     return float(special.betainc(freedom_within / 2, freedom_between / 2, within / total))
 
 
-def report_factors(table: Table, factors: Sequence[Factor], for_allowable: bool) -> None:
-    """Warn of each factor with an evident effect, and note the others."""
+def report_factors(table: Table, factors: Sequence[Factor], request: SampleRequest) -> None:
+    """Warn of each factor with an evident effect, and note the others.
+
+    For an allowable load, one that may be batches draws a warning with no test, which would have
+    little power.
+    """
+    needs_batches = request.for_allowable and not request.batch_column
     for factor in factors:
         name, heading = table.column_name(factor.column), table.heading(factor.column)
-        if for_allowable and names_batches(heading):
+        if request.for_allowable and names_batches(heading):
             continue  # `batches` speaks of these, whether or not they differ
         is_expected = names_condition(heading)
         level = P_VALUE_OF_WEAK_SIGN if is_expected else FALSE_ALARMS_PER_TABLE / len(factors)
@@ -94,17 +101,24 @@ def report_factors(table: Table, factors: Sequence[Factor], for_allowable: bool)
                 Risk.POOLING,
                 f"the column {name} is not used, but the values differ between its "
                 f"{listing(factor.labels)}, which are pooled; "
-                + _advice(heading or "HEADING", factor.labels, for_allowable),
+                + _advice(heading or "HEADING", factor.labels, needs_batches),
             )
-        elif factor.p_value <= P_VALUE_OF_WEAK_SIGN:
-            table.notes.append(
-                f"the rows are pooled over {name}, which may matter (p = {factor.p_value:.2g})"
+            continue
+        as_batches = f"if its levels are batches, give --batch {shlex.quote(heading or 'HEADING')}"
+        if needs_batches and may_name_batches(heading):
+            table.warn(
+                Risk.POOLING,
+                f"the allowable load pools {listing(factor.labels)} under {name}, and may be too "
+                f"high; {as_batches}",
             )
-        else:
-            table.notes.append(f"the rows are pooled over {name}")
+            continue
+        note = f"the rows are pooled over {name}"
+        if factor.p_value <= P_VALUE_OF_WEAK_SIGN:
+            note += f", which may matter (p = {factor.p_value:.2g})"
+        table.notes.append(f"{note}; {as_batches}" if needs_batches else note)
 
 
-def _advice(heading: str, labels: list[str], for_allowable: bool) -> str:
+def _advice(heading: str, labels: list[str], needs_batches: bool) -> str:
     """What to do about a factor. Keeping one batch would hide the variation between them."""
     batch = f"--batch {shlex.quote(heading)}"
     if names_batches(heading):
@@ -113,7 +127,11 @@ def _advice(heading: str, labels: list[str], for_allowable: bool) -> str:
         )
     where = shlex.quote(f"{heading}={labels[0]}")
     advice = f"if they are different conditions of test, keep one with --where {where}"
-    if for_allowable:
+    if needs_batches and may_name_batches(heading):
+        return (
+            f"if they are batches, give {batch}; if they are conditions of test, analyse each apart"
+        )
+    if needs_batches:
         advice = f"if they are batches, give {batch}; {advice}"
     if len(labels) == 2 and not describes_specimens(heading):
         advice += "; run-outs take --censored, and values below a limit --left-censored"

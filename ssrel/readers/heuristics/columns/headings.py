@@ -35,6 +35,12 @@ _DESCRIPTION = re.compile(
 _CONDITION = re.compile(
     r"\b(?:temp\w*|condition|environment|test|material|alloy|grade|treatment|humidity|rate)$"
 )
+# Things that do not tell where or when the material was made.
+_NO_BATCH = re.compile(
+    r"\b(?:sex|gender|operator|tech\w*|inspector|tester|tested by|machine|rig|fixture|mode|side"
+    r"|orientation|direction|position|rep|replicate|specimen|thick\w*|width|length|diameter"
+    r"|remarks?|notes?|comments?|units?)\b"
+)
 _OUTCOME = re.compile(
     r"\be?sta[td](?!ion)|result|outcome|ergebnis|\b[cz]ens|flag|indicator|delta|qualif|durchl"
     r"|rott[ou]|rotur|fall[oa]|esito|breuk|brott"
@@ -63,6 +69,11 @@ def names_batches(heading: str) -> bool:
     [True, True, True, False]
     """
     return _BATCH_HEADING.fullmatch(_words(_without_brackets(heading))) is not None
+
+
+def may_name_batches(heading: str) -> bool:
+    """Whether a heading, such as "delivery" and unlike "operator", could stand over batches."""
+    return not (names_condition(heading) or _NO_BATCH.search(_words(heading)))
 
 
 def names_one_batch(heading: str) -> bool:

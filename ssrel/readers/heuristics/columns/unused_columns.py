@@ -42,6 +42,7 @@ from ssrel.readers.heuristics.flag_words import (
     speaks_of_lower_limit,
 )
 from ssrel.readers.heuristics.non_data_rows import fill_down
+from ssrel.readers.request import SampleRequest
 
 MOST_ROWS_EXAMINED = 5000  # a longer sample is thinned, for speed
 
@@ -70,9 +71,9 @@ def warn_of_unused_columns(
     columns: set[int],
     samples: Sequence[RowsAndValues],
     value_columns: list[int],
-    for_allowable: bool,
+    request: SampleRequest,
 ) -> None:
-    """Warn of each of these columns whose use could change the samples."""
+    """Warn of each column whose use could change the samples. `request` is any of theirs."""
     factors = []
     for column in sorted(columns):
         fill_down(table, column)
@@ -93,7 +94,7 @@ def warn_of_unused_columns(
         else:
             if p_values:
                 factors.append(Factor(column, labels, p_values))
-    report_factors(table, factors, for_allowable)
+    report_factors(table, factors, request)
 
 
 def _thinned(table: Table, column: int, sample: RowsAndValues) -> RowsAndValues:

@@ -24,8 +24,8 @@ class Naming(IntEnum):
     """Whether a row is called a statistic."""
 
     NONE = 0
-    DOUBTFUL = 1  # as by Max in a column of operators, or by "average" among grades
-    CERTAIN = 2  # as by Mean, or by Max among the numbers of specimens
+    DOUBTFUL = 1  # as by Max or μ, or by "average" among grades
+    CERTAIN = 2  # as by Mean
 
 
 def naming_of_rows(table: Table, columns: list[int]) -> NDArray[np.int8]:
@@ -50,10 +50,9 @@ def naming_of_rows(table: Table, columns: list[int]) -> NDArray[np.int8]:
 
 def _may_be_ordinary_label(table: Table, name: str, others: Codes) -> bool:
     """Whether the name of a statistic may label a specimen, among these `others` of its column."""
-    is_numbered = table.satisfy(others, has_digit)
-    if len(name) <= LONGEST_INITIALS and name.isascii() and name.isalpha():
-        return not is_numbered.all()
-    words = others[~is_numbered & (others != BLANK)]
+    if len(name) <= LONGEST_INITIALS and name.isalpha():
+        return True
+    words = others[~table.satisfy(others, has_digit) & (others != BLANK)]
     return bool(is_everyday_word(name)) and len(set(words)) < len(words)
 
 

@@ -26,7 +26,9 @@ names_statistic = _label(rf"{_MEAN}|{_SD}|{_OTHERS}|count|(?-i:n)").fullmatch
 is_everyday_word = re.compile(
     r"average|total|range|m[eé]dia|count|m..imum", re.IGNORECASE
 ).fullmatch
-LONGEST_INITIALS = 3  # letters; so short a name, as Max or SD, may be an operator's
+LONGEST_INITIALS = (
+    3  # letters; so short a name, as Max, SD or μ, may be a specimen's or an operator's
+)
 
 # A percentile or a limit such as x-3s, which names a statistic only below another.
 names_limit = re.compile(r"[\d.,]+ ?%|\D*[-+±] ?\d ?(?:sd?|σ|sigma)", re.IGNORECASE).fullmatch

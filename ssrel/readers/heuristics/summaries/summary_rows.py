@@ -19,6 +19,7 @@ from ssrel.readers.cells.table import Risk, Table, listing
 from ssrel.readers.cells.values import lacks_value, rough_numbers
 from ssrel.readers.formats.xlsx import is_column_formula
 from ssrel.readers.heuristics.summaries.agreement import (
+    LEAST_VALUES,
     MEAN_AND_SUM,
     chances_of_agreement,
     may_hold_mean_or_sum,
@@ -64,13 +65,12 @@ def find_summary_rows(
     kept = rows
     # The top is examined as the foot of the reversed rows.
     for is_foot in (True, False):
-        size_before = len(kept)
-        while True:
-            end = _TableEnd(table, kept, naming[kept], columns, label_columns)
-            block = end.likeliest_block(beside_summary=len(kept) < size_before)
-            if block.chance >= SKIP_BELOW:
-                break
+        end = whole = _TableEnd(table, kept, naming[kept], columns, label_columns)
+        while (block := end.likeliest_block(beside_summary=end is not whole)).chance < SKIP_BELOW:
             kept = kept[: -block.size]
+            end = _TableEnd(table, kept, naming[kept], columns, label_columns)
+        if end is not whole and whole.disagrees(len(whole.rows) - len(kept)):
+            _warn_of_stale_summary(table, whole.rows[len(kept)])
         if is_foot and block.chance < WARN_BELOW and _are_one_group(table, rows, group):
             table.warn(
                 Risk.ROWS,
@@ -82,6 +82,14 @@ def find_summary_rows(
     summary = rows[(rows < kept[0]) | (rows > kept[-1])]
     table.note_skipped(summary, "a summary")
     return summary
+
+
+def _warn_of_stale_summary(table: Table, row: int) -> None:
+    table.warn(
+        Risk.ROWS,
+        f"row {table.row_numbers[row]} ({table.quote_row(row)}) is skipped as a summary, but does "
+        "not agree with the values; check that none is missing, and if it is a specimen, rename it",
+    )
 
 
 def check_stray_summaries(
@@ -188,6 +196,15 @@ class _TableEnd:
                 break
         return best
 
+    def disagrees(self, size: int) -> bool:
+        """Whether the last rows could be checked against the others, and none is a statistic."""
+        if len(self.rows) >= TOO_LONG_FOR_UNLABELLED:
+            return False
+        values, block = self.numbers[:-size], self.numbers[-size:]
+        has_enough = np.isfinite(values).sum(axis=0) >= LEAST_VALUES
+        can_be_checked = np.isfinite(block[:, has_enough]).any()
+        return bool(can_be_checked and np.isnan(chances_of_agreement(values, block, True)).all())
+
     def _is_worth_examining(self, size: int) -> bool:
         """A block with no name needs a mean or a sum, and in a long table an odd label."""
         if self.is_named[-size:].any():
@@ -226,7 +243,8 @@ class _TableEnd:
             return 1.0  # ties are a habit of specimens
         chance = float(np.nanprod(chances[distinct_rows]))
         if labelled:
-            chance *= min(CHANCE_OF_ODD_LABELS, CHANCE_OF_NAME ** is_named.sum())
+            chance *= CHANCE_OF_NAME ** is_named.sum()
+            chance *= CHANCE_OF_ODD_LABELS if is_odd.any() else 1
         else:
             chance *= CHOICE_OF_STATISTICS ** (size - 1)
         if self._follows_only_gap(size):
