@@ -8,7 +8,7 @@ from typing import TypedDict
 
 from ssrel.audit.cells import Audit, audit_paper
 from ssrel.audit.own_table.audit_table import audit_table
-from ssrel.audit.own_table.usual_words import QUANTITIES
+from ssrel.audit.own_table.labels.usual_words import QUANTITIES
 from ssrel.audit.paper import paper_chapters, paper_of
 from ssrel.cli.output import add_file_options, add_format, print_frame
 from ssrel.core.io.checks import check_choice

@@ -12,17 +12,20 @@ from ssrel._simulate import read_study
 from ssrel.audit.cells import Audit
 from ssrel.audit.own_table.design_matching import is_other_truth
 from ssrel.audit.own_table.judging import Judge
+from ssrel.audit.own_table.labels.meaning import words
+from ssrel.audit.own_table.labels.usual_words import QUANTITIES
+from ssrel.audit.own_table.labels.vocabulary import Vocabulary
 from ssrel.audit.own_table.layout.columns import Role
 from ssrel.audit.own_table.layout.results import PrintedResult, printed_results
 from ssrel.audit.own_table.layout.sections import find_sections
 from ssrel.audit.own_table.left_out import LeftOut
 from ssrel.audit.own_table.placing import PlacedResult, Placer
-from ssrel.audit.own_table.usual_words import QUANTITIES
-from ssrel.audit.own_table.vocabulary import Vocabulary, words
 from ssrel.audit.procedures import REPLICATIONS
 from ssrel.core.engine.job import Job
 from ssrel.core.io.checks import check_choice, check_int
 from ssrel.core.io.errors import InputError, Note
+from ssrel.fitting.studies.bayes_estimator import BayesEstimator
+from ssrel.fitting.studies.design import ParameterDesign
 from ssrel.readers.cells.table import listing
 from ssrel.readers.text_table import read_rows
 
@@ -45,7 +48,15 @@ def _own_replications(job: Job, requested: int | None) -> int:
 
 def _vocabulary(jobs: Sequence[Job]) -> Vocabulary:
     design_columns = [name for job in jobs for name in job.design.columns]
-    return Vocabulary(jobs[0].estimators, jobs[0].intervals, design_columns)
+    fitted = [job.design for job in jobs if isinstance(job.design, ParameterDesign)]
+    parameters = sorted({name for design in fitted for name in design.free})
+    estimators = jobs[0].estimators
+    losses = {
+        label: estimator.loss
+        for label, estimator in estimators.items()
+        if isinstance(estimator, BayesEstimator)
+    }
+    return Vocabulary(estimators, jobs[0].intervals, design_columns, parameters, losses)
 
 
 def table_rows(
@@ -94,7 +105,7 @@ def _read_results(
     return results
 
 
-def _reading_notes(results: Sequence[PlacedResult], decimal: str | None) -> Iterator[str]:
+def _reading_notes(results: Sequence[PlacedResult]) -> Iterator[str]:
     """What else the table holds, beside the results that were audited."""
     unread = {
         heading: None
@@ -106,11 +117,13 @@ def _reading_notes(results: Sequence[PlacedResult], decimal: str | None) -> Iter
     for doubt in dict.fromkeys(doubt for result in results for doubt in result.doubts):
         yield f"{doubt} is not understood; the verdicts take it to agree with the study"
     for result in results:
-        truth = result.design.reliability
-        for _, entry in result.printed.under(Role.TRUTH):
-            if is_other_truth(entry, truth, decimal):
-                row = result.printed.row
-                yield f"row {row} gives R = {entry}, but the study's R there is {truth:.6g}"
+        for heading, entry in result.printed.under(Role.TRUTH):
+            names_r = "r" in words(heading).split()  # and not "true value", beside a parameter
+            name = "R" if names_r else result.target
+            truth = result.design.reliability if names_r else result.design.targets[0].true_value
+            if is_other_truth(entry, truth):
+                given = f"row {result.printed.row} gives {name} = {entry}"
+                yield f"{given}, but the study's {name} there is {truth:.6g}"
                 return
 
 
@@ -119,6 +132,8 @@ def _in_users_columns(cells: pd.DataFrame, results: Sequence[PlacedResult]) -> p
     context = pd.DataFrame([result.printed.context for result in results], cells.index).fillna("")
     described = ["quantity", "estimator", "printed"]
     if "printed" not in map(words, context):
+        if any(result.target != "R" for result in results):
+            context["target"] = [result.target for result in results]
         context = context.assign(**cells[described])
     verdicts = cells.drop(columns=["table", *described])
     return context.rename(columns={name: f"{name} (given)" for name in verdicts}).join(verdicts)
@@ -145,7 +160,7 @@ def audit_table(
         A file, a pandas table, or a list of rows with the headings among them. Hold its numbers
         as text, since their digits set the rounding.
     quantity
-        What the table holds, if it does not say: mean, bias, mse, coverage or width.
+        What the table holds, if it does not say: mean, bias, mse, rmse, coverage or width.
     replications
         The audit's own. The default is ten times the study's, and from 20,000 to a million.
     shared_samples
@@ -193,7 +208,7 @@ def audit_table(
     judge = Judge(job, own_replications, shared_samples, decimal, left_out, notes)
     audit, judged = judge.judge(placed)
 
-    notes = list(dict.fromkeys([*left_out.notes(), *_reading_notes(judged, decimal), *notes]))
+    notes = list(dict.fromkeys([*left_out.notes(), *_reading_notes(judged), *notes]))
     for note in notes:
         warnings.warn(note, Note, stacklevel=1)
     cells = _in_users_columns(audit.cells, judged)

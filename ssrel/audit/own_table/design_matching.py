@@ -12,19 +12,26 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from ssrel.audit.own_table.labels.meaning import Setting, words
+from ssrel.audit.own_table.labels.vocabulary import Vocabulary
 from ssrel.audit.own_table.left_out import NotInStudy
-from ssrel.audit.own_table.vocabulary import Setting, Vocabulary, words
+from ssrel.audit.own_table.sampling_entries import (
+    DesignEntry,
+    Facts,
+    is_complete,
+    is_scheme,
+    removal_readings,
+    sampling_facts,
+)
 from ssrel.audit.rules.printed_cells import last_digit_exponent
 from ssrel.core.engine.protocol import Design
 from ssrel.core.io.errors import InputError
-from ssrel.fitting.studies.design import ParameterDesign
-from ssrel.readers.cells.numerals import is_number, number_texts
-
-# An entry of a design column, in a form that can be compared. It is words, or else numbers, of
-# which a role with unlike components has several.
-DesignEntry = str | tuple[float, ...]
+from ssrel.readers.cells.numerals import is_number
 
 _SEPARATOR = re.compile(r"[,;](?![^()]*\))")  # but not within brackets, as in (20, (5, 0*14))
+_SAMPLING_ADVICE = (
+    "; or give the failures under r, the time under T, or removals such as (5, 0*14) under scheme"
+)
 
 
 def _comparable(value: object) -> DesignEntry:
@@ -35,24 +42,19 @@ def _comparable(value: object) -> DesignEntry:
 
 
 def _readings(text: str) -> set[DesignEntry]:
-    """What an entry may stand for. A comma may mark decimals or thousands."""
+    """What an entry may stand for. A comma may mark decimals or thousands, or part a list."""
     text = text.strip(" ()").replace("−", "-")
-    return {words(text), *(_comparable(text.replace(",", mark)) for mark in (".", ""))}
+    return {words(text), *(_comparable(text.replace(",", mark)) for mark in (".", "", " "))}
 
 
-def _facts(design: Design) -> dict[str, set[DesignEntry]]:
-    """For each design column, the entries that a table could rightly have for this design."""
-    facts = {name: {_comparable(value)} for name, value in design.columns.items()}
-    if is_complete(design):
-        facts["scheme"] = {"complete", "complete sample", "none"}
-        facts["failures"] = {(design.sizes[0],)}
+def _facts(design: Design) -> Facts:
+    facts = sampling_facts(design)
+    facts |= {name: {_comparable(value)} for name, value in design.columns.items()}
+    is_progressive = "progressive" in str(design.columns.get("strength_sampling"))
+    if is_progressive and len(set(design.sizes)) == 1:
+        # In papers on progressive censoring, (n, m) are the units and the failures.
+        facts.get("stress_size", set()).update(facts["failures"])
     return facts
-
-
-def is_complete(design: Design) -> bool:
-    """Whether every value of every sample is seen."""
-    schemes = design.schemes if isinstance(design, ParameterDesign) else ()
-    return all(scheme.name == "complete" for scheme in schemes)
 
 
 class _Given(NamedTuple):
@@ -89,9 +91,20 @@ class DesignFinder:
                 place = f"row {row}, column {heading!r}"
                 raise InputError(f"{place}: {entry!r} should be {len(names)} values")
             for name, part in zip(names, parts, strict=True):
-                yield _Given(name, Setting(heading, entry), _readings(part))
+                if name == "R" and not is_number(part.strip()):
+                    name = "scheme"
+                if name.endswith("scheme"):
+                    readings = set(removal_readings(part)) or {words(part)}
+                elif name == "R":
+                    readings = {part.strip()}
+                else:
+                    readings = _readings(part)
+                yield _Given(name, Setting(heading, entry), readings)
 
     def _having(self, given: _Given, designs: Sequence[Design]) -> list[Design]:
+        if given.name == "R":
+            (printed,) = map(str, given.readings)
+            return [design for design in designs if not is_other_truth(printed, design.reliability)]
         return [
             design
             for design in designs
@@ -100,6 +113,10 @@ class DesignFinder:
 
     def _is_free_text(self, given: _Given) -> bool:
         """Papers spell words in their own way, so those count only where designs differ in them."""
+        if given.name.endswith("scheme"):
+            # "II" may be a paper's name for the study's scheme, if the study has any.
+            is_known = any(is_scheme(reading) for reading in given.readings)
+            return not is_known and not all(map(is_complete, self._facts))
         if given.name not in self._columns:
             return False
         column = self._columns[given.name]
@@ -139,7 +156,10 @@ class DesignFinder:
         if len(designs) > 1:
             columns = pd.DataFrame([design.columns for design in designs], dtype=str)
             name = next(name for name in columns if columns[name].nunique() > 1)
-            raise InputError(f"the table needs the column {name}, which varies in the study")
+            advice = _SAMPLING_ADVICE if name.endswith("_sampling") else ""
+            raise InputError(
+                f"the table needs the column {name}, which varies in the study{advice}"
+            )
         return Match(designs[0], unchecked)
 
 
@@ -148,7 +168,8 @@ def restates(entry: str, design: Design, replications: int) -> bool:
 
     A paper may call a power lambda, or a third size k.
     """
-    texts = " ".join(str(value) for value in design.columns.values())
+    roles = design.system.roles  # whose columns hold formulas
+    texts = " ".join(str(value) for name, value in design.columns.items() if name not in roles)
     numbers = {float(text) for text in re.findall(r"\d+(?:\.\d+)?", texts)} | {replications}
     with suppress(ValueError):
         parts = re.split(r"[,;\s]+", entry.strip("()")) if "(" in entry else entry.split()
@@ -156,10 +177,10 @@ def restates(entry: str, design: Design, replications: int) -> bool:
     return False
 
 
-def is_other_truth(entry: str, truth: float, decimal: str | None) -> bool:
+def is_other_truth(entry: str, truth: float) -> bool:
     """Whether a printed true value differs from ours by more than its rounding."""
-    if not is_number(entry):
+    number = entry.replace(",", ".").replace("−", "-")
+    if not re.fullmatch(r"[-+]?\d*\.?\d+(?:[eE][-+]?\d{1,3})?", number):
         return False
-    number = number_texts(pd.Series([entry]), decimal)[0]
     last_digit = Decimal(1).scaleb(last_digit_exponent(number))
     return abs(Decimal(number) - Decimal(truth)) >= last_digit

@@ -4,17 +4,18 @@ They are first judged by the study alone. If cells miss by more than bad luck wo
 are judged again with the common errors as departures.
 """
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from ssrel.audit.cells import Audit, audit_cells
 from ssrel.audit.own_table.common_errors import common_errors
+from ssrel.audit.own_table.labels.usual_words import DEFINITIONS, INTERVAL_QUANTITIES, READINGS
 from ssrel.audit.own_table.layout.printed_numbers import plain_numbers
 from ssrel.audit.own_table.left_out import LeftOut
 from ssrel.audit.own_table.placing import PlacedResult
-from ssrel.audit.own_table.usual_words import INTERVAL_QUANTITIES
 from ssrel.audit.procedures import Departure, Method, as_stated
 from ssrel.core.engine.job import Job
 from ssrel.core.io.errors import InputError
@@ -22,6 +23,7 @@ from ssrel.core.io.errors import InputError
 # A judgement: a correct table has a near miss now and then, but hardly one that is half as
 # large again as the Monte Carlo error that a tolerance allows.
 CLEAR_MISS = 1.5
+LEAST_SHARE_FOR_READING = 0.5  # a judgement: a wrong meaning hardly fits half of the cells
 NOTABLE_FAILED_SHARE = 0.01  # a judgement: this many failed replications could move a result
 
 
@@ -33,8 +35,20 @@ def _telling_misses(audit: Audit, results: Sequence[PlacedResult]) -> pd.DataFra
     missed = audit.cells[audit.cells.verdict != "reproduced"]
     errors = (missed.printed.astype(float) - missed.recomputed).abs()
     one_misses_clearly = (errors > CLEAR_MISS * audit.threshold * missed.se).any()
-    designs_missed = {results[cell].design.identity for cell in missed.index}
+    designs_missed = {str(results[cell].design.columns) for cell in missed.index}
     return missed if one_misses_clearly or len(designs_missed) > 1 else missed[:0]
+
+
+def _read_as(results: Sequence[PlacedResult], readings: Mapping[str, str]) -> list[PlacedResult]:
+    return [
+        result._replace(quantity=readings.get(result.quantity, result.quantity))
+        for result in results
+    ]
+
+
+def _share_reproduced(audit: Audit, chosen: Sequence[bool]) -> float:
+    verdicts = audit.cells.verdict[list(chosen)]
+    return float((verdicts == "reproduced").mean()) if len(verdicts) else 1.0
 
 
 @dataclass(frozen=True)
@@ -54,7 +68,11 @@ class Judge:
             methods = ", ".join([*self.job.estimators, *self.job.intervals])
             refusal = f"no result can be audited against this study of {methods}"
             raise InputError("; ".join([refusal, *self.left_out.notes()]))
-        audit = self._audit(results, departures=[])
+        audit, read = self._best_reading(results)
+        has_no_value = audit.cells.failed_share == 1
+        if has_no_value.any():
+            return self.judge(self._with_values(results, list(has_no_value)))
+
         misses = _telling_misses(audit, results)
         # A lone misprint, in a row and a column that fit, is not the work of an unknown setting.
         unexplained = misses.index[misses.verdict != "misprint"]
@@ -62,13 +80,47 @@ class Judge:
         if doubts:
             return self.judge(self._without(results, doubts))
 
-        self._check_failures(audit.cells, results)
+        self._note_readings(results, read)
+        results = read
+        self._note_failures(audit.cells, results)
         if misses.empty:  # What may be bad luck casts no doubt on the cells beside it.
             return replace(audit, cells=audit.cells.assign(by_chance=False)), results
         designs = list(dict.fromkeys(result.design for result in results))
         suspects = list(misses.estimator.unique())
         errors = common_errors(designs, self._stated(results), suspects, self.job.replications)
         return self._audit(results, list(errors)), results
+
+    def _best_reading(self, results: Sequence[PlacedResult]) -> tuple[Audit, list[PlacedResult]]:
+        """The audit by the study alone, and the results with the quantities that it took.
+
+        A heading such as ABias has its likeliest meaning, unless another fits the table better.
+        That must fit half of its cells, and the one meaning then serves the whole table.
+        """
+        chosen = {heading: readings[0] for heading, readings in READINGS.items()}
+        audit = self._audit(_read_as(results, chosen), departures=[])
+        for heading, readings in READINGS.items():
+            under = [result.quantity == heading for result in results]
+            for reading in readings[1:]:
+                share = _share_reproduced(audit, under)
+                if share < 1:
+                    other = self._audit(_read_as(results, chosen | {heading: reading}), [])
+                    other_share = _share_reproduced(other, under)
+                    if other_share > share and other_share >= LEAST_SHARE_FOR_READING:
+                        audit = other
+                        chosen[heading] = reading
+        return audit, _read_as(results, chosen)
+
+    def _note_readings(self, results: Sequence[PlacedResult], read: Sequence[PlacedResult]) -> None:
+        taken = {old.quantity: new.quantity for old, new in zip(results, read, strict=True)}
+        for heading, readings in READINGS.items():
+            # AE and RMSE seldom have their other meaning, so they need no note without it.
+            is_plain = heading in ("ae", "rmse") and taken.get(heading) == readings[0]
+            if heading in taken and not is_plain:
+                others = [DEFINITIONS[name] for name in readings if name != taken[heading]]
+                self.notes.append(
+                    f"{heading!r} is read as {DEFINITIONS[taken[heading]]}; it may also "
+                    f"mean {', or '.join(others)}, which fits no better"
+                )
 
     def _stated(self, results: Sequence[PlacedResult]) -> dict[str, Method]:
         return {**self.job.estimators, **{result.label: result.method for result in results}}
@@ -117,13 +169,20 @@ class Judge:
                 kept.append(result)
         return kept
 
-    def _check_failures(self, cells: pd.DataFrame, results: Sequence[PlacedResult]) -> None:
-        """A verdict would be unfair where our own run has no value, and weak if it often fails."""
+    def _with_values(
+        self, results: Sequence[PlacedResult], has_no_value: Sequence[bool]
+    ) -> list[PlacedResult]:
+        """A verdict would be unfair where our own run has no value."""
+        for result in itertools.compress(results, has_no_value):
+            what = f"the {result.quantity} of {result.label} for {result.target}"
+            self.left_out.add(result.printed, f"{what} has no value in any of our replications")
+        return [result for result, lacks in zip(results, has_no_value, strict=True) if not lacks]
+
+    def _note_failures(self, cells: pd.DataFrame, results: Sequence[PlacedResult]) -> None:
+        """A verdict is weak where our own run often fails."""
         cell = int(cells.failed_share.idxmax())
         worst, share = results[cell], cells.failed_share[cell]
         result = f"row {worst.printed.row}: the {worst.quantity} of {worst.label}"
-        if share == 1:
-            raise InputError(f"{result} has no value in any of our replications; leave it out")
         if share > NOTABLE_FAILED_SHARE:
             self.notes.append(
                 f"{result} leaves out {share:.0%} of our replications, which failed; "

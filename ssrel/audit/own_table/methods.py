@@ -6,13 +6,14 @@ The table need not name the method if the study leaves no choice.
 import math
 from typing import NamedTuple
 
+from ssrel.audit.own_table.labels.meaning import Meaning
+from ssrel.audit.own_table.labels.usual_words import INTERVAL_QUANTITIES
 from ssrel.audit.own_table.left_out import NotInStudy
-from ssrel.audit.own_table.usual_words import INTERVAL_QUANTITIES
-from ssrel.audit.own_table.vocabulary import Meaning
 from ssrel.audit.procedures import AuditedInterval, Method
 from ssrel.core.engine.job import Job
 from ssrel.core.engine.power_design import PowerDesign
 from ssrel.fitting.studies.bayes_estimator import BAYES_INTERVALS, BayesEstimator
+from ssrel.fitting.studies.intervals import INTERVALS
 
 
 class LabelledMethod(NamedTuple):
@@ -55,11 +56,12 @@ def _check_level(meaning: Meaning, job: Job) -> None:
 def _intervals_round(label: str, job: Job) -> list[str]:
     """The study's intervals that go with one of its estimators."""
     estimator = job.estimators[label]
+    own = [name for name in job.intervals if name not in INTERVALS]  # a user's may suit any
     if isinstance(estimator, BayesEstimator):
-        return [name for name in job.intervals if name in BAYES_INTERVALS]
+        return [name for name in job.intervals if name in BAYES_INTERVALS] + own
     if estimator == job.design.mle:
         return [name for name in job.intervals if name not in BAYES_INTERVALS]
-    return []
+    return own
 
 
 def _interval_name(meaning: Meaning, job: Job) -> str:
@@ -67,6 +69,8 @@ def _interval_name(meaning: Meaning, job: Job) -> str:
     names = list(meaning.interval or job.intervals)
     for label in meaning.estimator:
         names = [name for name in names if name in _intervals_round(label, job)]
+        if not meaning.interval:  # a user's function has to be named, if there is another
+            names = [name for name in names if name in INTERVALS] or names
         if not names:
             kind = " ".join([*meaning.interval, "interval"])
             raise NotInStudy(f"the study has no {kind} that is built round {label}")

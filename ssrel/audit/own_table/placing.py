@@ -1,4 +1,4 @@
-"""Placing each printed result in the study: its design, its method and its quantity.
+"""Placing each printed result in the study: its design, target, method and quantity.
 
 A verdict on a result that was misread would be a false accusation. So there are three rules.
 
@@ -8,18 +8,21 @@ A verdict on a result that was misread would be a false accusation. So there are
    such results out unless they fit the study.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ssrel.audit.own_table import usual_words
-from ssrel.audit.own_table.design_matching import DesignFinder, Match, is_complete, restates
+from ssrel.audit.own_table.design_matching import DesignFinder, Match, restates
+from ssrel.audit.own_table.labels import usual_words
+from ssrel.audit.own_table.labels.meaning import Meaning, words
+from ssrel.audit.own_table.labels.vocabulary import Vocabulary
 from ssrel.audit.own_table.layout.columns import Role
 from ssrel.audit.own_table.layout.results import PrintedResult
 from ssrel.audit.own_table.left_out import LeftOut, NotInStudy
 from ssrel.audit.own_table.methods import method_of
-from ssrel.audit.own_table.vocabulary import Meaning, Vocabulary
+from ssrel.audit.own_table.sampling_entries import is_complete
 from ssrel.audit.procedures import Method
 from ssrel.core.engine.job import Job
 from ssrel.core.engine.protocol import Design
@@ -27,21 +30,29 @@ from ssrel.core.io.errors import InputError
 from ssrel.fitting.studies.design import ParameterDesign
 from ssrel.readers.cells.table import listing
 
+_ARTICLE = re.compile(r"\b[aA] (?!and\b|for\b|under\b|with\b|when\b)(?=\w\w)")  # no parameter
+
 
 class PlacedResult(NamedTuple):
     """A printed result, and what it is in the study."""
 
     printed: PrintedResult
     table: str
-    design: Design
+    design: Design  # whose one target is the result's
+    target: str  # R, or a parameter
     label: str
     method: Method
     quantity: str
     doubts: tuple[str, ...]  # what else may describe it, as in "the column 'q'"
 
 
-def _for_reliability(design: Design) -> Design:
-    return replace(design, target_names=()) if isinstance(design, ParameterDesign) else design
+def _with_target(design: Design, target: str) -> Design:
+    """The design that estimates just this, whichever `targets` the study lists."""
+    if not isinstance(design, ParameterDesign):
+        return design
+    if target != "R" and target not in design.free:
+        raise NotInStudy(f"the study takes {target} as known, so it has no estimate")
+    return replace(design, target_names=() if target == "R" else (target,))
 
 
 class Placer:
@@ -50,8 +61,9 @@ class Placer:
     def __init__(self, jobs: Sequence[Job], vocabulary: Vocabulary, quantity: str | None) -> None:
         self._job = jobs[0]
         self._vocabulary = vocabulary
-        self._designs = DesignFinder([_for_reliability(job.design) for job in jobs], vocabulary)
+        self._designs = DesignFinder([job.design for job in jobs], vocabulary)
         self._quantity = quantity
+        self._shared: dict[Design, Design] = {}  # so that equal designs find their R only once
 
     def place_all(self, results: Iterable[PrintedResult], left_out: LeftOut) -> list[PlacedResult]:
         """The results that can be placed. The others are added to `left_out`."""
@@ -66,7 +78,7 @@ class Placer:
     def _place(self, result: PrintedResult) -> PlacedResult:
         own = self._own_meaning(result)
         caption = self._vocabulary.meaning(*result.captions)
-        meaning = self._completed(own, result.captions)
+        meaning = self._completed(self._with_method_on_left(own, result), result.captions)
         if not meaning.quantity:
             raise NotInStudy(
                 f"nothing says what the column {result.heading!r} holds; add a column called "
@@ -79,7 +91,11 @@ class Placer:
         )
         table = " ".join(entry for _, entry in result.under(Role.TABLE))
         doubts = tuple(self._doubts(result, meaning, match))
-        return PlacedResult(result, table, match.design, label, method, meaning.quantity[0], doubts)
+        target = next(iter(meaning.target), "R")
+        design = _with_target(match.design, target)
+        design = self._shared.setdefault(design, design)
+        quantity = meaning.quantity[0]
+        return PlacedResult(result, table, design, target, label, method, quantity, doubts)
 
     def _own_meaning(self, result: PrintedResult) -> Meaning:
         """What a result's own labels say. They must be known, and must agree."""
@@ -115,6 +131,22 @@ class Placer:
             "the table"
         )
 
+    def _with_method_on_left(self, own: Meaning, result: PrintedResult) -> Meaning:
+        """In "MLE, Bias, MSE, Bayes, Bias, MSE", a column of estimates names the method."""
+        if own.names_method:
+            return own
+        for heading in result.to_the_left:
+            beside = self._vocabulary.meaning(heading)
+            if self._vocabulary.foreign_methods(heading):
+                raise NotInStudy(
+                    f"they may belong to the column {heading!r} on their left; if they do not, "
+                    "name their method in their headings"
+                )
+            if beside.names_method:
+                is_bare = len(beside.estimator) == 1 and not beside.quantity and not beside.unknown
+                return own._replace(estimator=beside.estimator) if is_bare else own
+        return own
+
     def _completed(self, own: Meaning, captions: Sequence[str]) -> Meaning:
         """A caption is prose, so it counts only for what a result's own labels leave unsaid."""
         caption = self._vocabulary.meaning(*captions)
@@ -122,6 +154,8 @@ class Placer:
             own = own._replace(level=caption.level)
         if not own.quantity and len(caption.quantity) == 1 and not caption.unknown:
             own = own._replace(quantity=caption.quantity)
+        if not own.target and len(caption.target) == 1 and not caption.unknown:
+            own = own._replace(target=caption.target)
         if own.names_method:
             return own
         if foreign := self._vocabulary.foreign_methods(*captions):
@@ -144,8 +178,13 @@ class Placer:
                 yield f"the column {heading!r}"
         if not meaning.names_method:
             # In "n, Ridge, Bias, MSE", the first column of results names the method of the rest.
-            for heading, _ in result.under(Role.OTHER_RESULT):
-                yield f"the column {heading!r}"
+            others = [heading for heading, _ in result.under(Role.OTHER_RESULT)]
+            for heading in (*others, *result.to_the_left):
+                if (
+                    self._vocabulary.meaning(heading).unknown
+                    and words(heading) not in usual_words.SPREADS
+                ):
+                    yield f"the column {heading!r}"
         for caption in result.captions:
             if self._caption_may_matter(caption, meaning, match.design):
                 yield f"the title {caption!r}"
@@ -154,6 +193,9 @@ class Placer:
         unknown = set(self._vocabulary.meaning(caption).unknown)
         if unknown and not meaning.names_method:
             return True
+        targets = self._vocabulary.meaning(_ARTICLE.sub("", caption)).target
+        if targets and "R" not in targets and not meaning.target:
+            return True
         if unknown & set(usual_words.SAMPLING_HINTS) and is_complete(design):
             return True
         # "LINEX" or "HPD" may qualify what the headings call "Bayes", but hardly the MLE.
@@ -161,7 +203,10 @@ class Placer:
         is_plain_mle = estimators == [self._job.design.mle] and not (
             set(meaning.quantity) & set(usual_words.INTERVAL_QUANTITIES)
         )
-        return bool(self._vocabulary.foreign_methods(caption)) and not is_plain_mle
+        named = self._vocabulary.meaning(caption).estimator
+        names_another = bool(named and meaning.estimator) and meaning.estimator[0] not in named
+        is_foreign = bool(self._vocabulary.foreign_methods(caption))
+        return (is_foreign or names_another) and not is_plain_mle
 
 
 def _twins_reason(twins: Sequence[PlacedResult]) -> str:

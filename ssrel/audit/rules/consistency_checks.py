@@ -30,7 +30,8 @@ def _below_squared_bias(cells: pd.DataFrame) -> pd.Series:
 
 def _apart_from_sizes(design: Design) -> str:
     """Text that designs share if they differ in their sample sizes alone."""
-    return repr([value for name, value in design.columns.items() if not name.endswith("_size")])
+    columns = design.columns | design.targets[0].columns
+    return repr([value for name, value in columns.items() if not name.endswith("_size")])
 
 
 def _not_falling(cells: pd.DataFrame) -> pd.Series:

@@ -2,10 +2,10 @@
 
 =============  ==================================================================================
 table          the number of the printed table
-quantity       mean, bias, mse, coverage or width
+quantity       mean, bias, mse, coverage, width, or another of those in `recomputation`
 estimator      the label of the estimator or interval
 printed        the number as text, with its digits as printed
-design, truth  the design, and its true R
+design, truth  the design, and the true value of its first target, which is R or a parameter
 number, unit   the printed number, and one unit of its last digit
 row            a code shared by the cells of one design, for one quantity in one table
 column         a code shared by the cells of one estimator, for one quantity in one table
@@ -47,7 +47,7 @@ def describe_cells(table: pd.DataFrame, designs: Sequence[Design]) -> pd.DataFra
     """The table of cells, from a table with the first four columns, and each row's design."""
     cells = table[["table", "quantity", "estimator", "printed"]].reset_index(drop=True)
     cells["design"] = designs
-    cells["truth"] = [design.reliability for design in designs]
+    cells["truth"] = [design.targets[0].true_value for design in designs]
     cells["number"] = cells.printed.astype(float)
     cells["unit"] = [10.0 ** last_digit_exponent(text) for text in cells.printed]
     cells["row"] = cells.groupby(["table", "quantity", "design"], sort=False).ngroup()

@@ -5,6 +5,9 @@ term is E for a mean, E - R for a bias and (E - R)^2 for an MSE. For an interval
 held R, or its width. So each quantity has the standard error sqrt(v / N) after N replications,
 where v is the variance of its term.
 
+An RMSE is no average, but by the delta method it varies like one. With M for the MSE, the term
+((E - R)^2 + M) / (2 sqrt M) has the RMSE as its mean, and the right variance.
+
 All the quantities of one design are found from the same samples. Their covariances are kept as
 well, since the test of a difference between two cells needs them.
 """
@@ -46,7 +49,7 @@ class _Measure(NamedTuple):
 
     method: Method
     quantity: str
-    truth: float  # the R of the printed row, even if a departure runs another design
+    truth: float  # that of the printed row, even if a departure runs another design
 
 
 class _TermMoments(NamedTuple):
@@ -118,19 +121,36 @@ def _plan(
     return plan
 
 
+def _mean(terms: Array) -> float:
+    """The mean over the replications that did not fail."""
+    succeeded = np.isfinite(terms)
+    return float(terms[succeeded].mean()) if succeeded.any() else np.nan
+
+
+@np.errstate(all="ignore")  # a true value may be 0
 def _terms(measure: _Measure, results: Mapping[Estimator, Mapping[str, Array]]) -> Array:
     """The measure's term in each replication, with NaN where that failed."""
     arrays = results[estimator_of(measure.method)]
     if isinstance(measure.method, AuditedInterval):
         return arrays[f"{measure.quantity}_{measure.method.name}"]
     estimate = arrays["estimate"]
+    error = estimate - measure.truth
     match measure.quantity:
         case "mean":
             return estimate
         case "bias":
-            return estimate - measure.truth
+            return error
+        case "absolute bias":
+            return error if _mean(error) >= 0 else -error
+        case "mae":
+            return np.abs(error)
         case "mse":
-            return (estimate - measure.truth) ** 2
+            return error**2
+        case "relative mse":
+            return (error / measure.truth) ** 2
+        case "rmse":
+            mse = _mean(error**2)
+            return (error**2 + mse) / (2 * np.sqrt(mse))
     # In a study of powers, an estimator that gives the powers has a coverage. Others have none.
     return arrays.get(measure.quantity, np.full_like(estimate, np.nan))
 

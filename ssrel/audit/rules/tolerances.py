@@ -118,7 +118,7 @@ class CellTests:
 
     def loose(self) -> Flags:
         """For each procedure and cell, whether the test is one that most values would pass."""
-        is_bias = (self._cells.quantity == "bias").to_numpy()
+        is_bias = self._cells.quantity.isin(["bias", "absolute bias"]).to_numpy()
         size = np.abs(np.where(is_bias, self.value + self._cells.truth.to_numpy(), self.value))
         return self._single_replication | (self._tolerance(self._printed) > LOOSE_SHARE * size)
 

@@ -67,7 +67,8 @@ def test_manual_tells_what_its_example_gives(tmp_path):
     cells = audited(tmp_path / "paper.yml", tmp_path / "table.csv")
     found = explanations(cells)
     assert found["mle"] == found["wald"] == {"c taken as known"}
-    assert list(cells.printed[cells.verdict.isin(["misprint", "unexplained"])]) == ["0.0589"]
+    faulty = cells[cells.verdict.isin(["misprint", "unexplained"])]
+    assert (list(faulty.printed), list(faulty.verdict)) == (["0.0435"], ["misprint"])
 
 
 def test_swapped_sizes_are_named():

@@ -9,15 +9,17 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from ssrel.audit.own_table import usual_words
+from ssrel.audit.own_table.labels import usual_words
+from ssrel.audit.own_table.labels.meaning import words
+from ssrel.audit.own_table.labels.vocabulary import Vocabulary
 from ssrel.audit.own_table.layout.sections import Row, Section, is_numeric
-from ssrel.audit.own_table.vocabulary import Vocabulary, words
 from ssrel.core.io.errors import InputError
 from ssrel.readers.cells.numerals import is_missing, is_number
 from ssrel.readers.heuristics.headerless import counts_up
 
 # A judgement: results are printed to three decimals or more, and a design's values seldom are.
 _MANY_DECIMALS = re.compile(r"[.,]\d{3}|\d[eE][-+−]?\d")
+_HAT = re.compile("[\u0302âĉ^]|hat")  # which marks an estimate
 _FRACTION = re.compile(r"0?[.,]\d+")
 
 
@@ -104,6 +106,10 @@ def _check_row_lengths(section: Section) -> None:
             )
 
 
+def _entries(section: Section, place: int) -> list[str]:
+    return [row.cell(place) for row in section.rows if not is_missing(row.cell(place))]
+
+
 def _look_like_results(entries: Sequence[str]) -> bool:
     precise = [entry for entry in entries if is_numeric(entry) and _MANY_DECIMALS.search(entry)]
     return len(precise) > len(entries) / 2
@@ -117,7 +123,11 @@ def _role_by_heading(
     above = vocabulary.meaning(*headings[:-1])
     if (above.names_result or above.unknown) and _look_like_results(entries):
         return Role.RESULT  # such as R under MLE
+    if _HAT.search(heading) and vocabulary.meaning(heading).target:
+        return Role.RESULT
     names = vocabulary.design_columns(heading)
+    if names == ["R"] and all(map(is_number, entries)):
+        return Role.TRUTH
     if names == ["failures"] and all(map(_FRACTION.fullmatch, entries)):
         return Role.TRUTH  # r for R
     if names:
@@ -144,6 +154,8 @@ def _belies(
         return vocabulary.design_columns(heading) == ["time"] and not is_on_left
     if role is Role.TRUTH:
         return not all(map(is_number, entries))
+    if role is Role.QUALIFIER and "prior" in words(heading) and len(set(entries)) == 1:
+        return bool(vocabulary.meaning(entries[0]).unknown)  # It may be the study's one prior.
     if role in (Role.LABEL, Role.QUALIFIER):  # as with a prior that is given by its number
         return all(is_numeric(entry) and entry not in vocabulary.estimators for entry in entries)
     return False
@@ -163,7 +175,9 @@ def _role(
     if is_on_left and len(texts) > len(entries) / 2:
         for text in dict.fromkeys(texts):
             meaning = vocabulary.meaning(text)
-            if meaning.names_result or meaning.settings or vocabulary.foreign_methods(text):
+            is_target = bool(meaning.target) and not meaning.unknown
+            says_something = meaning.names_result or meaning.settings or is_target
+            if says_something or vocabulary.foreign_methods(text):
                 return Role.LABEL
     if vocabulary.meaning(*headings).names_result or vocabulary.foreign_methods(*headings):
         return Role.RESULT
@@ -171,11 +185,23 @@ def _role(
     if is_remark or (not headings and counts_up(entries)):
         return Role.REMARK
     if _look_like_results(entries):
-        # Under a known quantity or setting, "n = 10" or "95%" may be all that a heading says.
+        # If the rows name the quantities, "n = 10", "95%" or "â" may be all that a heading says.
         meaning = vocabulary.meaning(*headings)
-        says_enough = (meaning.settings or meaning.level) and not meaning.unknown
+        says_enough = (meaning.settings or meaning.level or meaning.target) and not meaning.unknown
         return Role.RESULT if says_enough else Role.OTHER_RESULT
-    return Role.UNKNOWN if is_on_left or texts else Role.OTHER_RESULT
+    if texts and all(vocabulary.meaning(text).estimator for text in texts):
+        return Role.REMARK  # such as the best estimator of each row
+    repeats = len(set(entries)) < len(entries)  # as a setting does, and a result hardly ever
+    return Role.UNKNOWN if is_on_left or texts or repeats else Role.OTHER_RESULT
+
+
+def _as_result(column: Column, section: Section, vocabulary: Vocabulary) -> Column:
+    """The column as one of results, if its heading is a parameter, R, or a name for a note."""
+    is_unknown = column.role in (Role.UNKNOWN, Role.OTHER_RESULT) and bool(column.headings)
+    is_target = bool(vocabulary.meaning(*column.headings).target)
+    if is_unknown or (is_target and _look_like_results(_entries(section, column.place))):
+        return column._replace(role=Role.RESULT)
+    return column
 
 
 def _is_printed(column: Column) -> bool:
@@ -207,20 +233,14 @@ def find_columns(section: Section, vocabulary: Vocabulary) -> list[Column]:
     is_on_left = True
     for place in range(max(len(row.cells) for row in section.header)):
         headings = _headings(section.header, place, vocabulary)
-        entries = [row.cell(place) for row in section.rows if not is_missing(row.cell(place))]
+        entries = _entries(section, place)
         if headings or entries:
             column = Column(place, headings, _role(headings, entries, is_on_left, vocabulary))
             columns.append(column)
             is_on_left &= column.role is not Role.RESULT and not _is_printed(column)
     if is_long(columns):
         return _as_long_table(columns)
-    if is_on_left:  # No heading of a result is known, so a note will have to name them all.
-        unknown = (Role.UNKNOWN, Role.OTHER_RESULT)
-        return [
-            column._replace(role=Role.RESULT)
-            if column.role in unknown and column.headings
-            else column
-            for column in columns
-        ]
+    if is_on_left:  # so no heading names a method or a quantity
+        return [_as_result(column, section, vocabulary) for column in columns]
     _check_spans(columns)
     return columns

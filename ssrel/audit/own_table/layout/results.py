@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from ssrel.audit.own_table.labels.meaning import Setting, words
+from ssrel.audit.own_table.labels.vocabulary import Vocabulary
 from ssrel.audit.own_table.layout.columns import Column, Role, find_columns, is_long
 from ssrel.audit.own_table.layout.sections import Row, Section
-from ssrel.audit.own_table.vocabulary import Setting, Vocabulary, words
 from ssrel.core.io.errors import InputError
 from ssrel.readers.cells.numerals import is_missing
 
@@ -15,7 +16,7 @@ _PAIR = re.compile(r"(.+?)\s*[(\[](.+)[)\]]")  # as in "bias (MSE)" over "0.012 
 _REPEATED_ROLES = (Role.DESIGN, Role.LABEL, Role.QUALIFIER, Role.LEVEL, Role.TABLE, Role.UNKNOWN)
 _LABELLING_ROLES = (Role.LABEL, Role.QUALIFIER)
 # The output has columns with these names, which replace those of a wide table.
-_REPLACED_HEADINGS = ("quantity", "estimator", "interval")
+_REPLACED_HEADINGS = ("quantity", "estimator", "interval", "target")
 
 
 class PrintedResult(NamedTuple):
@@ -26,6 +27,7 @@ class PrintedResult(NamedTuple):
     text: str
     labels: tuple[str, ...]  # its block's titles, its row's labels and its headings
     captions: tuple[str, ...]
+    to_the_left: tuple[str, ...]  # the headings of the results before it, with the nearest first
     entries: Mapping[Column, str]  # its row, apart from the results
     context: Mapping[str, str]  # what the output shows of its row
 
@@ -73,7 +75,9 @@ def _row_labels(row: Row, entries: Mapping[Column, str]) -> list[str]:
     labels = list(row.titles)
     for column, entry in entries.items():
         if not is_missing(entry):
-            if column.role in _LABELLING_ROLES:
+            if column.role is Role.QUALIFIER and "loss" in words(column.name):
+                labels.append(f"{entry} loss")  # "SE" is then no standard error
+            elif column.role in _LABELLING_ROLES:
                 labels.append(entry)
             elif column.role is Role.LEVEL:
                 labels.append(_level_label(entry))
@@ -119,10 +123,18 @@ def printed_results(section: Section, vocabulary: Vocabulary) -> Iterator[Printe
         row_labels = _row_labels(row, entries)
         context = _context(row, entries, long)
         others = {key: entry for key, entry in entries.items() if key.role is not Role.RESULT}
-        for column, text in entries.items():
-            if column.role is Role.RESULT and not is_missing(text):
-                labels = (*row_labels, *(column.headings[:-1] if long else column.headings))
+        to_the_left: tuple[str, ...] = ()
+        for column in (column for column in columns if column.role is Role.RESULT):
+            if not is_missing(entries[column]):
                 result = PrintedResult(
-                    row.number, column.name, text, labels, section.captions, others, context
+                    row=row.number,
+                    heading=column.name,
+                    text=entries[column],
+                    labels=(*row_labels, *(column.headings[:-1] if long else column.headings)),
+                    captions=section.captions,
+                    to_the_left=to_the_left,
+                    entries=others,
+                    context=context,
                 )
                 yield from _split_pair(result, vocabulary)
+            to_the_left = (column.name, *to_the_left)

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ssrel.audit.own_table.vocabulary import Vocabulary
+from ssrel.audit.own_table.labels.vocabulary import Vocabulary
 from ssrel.core.io.errors import InputError
 from ssrel.readers.cells.numerals import is_missing, is_number
 from ssrel.readers.heuristics.headerless import is_ruled_line
@@ -83,6 +83,8 @@ def _is_title(row: Row, below: Row, width: int, vocabulary: Vocabulary) -> bool:
     if width == 1:
         return not vocabulary.is_heading(row.cell(0))
     if len(row.filled) == 1:
+        if vocabulary.design_columns(row.filled[0]) and not vocabulary.meaning(*row.filled).target:
+            return False
         # A lone heading further right spans columns, if a row of headings follows.
         return bool(row.cell(0)) or _has_data(below) or len(below.filled) == 1
     if any(map(vocabulary.describes_rows, row.cells)):
@@ -96,7 +98,12 @@ def _title(row: Row) -> str:
 
 
 def _with_titles(outer: tuple[str, ...], new: Sequence[str]) -> tuple[str, ...]:
-    """Blocks may be nested, so new titles replace as many of the innermost ones."""
+    """Blocks may be nested, so new titles replace as many of the innermost ones.
+
+    But a title such as "a = 2" does not end one of another kind, such as "Bayes".
+    """
+    if all("=" in title for title in new) and not any("=" in title for title in outer):
+        return (*outer, *new)
     return (*outer[: max(len(outer) - len(new), 0)], *new)
 
 
@@ -142,6 +149,8 @@ def find_sections(
                 header.append(row)
                 captions += new_titles
                 new_titles = []
+        if words and not header and not sections:  # A table must have a header.
+            header, captions, new_titles = words[-1:], new_titles[:-1], []
         if header and sections:
             header = _with_side_headings(header, sections[-1])
             sections.append(Section(_with_titles(sections[-1].captions, captions), header, []))

@@ -1,13 +1,15 @@
-"""The words that printed tables use. All are written as `vocabulary.words` gives them."""
+"""The words that printed tables use. All are written as `meaning.words` gives them."""
 
 # Each quantity, and the other names that papers give it.
 QUANTITIES = {
-    "mean": (
-        *("means", "average", "averages", "avg", "av", "ae", "aes"),
-        *("estimate", "estimates", "est"),
-    ),
+    "mean": ("means", "average", "averages", "avg", "av", "estimate", "estimates", "est"),
     "bias": ("biases",),
     "mse": ("mses", "mean squared error", "mean square error", "mean squared errors"),
+    "rmse": ("rmses", "root mse", "root mean squared error", "root mean square error"),
+    "ae": ("aes",),
+    "abias": ("ab", "abiases"),
+    "absolute bias": ("abs bias", "absolute biases"),
+    "mae": ("absolute error",),
     "coverage": ("cp", "cps", "cov", "coverage probability", "coverage probabilities"),
     "width": (
         *("length", "lengths", "widths", "al", "als", "aw", "acl", "acw", "ail", "aiw"),
@@ -15,6 +17,39 @@ QUANTITIES = {
     ),
 }
 INTERVAL_QUANTITIES = ("coverage", "width")
+# The headings that papers use for more than one quantity, with the likeliest first.
+READINGS = {
+    "ae": ("mean", "mae"),
+    "abias": ("bias", "absolute bias", "mae"),
+    "absolute bias": ("absolute bias", "mae"),
+    "rmse": ("rmse", "relative mse"),
+}
+# What a note calls each of those quantities.
+DEFINITIONS = {
+    "mean": "the mean estimate",
+    "bias": "the mean error, with its sign",
+    "absolute bias": "the mean error, without its sign",
+    "mae": "the mean of the absolute errors",
+    "rmse": "the root of the MSE",
+    "relative mse": "the MSE over the square of the true value",
+}
+
+RELIABILITY = ("r", "rhat", "r s k", "rs k", "rsk", "reliability")
+BAYES = ("bayes", "bayesian")
+LOSSES = {
+    "squared": ("sel", "self", "se loss", "squared loss", "squared error loss"),
+    "linex": ("linex", "llf"),
+    "entropy": ("entropy", "general entropy", "gel", "gelf", "ge loss"),
+}
+# Other names for the sampling schemes, by their names in a study's results.
+SCHEMES = {
+    "complete": ("complete", "complete sample", "complete samples", "uncensored", "srs"),
+    "failures": ("type ii", "type 2", "type ii censoring"),
+    "time": ("type i", "type 1", "type i censoring"),
+    "progressive": ("progressive", "progressive type ii", "progressive censoring"),
+    "hybrid": ("hybrid", "hybrid censoring"),
+    "ranked-sets": ("rss", "ranked set sampling"),
+}
 
 # Other names for a study's estimators and intervals, by their names in a study file.
 METHODS = {
@@ -37,15 +72,20 @@ METHODS = {
     "hpd": ("hpd credible", "highest posterior density"),
 }
 # Words that show a method of some kind, though they do not say which of the study's.
-METHOD_HINTS = ("linex", "entropy", "precautionary", "lindley s", "boot", "bca", "jackknife")
+METHOD_HINTS = (
+    *("linex", "entropy", "precautionary", "lindley s", "boot", "bca", "jackknife"),
+    *("jeffreys", "non informative", "noninformative"),
+)
+# Headings that are surely no method, though the audit does not recompute what they hold.
+SPREADS = ("sd", "se", "sse", "esd", "ese", "var", "variance", "re", "eff", "efficiency", "time")
 # Words that show that samples are not complete.
 SAMPLING_HINTS = ("censored", "censoring", "progressive", "hybrid", "record", "records", "ranked")
 
 # Words that add nothing to a heading, as in "MSE of R hat".
 FILLERS = (
-    *("r", "rhat", "hat", "of", "the", "for", "under", "with", "when", "and"),
+    *("hat", "loss", "function", "of", "the", "for", "under", "with", "when", "and"),
     *("ci", "cis", "interval", "intervals", "confidence", "point", "level", "nominal"),
-    *("method", "methods", "estimator", "estimators", "estimation", "reliability"),
+    *("method", "methods", "estimator", "estimators", "estimation"),
     *("results", "simulation", "simulated", "monte carlo", "study", "continued"),
     *("sample", "size", "sizes", "parameter", "parameters", "value", "values"),
 )
@@ -63,7 +103,7 @@ TRUTH_HEADINGS = ("r", "true r", "r true", "real r", "r real", "true", "true val
 # The headings of columns that say nothing of how a result was computed.
 REMARK_HEADINGS = (
     *("no", "row", "id", "case", "set", "page", "source"),
-    *("note", "notes", "remark", "remarks", "comment", "comments", "best", "rank"),
+    *("note", "notes", "remark", "remarks", "comment", "comments", "best", "rank", "failed"),
 )
 
 # The letters that papers use for a study's design columns, and for the settings of its sampling.
@@ -87,6 +127,8 @@ SAMPLING_SYMBOLS = {
     "censoringtime": "time",
     "t1": "strength_time",
     "t2": "stress_time",
+    "scheme1": "strength_scheme",
+    "scheme2": "stress_scheme",
     "scheme": "scheme",
     "cs": "scheme",
     "censoring": "scheme",
