@@ -28,8 +28,8 @@ BURN_IN = 1000  # of those steps
 STEP_SIZE = 0.15  # in the logarithms of the parameters; about a third of the steps are accepted
 NODES, NODE_WEIGHTS = np.polynomial.laguerre.laggauss(40)
 
-TURNS = 5
-CHAINS_IN_A_TURN = 4
+TURNS = 9
+CHAINS_IN_A_TURN = 5
 
 rng = np.random.default_rng(1)
 
@@ -154,7 +154,9 @@ def race(case: Case) -> None:
         chained.append(cpu_seconds_each(partial(by_chain, case), CHAINS_IN_A_TURN))
     our_time, chain_time = np.median(ours), np.median(chained)
     print(f"  {our_time * 1e3:.3f} ms a replication, the chain {chain_time * 1e3:.1f} ms")
-    report_at_least("  times faster than the chain", chain_time / our_time, case.target)
+    ratios = np.divide(chained, ours)
+    print(f"  the turns' ratios run from {ratios.min():.0f} to {ratios.max():.0f}")
+    report_at_least("  times faster than the chain", float(np.median(ratios)), case.target)
 
 
 def main() -> None:

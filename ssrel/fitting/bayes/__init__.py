@@ -6,8 +6,8 @@ once, and with no Markov chain. Read the files in this order:
 priors.py             a parameter's prior, from its text, on that parameter's range
 density.py            the posterior density, in coordinates that may take any value
 sampling.py           weighted points that stand for the posterior
-losses.py             the estimate that each loss makes from those points
 summaries.py          means with their errors checked, and credible intervals
+losses.py             the estimate that each loss makes from the points
 posterior.py          `Posterior`, which takes more points until the error is small
 
 Three more serve those:

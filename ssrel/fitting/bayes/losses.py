@@ -69,7 +69,7 @@ class Loss:
             c = np.where(is_failure, -self.constant, self.constant)
             smaller = exponential_mean(values, points.weights, c)
         else:
-            smaller = mean(values, points.weights)
+            smaller = points.mean_of_smaller_chance
         return np.where(is_failure, [1 - smaller, smaller], [smaller, 1 - smaller])
 
     def log_integrand(self, values: Array) -> Array:

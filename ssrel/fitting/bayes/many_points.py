@@ -58,9 +58,8 @@ def log_likelihoods(likelihood: Likelihood, theta: Array) -> Array:
         rows = np.flatnonzero(~np.isfinite(values).all(axis=0))
         if rows.size == 0:
             return values
-        values[:, rows] = _by_sums(
-            program, likelihood.take(rows), np.asfortranarray(theta[:, rows])
-        )
+        left = np.asfortranarray(theta[:, rows])
+        values[:, rows] = _by_sums(program, likelihood.take(rows), left)
     return np.where(np.isfinite(values), values, -np.inf)
 
 
@@ -96,15 +95,14 @@ def _by_polynomials(likelihood: Likelihood, theta: Array) -> Array:
         middle, radius = (greatest + least) / 2, (greatest - least) / 2
         nodes = middle + radius * _NODES[:, None]
         (heights,) = evaluate([each.graph], inputs | {function.names[each.place]: nodes[..., None]})
-        inputs[each.name] = _interpolated(heights[..., 0], (coordinate - middle) / radius)[
-            ..., None
-        ]
-    return evaluate([rest], inputs)[0][..., 0]
+        positions = (coordinate - middle) / radius
+        inputs[each.name] = _interpolated(heights[..., 0], positions)[..., None]
+    return rest(inputs)[0][..., 0]
 
 
 @lru_cache(maxsize=64)
-def _split(function: SmoothFunction) -> tuple[list[_Sum], Node]:
-    """The sums that vary, and the graph with variables in their place.
+def _split(function: SmoothFunction) -> tuple[list[_Sum], Program]:
+    """The sums that vary, and a program that has variables in their place.
 
     There are none if one depends on several coordinates, since little would be gained.
     """
@@ -112,10 +110,11 @@ def _split(function: SmoothFunction) -> tuple[list[_Sum], Node]:
     for part in walk(function.graph):
         places = [place for place, name in enumerate(function.names) if name in part.names]
         if part.op == "total" and len(places) > 1:
-            return [], function.graph
+            return [], function.value_program
         if part.op == "total" and places:
             sums.append(_Sum(part, places[0], name=f"sum {len(sums)}"))
-    return sums, substitute(function.graph, {each.graph: variable(each.name) for each in sums})
+    rest = substitute(function.graph, {each.graph: variable(each.name) for each in sums})
+    return sums, Program([rest], varying=[*function.names, *(each.name for each in sums)])
 
 
 def _interpolated(heights: Array, positions: Array) -> Array:

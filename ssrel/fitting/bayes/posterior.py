@@ -52,24 +52,26 @@ class _Question(NamedTuple):
 
     def answer(self, points: WeightedPoints) -> Array:
         """A row for each of those numbers, with NaN where the error is too large."""
-        weights = points.weights
-        if self.level is None and self.parameter is None:
+        if self.level is not None:
+            return self._limits(points, self.level)
+        if self.parameter is None:
             return self.loss.chances(points)
-        if self.level is None:
-            assert self.parameter is not None
-            return self.loss.estimate(points.parameter(self.parameter), weights)[None]
+        return self.loss.estimate(points.parameter(self.parameter), points.weights)[None]
 
+    def _limits(self, points: WeightedPoints, level: float) -> Array:
+        """Points that are enough for a mean are taken to be enough for the interval."""
         if self.parameter is None:
             values, is_failure = points.smaller_chance
-            limits = credible_interval(values, weights, self.level, self.shortest)
+            limits = credible_interval(values, points.weights, level, self.shortest)
             other = 1 - limits[::-1]
             limits = np.where(is_failure, [*other, *limits], [*limits, *other])
+            checked_mean = points.mean_of_smaller_chance
         else:
             values = points.parameter(self.parameter)
-            limits = credible_interval(values, weights, self.level, self.shortest)
-            values = np.clip(values, *limits[..., None])  # or else they might have no mean
-        # Points that are enough for a mean are taken to be enough for the interval.
-        return np.where(np.isnan(mean(values, weights)), np.nan, limits)
+            limits = credible_interval(values, points.weights, level, self.shortest)
+            # The values themselves might have no mean.
+            checked_mean = mean(np.clip(values, *limits[..., None]), points.weights)
+        return np.where(np.isnan(checked_mean), np.nan, limits)
 
     def exists(self, tail: Tail, system: System) -> Flags | bool:
         """Whether one tail of a proper posterior lets the answer exist."""
@@ -126,7 +128,7 @@ class _Sampler:
 
         unsettled = np.flatnonzero(wanted & self.has_peak)
         for count in _POINTS:
-            block_size = _BLOCK // count
+            block_size = max(1, _BLOCK // count)
             for first in range(0, unsettled.size, block_size):
                 rows = unsettled[first : first + block_size]
                 points = self._points(rows, Proposal(centres[rows], bases[rows]), count)

@@ -5,7 +5,8 @@ proportion to a power of x: `1/x`, `1/x^2`, or `uniform` with no ends. Such a de
 finite integral, and is then called improper.
 
 Each prior acts on its parameter's range. What lies outside the range is cut off, and a prior that
-covers only a part of the range confines the parameter to that part.
+covers only a part of the range confines the parameter to that part. A clause cuts off a named
+family too, as in `gamma(shape=2, rate=1) for x < 5`.
 """
 
 import math
@@ -19,6 +20,7 @@ from ssrel.formulas.autodiff.graph import as_node, variable
 from ssrel.formulas.autodiff.stable_rewrites import exp, log, power, sign, substitute
 from ssrel.formulas.distribution import POSITIVE, Distribution
 from ssrel.formulas.distribution_graphs import SupportGraphs, graphs_from_cdf
+from ssrel.formulas.parsing.statement import read_statement
 from ssrel.formulas.reading import FamilyCall, read_distribution, read_family_call
 from ssrel.formulas.validity import check_distribution
 
@@ -53,11 +55,12 @@ def read_prior(name: str, text: object, allowed: Range = POSITIVE) -> Prior:
     label = f"the prior of {name}"
     if not isinstance(text, str | Distribution):
         raise input_error(label, _EXAMPLE, text)
+    if isinstance(text, str) and re.fullmatch(rf"\s*1\s*/\s*{re.escape(name)}\s*", text):
+        raise input_error(label, "written in x, whatever the parameter's name, as in 1/x", text)
     prior = _read_text(label, text, allowed)
     if not prior.low < prior.high:
-        low, high = _support(prior.distribution)
         raise InputError(
-            f"{label} lies from {low:g} to {high:g}, outside the range of {name}, which is from "
+            f"{label}, {text}, gives no probability to the range of {name}, which is from "
             f"{allowed[0]:g} to {allowed[1]:g}; change the prior, or give {name} another range"
         )
     return prior
@@ -65,6 +68,13 @@ def read_prior(name: str, text: object, allowed: Range = POSITIVE) -> Prior:
 
 @lru_cache(maxsize=256)  # a study asks again for each block of replications
 def _read_text(label: str, text: str | Distribution, allowed: Range) -> Prior:
+    if isinstance(text, str) and not _FLAT.match(text):
+        family, clause = _split_off_clause(text, label)
+        if clause:  # a prior need not integrate to 1, so a family can simply be cut off
+            kept = read_distribution(f"x {clause}", label=label)
+            if kept.parameters:
+                raise input_error(f"the support of {label}", "given by numbers", clause)
+            text, allowed = family, _overlap(_support(kept), allowed)
     try:
         distribution = _read_proper(label, text, allowed)
     except InputError:
@@ -73,6 +83,16 @@ def _read_text(label: str, text: str | Distribution, allowed: Range) -> Prior:
             raise
         return prior
     return Prior(distribution, *_overlap(_support(distribution), allowed), is_proper=True)
+
+
+def _split_off_clause(text: str, label: str) -> tuple[str, str]:
+    """A named family, and any clause such as "for x < 5" after it. A formula keeps its own."""
+    statement = read_statement(text, label)
+    if statement.support is None or statement.function or statement.variable != "x":
+        return text, ""
+    if read_family_call(statement.expression, label) is None:
+        return text, ""
+    return statement.expression, statement.support.clause
 
 
 def _read_proper(label: str, text: str | Distribution, allowed: Range) -> Distribution:
@@ -155,7 +175,10 @@ def with_rate_and_scale_swapped(text: str) -> str:
     >>> with_rate_and_scale_swapped("exponential(mean=4)")
     'exponential(mean=1/(4))'
     """
-    call = None if _FLAT.match(text) else read_family_call(text)
+    if _FLAT.match(text):
+        return text
+    family, clause = _split_off_clause(text, "a prior")
+    call = read_family_call(family)
     if call is None or call.family not in ("gamma", "exponential"):
         return text
     if call.family == "exponential":
@@ -163,4 +186,6 @@ def with_rate_and_scale_swapped(text: str) -> str:
     else:
         other_word = {"rate": "scale", "scale": "rate"}
         arguments = {other_word.get(key, key): value for key, value in call.arguments.items()}
-    return text if arguments == call.arguments else FamilyCall(call.family, arguments).text
+    if arguments == call.arguments:
+        return text
+    return f"{FamilyCall(call.family, arguments).text} {clause}".strip()

@@ -25,11 +25,9 @@ from ssrel.core.systems import System
 from ssrel.core.types import Array, Flags, Numbers
 from ssrel.fitting.bayes.density import PosteriorDensity
 from ssrel.fitting.bayes.point_reliability import chances_at_points
+from ssrel.fitting.bayes.summaries import NEGLIGIBLE_WEIGHT, SETS, mean
 
-SETS = 4
 _DEGREES_OF_FREEDOM = 4
-
-NEGLIGIBLE_WEIGHT = 1e-12  # beside the largest; R is slow to find at such points, so it is not
 _EXTRA_VARIANCE = 0.05  # keeps the next q from collapsing when a few points have all the weight
 
 
@@ -84,6 +82,11 @@ class WeightedPoints:
         is_failure = fails[np.arange(len(fails)), self.weights.argmax(axis=1)] < 0.5
         return SmallerChance(self.tidied(np.where(is_failure[:, None], fails, works)), is_failure)
 
+    @cached_property
+    def mean_of_smaller_chance(self) -> Array:
+        """Its posterior mean, or NaN where these points are not enough for that."""
+        return mean(self.smaller_chance.values, self.weights)
+
     def tidied(self, values: Numbers) -> Array:
         """A quantity with its least value at the points of no weight, where it may have none."""
         least = np.where(self._counted, values, np.inf).min(axis=1, keepdims=True)
@@ -94,11 +97,11 @@ class WeightedPoints:
         points, weights = self._standard, self.weights[chosen]
         centre, basis = self._proposal.centre[chosen], self._proposal.basis[chosen]
         identity = np.eye(points.shape[1])
-        mean = weights @ points
+        shift = weights @ points
         covariance = (weights[:, None] * points.T) @ points
-        covariance += _EXTRA_VARIANCE * identity - mean[:, None] * mean[..., None]
+        covariance += _EXTRA_VARIANCE * identity - shift[:, None] * shift[..., None]
         stretch = np.linalg.cholesky(np.where(np.isfinite(covariance), covariance, identity))
-        return Proposal(centre + (basis @ mean[..., None])[..., 0], basis @ stretch)
+        return Proposal(centre + (basis @ shift[..., None])[..., 0], basis @ stretch)
 
 
 @lru_cache(maxsize=16)

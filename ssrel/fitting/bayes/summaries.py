@@ -12,7 +12,9 @@ Journal of Computational and Graphical Statistics 8, 69-92.
 import numpy as np
 
 from ssrel.core.types import Array, Flags, Numbers
-from ssrel.fitting.bayes.sampling import NEGLIGIBLE_WEIGHT, SETS
+
+SETS = 4  # of equal size, one after another in each row
+NEGLIGIBLE_WEIGHT = 1e-12  # beside the largest; R is slow to find at such points, so it is not
 
 # Judgements on when an answer is good enough. Its error is at most this many posterior standard
 # deviations, or is mere rounding; and the weights are worth this many equal ones.

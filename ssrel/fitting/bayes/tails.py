@@ -107,8 +107,18 @@ class Tail:
 
     def _converges(self, log_integrand: Array) -> Flags:
         log_mass = self._log_mass + log_integrand
-        is_negligible = (log_mass < log_mass[0] - _NEGLIGIBLE_FALL).any(axis=0)
-        return is_negligible & ~_stops_falling(log_mass)
+        vanishes = _is_negligible(log_mass)[-1] | self._ends_in_cliff
+        return vanishes & ~_stops_falling(log_mass)
+
+    @cached_property
+    def _ends_in_cliff(self) -> Flags:
+        """Whether a fit failed only because the density is all but 0 wherever it searched."""
+        highest = np.fmax.reduce(self._log_mass)
+        is_cliff = np.zeros(highest.shape, bool)
+        for stop, (rows, fitted) in enumerate(self._fits):
+            best = self._path.log_prior_mass[stop, rows] + fitted.likelihood(fitted.last_theta)
+            is_cliff[rows] |= ~fitted.converged & (best < highest[rows] - _DECISIVE_FALL)
+        return is_cliff
 
     @cached_property
     def _log_mass(self) -> Array:
@@ -132,12 +142,15 @@ class Tail:
                 highest = np.full(followed.shape, -np.inf)
             step = _STOPS[stop] - _STOPS[max(stop - 1, 0)]
 
-            # Far out, a ridge is nearly a straight line, so the last two fits point to the next.
+            # Far out, a ridge is often a straight line, and the last two fits point to the next.
             rows = np.flatnonzero(followed)
-            fitted = fit(density.likelihood.take(rows), (theta + step * velocity)[rows])
+            likelihood = density.likelihood.take(rows)
+            last, ahead = theta[rows], (theta + step * velocity)[rows]
+            is_straight = likelihood(ahead) > likelihood(last)
+            fitted = fit(likelihood, np.where(is_straight[:, None], ahead, last))
             fits.append((followed.copy(), fitted))
             if step:
-                velocity[rows] = (fitted.theta - theta[rows]) / step
+                velocity[rows] = (fitted.theta - last) / step
             theta[rows] = fitted.theta
 
             log_mass = self._path.log_prior_mass[stop, rows] + _log_integral(fitted)
@@ -159,9 +172,18 @@ def open_tails(density: PosteriorDensity, mode: Fit) -> list[Tail]:
     return tails
 
 
+def _is_negligible(log_mass: Array) -> Flags:
+    """At each stop, whether the mass has by then been negligible beside the greatest before it."""
+    is_low = log_mass < np.maximum.accumulate(log_mass) - _NEGLIGIBLE_FALL
+    return np.logical_or.accumulate(is_low)
+
+
 def _stops_falling(log_mass: Array) -> Flags:
-    falls = -np.diff(log_mass[_FIRST_JUDGED:], axis=0)
-    return np.asarray((falls < _LEAST_FALL).any(axis=0))
+    """A wide posterior may rise at first. So it is judged once negligible, and at its last step."""
+    falls = -np.diff(log_mass, axis=0)
+    is_last = np.vstack([np.isnan(falls[1:]), np.ones_like(falls[0], bool)])
+    is_judged = _is_negligible(log_mass)[:-1] | is_last
+    return np.asarray((is_judged & (falls < _LEAST_FALL))[_FIRST_JUDGED:].any(axis=0))
 
 
 def _log_integral(fitted: Fit) -> Array:

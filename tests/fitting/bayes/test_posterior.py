@@ -110,6 +110,7 @@ def test_the_posterior_with_a_shape_matches_a_grid():
         ("1/x for 1.5 < x < 5", 1.5, 5, lambda a: 1 / a),
         ("1/x^2", 0, 30, lambda a: a**-2),
         ("uniform for x > 3", 3, 30, np.ones_like),
+        (f"{GAMMA} for x < 0.8", 0, 0.8, stats.gamma(2).pdf),
         ("normal(mean=0, sigma=1)", 0, 30, stats.norm.pdf),
     ],
 )
@@ -196,6 +197,16 @@ def test_a_posterior_with_a_peak_and_an_endless_ridge_is_improper():
     assert np.isfinite(posterior(model, [x, None], {"s": "1/x", "a": GAMMA}).chances().works).all()
 
 
+def test_a_posterior_that_spans_many_powers_of_ten_is_not_taken_for_improper():
+    """Under 1/x the unit of the data does not matter, though the rate is then about 1e-14."""
+    x = np.random.default_rng(6).weibull(5, (10, 15))
+    small, large = (
+        posterior(ssrel.Model("1-exp(-a*x^c)", 0.7 * unit), [unit * x, None], "1/x").chances().works
+        for unit in (1, 600)
+    )
+    assert large == pytest.approx(small, abs=1e-3)
+
+
 def test_a_sample_with_no_failure_leaves_one_over_x_improper():
     data = [[Term("right-censored", np.ones(5))], [Term("density", np.arange(1.0, 5))]]
     found = Posterior(
@@ -251,10 +262,12 @@ def test_the_shortest_interval_is_not_too_short_on_average():
         ({"a": "exponential", "b": 1}, "a number for each parameter"),
         ({"a": ["uniform"]}, "a number for each parameter"),
         ({"z": GAMMA}, "one of a, b"),
-        ({"a": "uniform(low=-2, high=-1)"}, "outside the range of a"),
-        ({"a": "uniform for x < 0"}, "outside the range of a"),
+        ({"a": "uniform(low=-2, high=-1)"}, "no probability to the range of a"),
+        ({"a": "uniform for x < 0"}, "no probability to the range of a"),
         ({"a": "x/4 for 0 < x < 5"}, "not a distribution function"),
         ({"a": "x^2"}, "not a distribution function"),
+        ({"a": "1/a"}, "written in x"),
+        ({"a": f"{GAMMA} for x < b"}, "given by numbers"),
         ({"a": "-1/x"}, "not a distribution function"),
     ],
 )

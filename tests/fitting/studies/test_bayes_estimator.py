@@ -77,5 +77,5 @@ def test_rate_and_scale_are_swapped_only_where_a_prior_has_one():
 
 
 def test_a_prior_outside_the_range_is_refused_before_anything_runs():
-    with pytest.raises(InputError, match="outside the range of a"):
+    with pytest.raises(InputError, match="no probability to the range of a"):
         read_bayes({"priors": {"a": "uniform(low=-2, high=0)"}}, MODEL)
