@@ -52,7 +52,7 @@ class Loss:
             return exponential_mean(values, weights, self.constant)
         if self.name == "entropy":
             return np.exp(exponential_mean(np.log(values), weights, self.constant))
-        return mean(values, weights)
+        return mean(values, weights, is_bounded=False)
 
     def chances(self, points: WeightedPoints) -> Array:
         """The estimate of R, above 1 minus that estimate. Each has its own digits."""

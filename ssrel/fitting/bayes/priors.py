@@ -20,15 +20,13 @@ from ssrel.formulas.autodiff.graph import as_node, variable
 from ssrel.formulas.autodiff.stable_rewrites import exp, log, power, sign, substitute
 from ssrel.formulas.distribution import POSITIVE, Distribution
 from ssrel.formulas.distribution_graphs import SupportGraphs, graphs_from_cdf
-from ssrel.formulas.parsing.statement import read_statement
+from ssrel.formulas.parsing.statement import Statement, read_statement
 from ssrel.formulas.reading import FamilyCall, read_distribution, read_family_call
 from ssrel.formulas.validity import check_distribution
 
 Range = tuple[float, float]
 
 _EXAMPLE = "a distribution with a number for each parameter, as gamma(shape=2, rate=1), or 1/x"
-_DENSITY_PREFIX = re.compile(r"^\s*f\s*\(\s*x\s*\)\s*=\s*")
-_FLAT = re.compile(r"^\s*(uniform|f\s*\(\s*x\s*\)\s*=\s*1)(?=\s*$|[\s,;]+for\b)", re.IGNORECASE)
 
 
 class Prior(NamedTuple):
@@ -53,9 +51,11 @@ def read_prior(name: str, text: object, allowed: Range = POSITIVE) -> Prior:
     False
     """
     label = f"the prior of {name}"
-    if not isinstance(text, str | Distribution):
+    if isinstance(text, Distribution):
+        text = text.text
+    if not isinstance(text, str):
         raise input_error(label, _EXAMPLE, text)
-    if isinstance(text, str) and re.fullmatch(rf"\s*1\s*/\s*{re.escape(name)}\s*", text):
+    if re.fullmatch(rf"\s*1\s*/\s*{re.escape(name)}\s*", text):
         raise input_error(label, "written in x, whatever the parameter's name, as in 1/x", text)
     prior = _read_text(label, text, allowed)
     if not prior.low < prior.high:
@@ -67,41 +67,57 @@ def read_prior(name: str, text: object, allowed: Range = POSITIVE) -> Prior:
 
 
 @lru_cache(maxsize=256)  # a study asks again for each block of replications
-def _read_text(label: str, text: str | Distribution, allowed: Range) -> Prior:
-    if isinstance(text, str) and not _FLAT.match(text):
-        family, clause = _split_off_clause(text, label)
-        if clause:  # a prior need not integrate to 1, so a family can simply be cut off
-            kept = read_distribution(f"x {clause}", label=label)
-            if kept.parameters:
-                raise input_error(f"the support of {label}", "given by numbers", clause)
-            text, allowed = family, _overlap(_support(kept), allowed)
+def _read_text(label: str, text: str, allowed: Range) -> Prior:
+    statement = read_statement(text, label)
+    if _is_flat(statement):
+        return _power_of_x(text, 0, _overlap(_stated_support(statement, label), allowed))
+    if _is_named_family(statement, label):  # a prior need not add up to 1, so it may be cut off
+        allowed = _overlap(_stated_support(statement, label), allowed)
+        text = statement.expression
+
     try:
         distribution = _read_proper(label, text, allowed)
     except InputError:
-        prior = _read_power_of_x(label, text, allowed) if isinstance(text, str) else None
-        if prior is None:
+        exponent = _exponent_of_density(statement)
+        if exponent is None:
             raise
-        return prior
-    return Prior(distribution, *_overlap(_support(distribution), allowed), is_proper=True)
+    else:
+        return Prior(distribution, *_overlap(_support(distribution), allowed), is_proper=True)
+
+    low, high = _overlap(_stated_support(statement, label), allowed)
+    if low < 0:
+        raise InputError(
+            f"{label}, {text}, is for a positive parameter, but this one may be negative; write "
+            f"'{statement.expression} for x > 0', or uniform for a flat prior"
+        )
+    return _power_of_x(text, exponent, (low, high))
 
 
-def _split_off_clause(text: str, label: str) -> tuple[str, str]:
-    """A named family, and any clause such as "for x < 5" after it. A formula keeps its own."""
-    statement = read_statement(text, label)
-    if statement.support is None or statement.function or statement.variable != "x":
-        return text, ""
-    if read_family_call(statement.expression, label) is None:
-        return text, ""
-    return statement.expression, statement.support.clause
+def _is_flat(statement: Statement) -> bool:
+    return statement.expression.lower() == ("1" if statement.function == "f" else "uniform")
 
 
-def _read_proper(label: str, text: str | Distribution, allowed: Range) -> Distribution:
+def _is_named_family(statement: Statement, label: str) -> bool:
+    return statement.function is None and read_family_call(statement.expression, label) is not None
+
+
+def _stated_support(statement: Statement, label: str) -> Range:
+    """The ends that a clause such as "for x < 5" gives, and with no clause the whole line."""
+    if statement.support is None:
+        return -math.inf, math.inf
+    on_support = read_distribution(f"x {statement.support.clause}", label=label)
+    if on_support.parameters:
+        raise input_error(f"the support of {label}", "given by numbers", statement.support.clause)
+    return _support(on_support)
+
+
+def _read_proper(label: str, text: str, allowed: Range) -> Distribution:
     """A formula that states no support is for positive values, or else for the parameter's range.
 
     If it is a distribution on both, then it is the same one, so no guess is made.
     """
 
-    def read_on(support: Range) -> Distribution:
+    def read_on(support: Range | None) -> Distribution:
         distribution = read_distribution(text, support, label=label)
         if distribution.parameters or distribution.is_fixed_load:
             raise input_error(label, _EXAMPLE, text)
@@ -109,39 +125,35 @@ def _read_proper(label: str, text: str | Distribution, allowed: Range) -> Distri
         return distribution
 
     try:
-        return read_on(POSITIVE)
+        return read_on(None)
     except InputError:
         if allowed == POSITIVE:
             raise
     return read_on(allowed)
 
 
-def _read_power_of_x(label: str, text: str, allowed: Range) -> Prior | None:
-    """The prior whose density is in proportion to a power of x, or None if the text is no such."""
-    is_flat = bool(_FLAT.match(text))
-    formula = _FLAT.sub("x", text) if is_flat else _DENSITY_PREFIX.sub("", text)
+def _exponent_of_density(statement: Statement) -> float | None:
+    """p, if the text is a density in proportion to x^p. Its logarithm has the slope p in ln x."""
+    if statement.function not in (None, "f"):
+        return None
     try:
-        written = read_distribution(formula, allowed, label=label)
+        formula = read_distribution(f"F({statement.variable}) = {statement.expression}")
     except InputError:
         return None
-    if written.parameters or written.is_fixed_load:
+    if formula.parameters or sign(formula.cdf) <= 0:
         return None
-    low, high = _overlap(_support(written), allowed)
-    if not low < high:
-        return Prior(written, low, high, is_proper=True)  # which `read_prior` refuses
+    log_x = variable("log of x")
+    on_log_scales = log(substitute(formula.cdf, {formula.graphs.x: exp(log_x)}))
+    exponent = derivative(on_log_scales, log_x.name).constant
+    # A rising power with no "f(x) =" was meant as a distribution function, and is a faulty one.
+    if exponent is not None and exponent > 0 and statement.function is None:
+        return None
+    return exponent
 
-    exponent = 0.0 if is_flat else _exponent_of_x(written)
-    # A rising power with no prefix was meant as a distribution function, and is a faulty one.
-    if exponent is None or (exponent > 0 and not _DENSITY_PREFIX.match(text)):
-        return None
-    if not is_flat and low < 0:
-        raise InputError(
-            f"{label}, {text}, is for a positive parameter, but this one may be negative; write "
-            f"'{text} for x > 0', or uniform for a flat prior"
-        )
-    if not is_flat and sign(written.cdf) < 0:
-        return None
 
+def _power_of_x(text: str, exponent: float, ends: Range) -> Prior:
+    """The prior whose density is x^exponent between two ends."""
+    low, high = ends
     x = variable("x", low, high, per_observation=True)
     integral = log(x) if exponent == -1 else power(x, as_node(exponent + 1)) / (exponent + 1)
     graphs = graphs_from_cdf(integral, x, SupportGraphs(as_node(low), as_node(high)))
@@ -149,13 +161,6 @@ def _read_power_of_x(label: str, text: str, allowed: Range) -> Prior | None:
     diverges_far_out = math.isinf(high - low) and exponent >= -1
     is_proper = not (diverges_at_zero or diverges_far_out)
     return Prior(Distribution(text, integral, graphs), low, high, is_proper)
-
-
-def _exponent_of_x(written: Distribution) -> float | None:
-    """p, if the formula is a multiple of x^p. Its logarithm then has the slope p in ln x."""
-    log_x = variable("log of x")
-    on_log_scales = log(substitute(written.cdf, {written.graphs.x: exp(log_x)}))
-    return derivative(on_log_scales, log_x.name).constant
 
 
 def _support(distribution: Distribution) -> Range:
@@ -175,10 +180,8 @@ def with_rate_and_scale_swapped(text: str) -> str:
     >>> with_rate_and_scale_swapped("exponential(mean=4)")
     'exponential(mean=1/(4))'
     """
-    if _FLAT.match(text):
-        return text
-    family, clause = _split_off_clause(text, "a prior")
-    call = read_family_call(family)
+    statement = read_statement(text, "a prior")
+    call = read_family_call(statement.expression) if statement.function is None else None
     if call is None or call.family not in ("gamma", "exponential"):
         return text
     if call.family == "exponential":
@@ -188,4 +191,4 @@ def with_rate_and_scale_swapped(text: str) -> str:
         arguments = {other_word.get(key, key): value for key, value in call.arguments.items()}
     if arguments == call.arguments:
         return text
-    return f"{FamilyCall(call.family, arguments).text} {clause}".strip()
+    return text.replace(statement.expression, FamilyCall(call.family, arguments).text)

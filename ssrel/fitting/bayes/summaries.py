@@ -22,6 +22,10 @@ _LARGEST_ERROR = 0.005
 _ROUNDING = 1e-14
 _LEAST_EFFECTIVE_POINTS = 200
 
+# A heavy tail can make the standard deviation thousands of times the mean itself. So there the
+# error is also held to this share of the mean absolute deviation.
+_LARGEST_ERROR_IN_HEAVY_TAIL = 0.01
+
 # If points as faint as this still move a mean, then so may those that were left out.
 _FAINT_WEIGHT = 100 * NEGLIGIBLE_WEIGHT
 
@@ -32,11 +36,14 @@ _LOG_ODDS_OF_SHARE = np.linspace(-9, 9, 181)
 _SMOOTHING = 0.4
 
 
-def mean(values: Array, weights: Array) -> Array:
-    """The posterior mean."""
+def mean(values: Array, weights: Array, is_bounded: bool = True) -> Array:
+    """The posterior mean. Values that are not bounded must pass a stricter test."""
     result = _row_sums(weights, values)
     deviations = values - result[:, None]
     tolerance = _tolerance(result, deviations, weights)
+    if not is_bounded:
+        mean_deviation = _row_sums(weights, abs(deviations))
+        tolerance = np.minimum(tolerance, _LARGEST_ERROR_IN_HEAVY_TAIL * mean_deviation)
     return np.where(_is_accurate(deviations, weights, tolerance), result, np.nan)
 
 

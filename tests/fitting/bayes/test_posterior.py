@@ -207,6 +207,18 @@ def test_a_posterior_that_spans_many_powers_of_ten_is_not_taken_for_improper():
     assert large == pytest.approx(small, abs=1e-3)
 
 
+def test_a_mean_that_rests_on_a_far_tail_is_right_or_is_not_given():
+    """Given the shape c, the rate has the mean n / sum(x^c), which spans many powers of ten."""
+    x = 600 * np.random.default_rng(7).weibull(5, (12, 15))
+    found = posterior(ssrel.Model("1-exp(-a*x^c)", 400), [x, None], "1/x").parameter("a")
+    c = 20 * MIDPOINTS[5::10, None]
+    log_sums = special.logsumexp(c[..., None] * np.log(x), axis=2)
+    weights = special.softmax(14 * np.log(c) + c * np.log(x).sum(axis=1) - 15 * log_sums, axis=0)
+    exact = (weights * 15 * np.exp(-log_sums)).sum(axis=0)
+    given = np.isfinite(found)
+    assert given.any() and found[given] == pytest.approx(exact[given], rel=0.06, abs=0)
+
+
 def test_a_sample_with_no_failure_leaves_one_over_x_improper():
     data = [[Term("right-censored", np.ones(5))], [Term("density", np.arange(1.0, 5))]]
     found = Posterior(
@@ -266,6 +278,7 @@ def test_the_shortest_interval_is_not_too_short_on_average():
         ({"a": "uniform for x < 0"}, "no probability to the range of a"),
         ({"a": "x/4 for 0 < x < 5"}, "not a distribution function"),
         ({"a": "x^2"}, "not a distribution function"),
+        ({"a": "F(x) = 1/x"}, "not a distribution function"),
         ({"a": "1/a"}, "written in x"),
         ({"a": f"{GAMMA} for x < b"}, "given by numbers"),
         ({"a": "-1/x"}, "not a distribution function"),
