@@ -37,11 +37,13 @@ def about_families(limits: LimitsOverFamilies) -> Iterator[Caution]:
         f"the data are {_kind_of_data(samples)}, so the estimate is from {best}, the best-ranked "
         f"family that does not depend on the unit; {reach}",
     )
-    if limits.left_out:
+    for name in limits.left_out:
+        # The search often fails along the ridge of a third parameter that the data cannot fix.
+        is_routine = name == "exponentiated-weibull" and "weibull" in limits.members
         yield Caution(
-            Concern.ASSUMPTION,
-            f"no confidence limit was found under {' or '.join(limits.left_out)}, so the bound "
-            "may be too high if that is the true family, which the data allow",
+            Concern.ROUTINE if is_routine else Concern.ASSUMPTION,
+            f"no confidence limit was found under {name}, so the bound may be too high if that is "
+            "the true family, which the data allow",
         )
 
 

@@ -78,7 +78,7 @@ class ProfileLikelihoodLimits:
             raise ConvergenceError(
                 f"the search for a confidence limit under the {self.model.families.name} fit "
                 "did not converge; give a baseline parameter if you know it (--known), or "
-                " choose another family"
+                "choose another family"
             )
         return limits
 
