@@ -11,5 +11,6 @@ integration at many values of the parameters. Read in this order:
 6. `checking`: `check`, which weighs what the folder `evidence` gathers, and gives a `finding`.
 
 They rest on the folder `evaluation` (a formula's value to many digits), on `printing` (steps as
-text and LaTeX) and on `attempts` (algebra that may fail or never end).
+text and LaTeX), on `solving` (simple equations) and on `attempts` (algebra that may fail or never
+end).
 """

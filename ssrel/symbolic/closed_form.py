@@ -143,10 +143,12 @@ def _count_agreements(problem: ReliabilityProblem, formula: sp.Expr, points: lis
         value = attempt(TESTING_SECONDS, compute, otherwise=None)
         if value is None:
             continue
-        is_within_noise = abs(value - integral) < ROUNDING_NOISE + problem.mass_outside(point)
         if agree(value, integral, DIGITS):
             agreements += 1
-        elif not is_within_noise:
+            continue
+        doubt = ROUNDING_NOISE + problem.mass_outside(point) + problem.mass_beyond_floats(point)
+        is_within_doubt = abs(value - integral) < doubt
+        if not is_within_doubt:
             return 0
     return agreements
 

@@ -14,11 +14,13 @@ World Scientific.
 """
 
 import math
+import sys
 from collections.abc import Mapping, Sequence
 from enum import Enum, auto
 from functools import cached_property, partial
 from typing import NamedTuple
 
+import numpy as np
 import sympy as sp
 
 from ssrel.core.fixed_load import ContinuousOrFixed
@@ -41,6 +43,7 @@ MOST_COMPONENTS = 50
 SMALLEST_INTEGRAL = 1e-250
 # If 1 - R is below this, an error of 1% in it does not reach the digits of R that are compared.
 SMALLEST_INFORMATIVE_FAILURE = 1e-6
+MOST_DIGITS_FOR_TAIL = 150  # Terms that still cancel at this precision are taken to be equal.
 SOLVE_SECONDS = 2  # of processor time, to find the x at which a function changes its formula
 
 _CDF_NAMES = {"strength": "F_X", "stress": "F_Y", "upper": "F_Z"}
@@ -168,13 +171,29 @@ class ReliabilityProblem:
     @staticmethod
     def size_of_tail(tail: sp.Expr, point: Point) -> float:
         """The size of one of `tails_outside`, or 0 if it has no value or its terms cancel."""
-        size = attempt(SOLVE_SECONDS, lambda: abs(float(evaluate(tail, point))), otherwise=0.0)
+        compute = partial(evaluate, tail, point, most_digits=MOST_DIGITS_FOR_TAIL)
+        size = abs(float(attempt(SOLVE_SECONDS, compute, otherwise=0.0)))
         return size if math.isfinite(size) else 0.0
 
     def mass_outside(self, point: Point) -> float:
         """How far R is in doubt, because the supports cut off tails too small to refuse."""
         mass = sum(self.size_of_tail(tail, point) for role in self.tails_outside for tail in role)
         return mass * self.counts.get("k", 1)
+
+    def mass_beyond_floats(self, point: Point) -> float:
+        """The chance of a value that floats cannot tell from an end of its support.
+
+        A gamma variable with a shape of 0.01 is below 1e-308 about once in a thousand times. The
+        numerical integral takes all such values to be equal, so it may be out by about so much.
+        """
+        mass = 0.0
+        for distribution, cdf in zip(self.distributions_at(point), self.cdfs, strict=True):
+            if cdf != 1:
+                low, high = map(float, distribution.support())
+                least = np.nextafter(low + sys.float_info.min, high)
+                most = np.nextafter(high - sys.float_info.min, low)
+                mass += float(np.nansum([distribution.cdf(least), distribution.sf(most)]))
+        return mass
 
     @property
     def conditionings(self) -> list[Conditioning]:

@@ -138,3 +138,9 @@ def test_a_parameter_called_k_is_never_silently_taken_for_the_count():
 def test_a_printed_verdict_ends_with_the_model():
     finding = Model("1-exp(-a*x)", "1-exp(-b*x)").check("b/(a+b)")
     assert "\nModel: system single;\n" in repr(finding)
+
+
+@pytest.mark.slow
+def test_a_gamma_pair_is_derived_for_shapes_so_small_that_values_underflow():
+    model = Model("lowergamma(a,l*x)/gamma(a)", "lowergamma(b,m*x)/gamma(b)")
+    assert model.derive().formula.has(sp.betainc_regularized)

@@ -57,7 +57,11 @@ def as_float(place: sp.Expr, point: Point) -> float:
 
 
 def evaluate(
-    formula: sp.Expr, point: Point, digits: int = 12, expected: MpNumber = math.nan
+    formula: sp.Expr,
+    point: Point,
+    digits: int = 12,
+    expected: MpNumber = math.nan,
+    most_digits: int = MOST_DIGITS,
 ) -> MpNumber:
     """The real value of `formula`, or NaN if it has none. A ConvergenceError if that is unclear.
 
@@ -71,7 +75,7 @@ def evaluate(
     working_digits = digits + GUARD_DIGITS
     previous = mpmath.nan
     obstacle = "its terms cancel beyond any precision"
-    while working_digits <= MOST_DIGITS:
+    while working_digits <= most_digits:
         with mpmath.workdps(working_digits):
             walk = TreeWalk(point)
             try:

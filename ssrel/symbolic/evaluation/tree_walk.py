@@ -20,7 +20,7 @@ from mpmath import mp
 from ssrel.core.io.errors import ConvergenceError
 from ssrel.symbolic.evaluation import quadrature, series
 from ssrel.symbolic.evaluation.series import MpNumber
-from ssrel.symbolic.integration.algebra import solve_by_undoing
+from ssrel.symbolic.solving import solve_by_undoing
 
 # One operation on a huge number cannot be interrupted, so these bound the time that it can take.
 # The first leaves room for the far terms of a series, at n = 1e40.

@@ -140,7 +140,7 @@ def _run_trial(
     doubt_in_r = NEGLIGIBLE_CLAIM if integral == 0 else problem.mass_outside(point)
     agrees = agree(value, target, benchmark.digits) or difference < doubt_in_r
     if not agrees and not is_refuted and not benchmark.is_derived:
-        _confirm_integral(problem, point)
+        agrees = _second_integral_sides_with_claim(problem, point, float(claimed))
     return FormulaTrial(
         point,
         agrees,
@@ -188,9 +188,14 @@ def _is_elementary(formula: sp.Expr) -> bool:
     return all(isinstance(function, _QUICK_FUNCTIONS) for function in functions)
 
 
-def _confirm_integral(problem: ReliabilityProblem, point: Point) -> None:
-    """Raise a ConvergenceError unless both integrals agree, more closely than a claim must."""
+def _second_integral_sides_with_claim(
+    problem: ReliabilityProblem, point: Point, claimed: float
+) -> bool:
+    """True if it gives the claim, False if it gives the first integral, and otherwise an error."""
     first = problem.numerical_r(point)
     second = attempt(POINT_SECONDS, partial(second_integral, problem, point, first), math.nan)
-    if not agree(second, first, DIGITS + 0.5):
-        raise ConvergenceError("a second numerical integral does not confirm R")
+    if agree(second, first, DIGITS + 0.5):  # more closely than a claim must
+        return False
+    if agree(claimed, second, DIGITS):
+        return True
+    raise ConvergenceError("a second numerical integral does not confirm R")

@@ -30,31 +30,6 @@ def as_linear(expression: sp.Expr, variable: sp.Symbol) -> LinearForm | None:
     return LinearForm(expression.xreplace({variable: sp.S.Zero}), slope)
 
 
-def solve_by_undoing(left: sp.Expr, variable: sp.Symbol, right: sp.Expr) -> sp.Expr | None:
-    """Solve `left` = `right` for the variable, by undoing one operation at a time."""
-    while left != variable:
-        operands = [operand for operand in left.args if operand.has(variable)]
-        if len(operands) > 1:
-            return None
-        (inner,) = operands
-        if left.is_Add:
-            right = right - (left - inner)
-        elif left.is_Mul:
-            right = right / (left / inner)
-        elif left.is_Pow and inner == left.base:
-            right = right ** (1 / left.exp)
-        elif left.is_Pow:
-            right = sp.log(right) / sp.log(left.base)
-        elif isinstance(left, sp.exp):
-            right = sp.log(right)
-        elif isinstance(left, sp.log):
-            right = sp.exp(right)
-        else:
-            return None
-        left = inner
-    return right
-
-
 class Placeholders:
     """New symbols that stand for the parts of an expression that are not rational functions.
 

@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ssrel.symbolic.integration.algebra import solve_by_undoing, u
+from ssrel.symbolic.integration.algebra import u
 from ssrel.symbolic.reliability_integral import Cdfs
+from ssrel.symbolic.solving import solve_by_undoing
 
 
 class Substitution(NamedTuple):
