@@ -22,7 +22,7 @@ from ssrel.readers.samples import FileSamples, read_samples
 
 ORDINARY_FILES = 10_000
 FILES_PER_MISREADING = 200
-SEED = 2026
+SEED = 2027
 
 Cells = list[str]
 T = TypeVar("T")

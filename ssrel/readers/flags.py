@@ -6,7 +6,7 @@ import numpy as np
 
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Flags, Indices
-from ssrel.readers.cells.table import ColumnLevels, Risk, Table, Texts, listing
+from ssrel.readers.cells.table import ColumnLevels, Stake, Table, Texts, listing
 from ssrel.readers.heuristics.flag_words import (
     ABOVE_SIGNS,
     BELOW_WORDS,
@@ -99,7 +99,7 @@ def _flags_by_word(
     if key not in map(flag_key, all_labels):
         heading = table.heading(column)
         table.warn(
-            Risk.MEANING, f"no row has {word!r} under {heading!r}, only {listing(all_labels)}"
+            Stake.MEANING, f"no row has {word!r} under {heading!r}, only {listing(all_labels)}"
         )
     is_word = np.array([flag_key(label) == key for label in labels], bool)
     return ~is_word if option is ColumnOption.FAILED else is_word

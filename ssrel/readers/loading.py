@@ -10,7 +10,7 @@ import numpy as np
 from ssrel.core.io.errors import InputError
 from ssrel.readers.cells.header import Header, Row, best_matches
 from ssrel.readers.cells.numerals import are_numbers, has_number
-from ssrel.readers.cells.table import Doubt, Risk, Table, listing
+from ssrel.readers.cells.table import Doubt, Stake, Table, listing
 from ssrel.readers.formats.long_tables import split_table
 from ssrel.readers.formats.table_sources import TableSource
 from ssrel.readers.heuristics.find_header import find_table
@@ -48,13 +48,13 @@ def load_table(source: TableSource, wanted: Sequence[str]) -> Table | None:
         extra_cells=extra_cells,
         delimiter=start.delimiter if isinstance(start.delimiter, str) else " ",
         notes=source.notes,
-        doubts=[Doubt(Risk.MEANING, text) for text in source.warnings],
+        doubts=[Doubt(Stake.MEANING, text) for text in source.warnings],
         decimal=source.decimal,
     )
     if not start.has_header:
         table.notes.append(f"there is no header, so the values start in row {rows_above + 1}")
         if doubt := doubt_about_first_rows(source, start, wanted):
-            table.warn(Risk.ROWS, doubt)
+            table.warn(Stake.ROWS, doubt)
     _remove_blank_and_ruled_rows(table)
     return table
 

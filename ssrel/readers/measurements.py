@@ -11,7 +11,7 @@ from ssrel.core.types import Array, Flags, Indices
 from ssrel.fitting.censored_sample import CensoredSample
 from ssrel.readers.cells.header import normalised
 from ssrel.readers.cells.numerals import is_missing
-from ssrel.readers.cells.table import BLANK, Risk, Table, Texts, listing
+from ssrel.readers.cells.table import BLANK, Stake, Table, Texts, listing
 from ssrel.readers.cells.values import (
     ABOVE,
     BELOW,
@@ -113,7 +113,7 @@ def _report_gaps(table: Table, request: SampleRequest, rows: Indices) -> None:
     is_limit = table.satisfy(table.codes[rows, column], stands_for_censored_value)
     if is_limit.any():
         table.warn(
-            Risk.ROWS,
+            Stake.ROWS,
             f"{name!r} has {listing(table.levels(column, rows[is_limit]).labels)} in row "
             f"{listing(table.row_numbers[rows[is_limit]])}, which is left out; if the value lay "
             "beyond a limit, write that, as in <5 or >500",
@@ -125,7 +125,7 @@ def _report_gaps(table: Table, request: SampleRequest, rows: Indices) -> None:
             continue  # a row with no value need not have a flag
         if censored.any():
             table.warn(
-                Risk.ROWS,
+                Stake.ROWS,
                 f"{name!r} is censored in row {listing(table.row_numbers[rows[censored]])}, "
                 "which is left out as it has no value; write the limit there",
             )

@@ -10,7 +10,7 @@ import numpy as np
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Flags, Indices
 from ssrel.readers.cells.header import normalised
-from ssrel.readers.cells.table import BLANK, Risk, Table, listing
+from ssrel.readers.cells.table import BLANK, Stake, Table, listing
 from ssrel.readers.file_sample import StatedStatistics
 from ssrel.readers.flags import find_column_and_word
 from ssrel.readers.heuristics.non_data_rows import fill_down
@@ -153,7 +153,7 @@ def _note_unused_groups(table: Table, group: int, names: Sequence[str], rows: In
         table.notes.append(f"groups not used: {listing(unused)}")
     for label, size in zip(labels[:MOST_GROUPS_COMPARED], np.bincount(codes), strict=False):
         if _may_be_misspelt(label, size, names):
-            table.warn(Risk.ROWS, f"the group {label!r} is not used; correct it if it is misspelt")
+            table.warn(Stake.ROWS, f"the group {label!r} is not used; correct it if it is misspelt")
 
 
 def _may_be_misspelt(label: str, size: int, names: Sequence[str]) -> bool:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ssrel.core.io.checks import as_list
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Array, Flags, Indices
-from ssrel.readers.cells.table import Doubt, Risk, Table, listing
+from ssrel.readers.cells.table import Doubt, Stake, Table, listing
 from ssrel.readers.extraction import extract_samples
 from ssrel.readers.file_sample import FileSample, written_values
 from ssrel.readers.flags import find_column_and_word
@@ -129,7 +129,7 @@ def read_samples(
             raise InputError(f"{prefix}{error}") from None
         samples.update(zip(held, extracted, strict=True))
         notes += [prefix + note for note in table.notes]
-        doubts += [Doubt(risk, prefix + text) for risk, text in table.doubts]
+        doubts += [Doubt(stake, prefix + text) for stake, text in table.doubts]
     if pass_fail and not any(sample.as_read.right_censored.any() for sample in samples.values()):
         raise InputError(
             "--pass-fail finds no specimen that survived; name the column of outcomes with "
@@ -138,8 +138,8 @@ def read_samples(
     paths_read = {source.path for source, _, _ in tables}
     for file in paths:
         if file not in paths_read:
-            doubts.append(Doubt(Risk.ROWS, f"nothing is read from {file.name}"))
-    warnings = [doubt.text for doubt in sorted(doubts, key=lambda doubt: doubt.risk)]
+            doubts.append(Doubt(Stake.ROWS, f"nothing is read from {file.name}"))
+    warnings = [doubt.text for doubt in sorted(doubts, key=lambda doubt: doubt.stake)]
     return FileSamples(
         [samples[request] for request in requests], _distinct(notes), _distinct(warnings)
     )
@@ -287,7 +287,7 @@ def _with_own_columns(
             continue
         if means_none(text):
             table.warn(
-                Risk.MEANING,
+                Stake.MEANING,
                 f"{option} {text} is read as the column of that name; if it means that there is "
                 "no column, rename that one",
             )

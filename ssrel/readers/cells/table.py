@@ -55,7 +55,7 @@ def shortest_text(number: float) -> str:
     return repr(float(number)).removesuffix(".0")
 
 
-class Risk(IntEnum):
+class Stake(IntEnum):
     """What is at stake if a warning is right. Warnings are given in this order."""
 
     MEANING = 1  # the values are not what they were taken for, as when a limit is read as a value
@@ -66,7 +66,7 @@ class Risk(IntEnum):
 class Doubt(NamedTuple):
     """A warning, and how serious it is."""
 
-    risk: Risk
+    stake: Stake
     text: str
 
 
@@ -158,11 +158,11 @@ class Table(CellGrid):
     @property
     def warnings(self) -> list[str]:
         """What may have been misread, the most serious first."""
-        return [doubt.text for doubt in sorted(self.doubts, key=lambda doubt: doubt.risk)]
+        return [doubt.text for doubt in sorted(self.doubts, key=lambda doubt: doubt.stake)]
 
-    def warn(self, risk: Risk, text: str) -> None:
+    def warn(self, stake: Stake, text: str) -> None:
         """Say what may have been misread, and what would settle it."""
-        self.doubts.append(Doubt(risk, text))
+        self.doubts.append(Doubt(stake, text))
 
     def column(self, name: str) -> int:
         """The position of the one column called `name`."""

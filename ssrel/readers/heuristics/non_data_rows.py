@@ -8,7 +8,7 @@ from ssrel.core.io.errors import InputError
 from ssrel.core.types import Indices
 from ssrel.readers.cells.header import normalised
 from ssrel.readers.cells.numerals import are_numbers, has_digit, has_number, is_missing
-from ssrel.readers.cells.table import BLANK, Risk, Table, Texts, listing
+from ssrel.readers.cells.table import BLANK, Stake, Table, Texts, listing
 from ssrel.readers.cells.units import standard_unit, unit_in_heading
 from ssrel.readers.cells.values import is_measurement
 from ssrel.readers.heuristics.flag_words import stands_for_censored_value
@@ -91,7 +91,7 @@ def _warn_of_odd_units(table: Table, rows: list[int], value_columns: list[int]) 
     has_odd_value = any(cell in unknown and not is_missing(cell) for cell in cells[value_columns])
     if has_odd_value and has_digit("".join(unknown)):
         table.warn(
-            Risk.ROWS,
+            Stake.ROWS,
             f"row {table.row_numbers[rows[-1]]} ({table.quote_row(rows[-1])}) is skipped as "
             "units; if it is a specimen, write its value as a number",
         )
@@ -105,7 +105,7 @@ def _warn_of_continued_table(table: Table, rows: range, value_columns: list[int]
     for row in rows[:ROWS_TO_SECOND_HEADER]:
         if not headings.isdisjoint(map(normalised, table.row(row))):
             table.warn(
-                Risk.ROWS,
+                Stake.ROWS,
                 f"a second table at row {table.row_numbers[row]} ({table.quote_row(row)}) is not "
                 "read; if it holds more specimens, move them into the first",
             )
@@ -181,7 +181,7 @@ def _check_spanning_heading(table: Table, column: int) -> None:
     beside = block[:, 1]
     if sum(are_numbers(beside)) >= LEAST_RUN_OF_NUMBERS and not _numbers_specimens(beside):
         table.warn(
-            Risk.ROWS,
+            Stake.ROWS,
             f"the numbers beside {heading!r} have no heading and are not read; "
             "if its heading spans them too, give each column its own",
         )

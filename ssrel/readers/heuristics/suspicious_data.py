@@ -8,7 +8,7 @@ import numpy as np
 from ssrel.core.types import Array, Flags, Indices
 from ssrel.fitting.censored_sample import CensoredSample
 from ssrel.readers.cells.numerals import has_digit, is_missing
-from ssrel.readers.cells.table import Risk, Table, listing, shortest_text
+from ssrel.readers.cells.table import Stake, Table, listing, shortest_text
 from ssrel.readers.cells.units import bracketed_parts, standard_unit
 from ssrel.readers.file_sample import written_values
 from ssrel.readers.heuristics.censoring_kinds import (
@@ -47,18 +47,18 @@ def warn_of_values(table: Table, rows: Indices, sample: CensoredSample) -> None:
         # argparse would take -1e+30, standing alone, for an option.
         option = f"--missing={text}" if "e" in text else f"--missing {text}"
         table.warn(
-            Risk.ROWS,
+            Stake.ROWS,
             f"{sample.name!r} has {text} in row {listing(table.row_numbers[rows[values == code]])}"
             f", unlike its other values; if that means no value, give {option}; if it is a "
             "limit that the true value lies beyond, write > or < before it",
         )
     if _count_rows(values):
         table.warn(
-            Risk.MEANING, f"{sample.name!r} counts its rows; check that it is the column of values"
+            Stake.MEANING, f"{sample.name!r} counts its rows; check that it is the column of values"
         )
     elif len(values) == len(written) and steps_like_staircase(values):
         table.warn(
-            Risk.MEANING,
+            Stake.MEANING,
             f"{sample.name!r} goes up and down by one step, as in a staircase test; if it is one, "
             "give --pass-fail, and name the column of outcomes with --failed",
         )
@@ -90,10 +90,10 @@ def warn_of_run_outs(table: Table, sample: CensoredSample, flags: str | None, ma
             text += (
                 f"; if the flagged values are below a limit, give --left-censored {mark} instead"
             )
-        table.warn(Risk.MEANING, text)
+        table.warn(Stake.MEANING, text)
     elif flags is not None and (named_as_limits or may_be_non_detects(values, flagged)):
         table.warn(
-            Risk.MEANING,
+            Stake.MEANING,
             f"the values that {flags!r} flags are read as run-outs, whose true values are higher; "
             f"if they are below a limit, give --left-censored {mark} instead; if each specimen "
             "was tried at one level, add --pass-fail",
@@ -110,7 +110,7 @@ def warn_of_unknown_units(table: Table, value_columns: list[int]) -> None:
         distinct = dict.fromkeys(cell.strip("()[]") for cell in cells if not is_missing(cell))
         texts = sorted(distinct, key=len)
         if _may_be_different_units(texts):
-            table.warn(Risk.MEANING, f"if {listing(texts)} are units, they are not converted")
+            table.warn(Stake.MEANING, f"if {listing(texts)} are units, they are not converted")
 
 
 def _may_be_different_units(texts: list[str]) -> bool:
@@ -141,7 +141,7 @@ def warn_of_labels(table: Table, rows: Indices, values: Array) -> None:
         )
     if is_suspect:
         table.warn(
-            Risk.ROWS,
+            Stake.ROWS,
             f"row {listing(table.row_numbers[rows[is_word]])} ({listing(words)}) is read as data; "
             "remove it if it is a summary or a limit, or label statistics that stand alone mean, "
             "sd and n",

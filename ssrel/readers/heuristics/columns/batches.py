@@ -13,7 +13,7 @@ import numpy as np
 
 from ssrel.core.types import Indices
 from ssrel.readers.cells.numerals import is_missing
-from ssrel.readers.cells.table import Risk, Table, listing
+from ssrel.readers.cells.table import Stake, Table, listing
 from ssrel.readers.heuristics.columns.factors import may_be_factor
 from ssrel.readers.heuristics.columns.headings import (
     may_name_batches,
@@ -34,10 +34,10 @@ def warn_of_batches(table: Table, rows: Indices, batch: int | None, values: list
     batch_columns = [j for j in columns if j == batch or names_batches(table.heading(j))]
     for column in batch_columns:
         if doubt := _doubt_about_batches(table, rows, column, batch):
-            table.warn(Risk.MEANING, doubt)
+            table.warn(Stake.MEANING, doubt)
     if not batch_columns and (lots := _lots_without_column(table, rows, columns, values)):
         table.warn(
-            Risk.MEANING,
+            Stake.MEANING,
             f"{lots}; if these are batches, the allowable load may be too high: list the values "
             "in one column and their batches in another, and give --batch COL",
         )
@@ -50,7 +50,7 @@ def warn_of_filtered_batches(table: Table, words_by_column: dict[int, list[str]]
         could_be_batches = may_name_batches(heading) and not names_batches(heading)
         if could_be_batches and may_be_factor(levels) and len(words) < len(levels.labels):
             table.warn(
-                Risk.POOLING,
+                Stake.POOLING,
                 f"the allowable load holds only for {listing(words)} under {heading!r}; if its "
                 f"levels are batches, read them all and give --batch {shlex.quote(heading)}",
             )

@@ -18,7 +18,7 @@ from scipy import special
 
 from ssrel.core.types import Array, Indices
 from ssrel.readers.cells.numerals import is_number
-from ssrel.readers.cells.table import ColumnLevels, Risk, Table, listing
+from ssrel.readers.cells.table import ColumnLevels, Stake, Table, listing
 from ssrel.readers.heuristics.columns.headings import (
     describes_specimens,
     may_name_batches,
@@ -98,7 +98,7 @@ def report_factors(table: Table, factors: Sequence[Factor], request: SampleReque
         level = P_VALUE_OF_WEAK_SIGN if is_expected else FALSE_ALARMS_PER_TABLE / len(factors)
         if factor.p_value <= level:
             table.warn(
-                Risk.POOLING,
+                Stake.POOLING,
                 f"the column {name} is not used, but the values differ between its "
                 f"{listing(factor.labels)}, which are pooled; "
                 + _advice(heading or "HEADING", factor.labels, needs_batches),
@@ -107,7 +107,7 @@ def report_factors(table: Table, factors: Sequence[Factor], request: SampleReque
         as_batches = f"if its levels are batches, give --batch {shlex.quote(heading or 'HEADING')}"
         if needs_batches and may_name_batches(heading):
             table.warn(
-                Risk.POOLING,
+                Stake.POOLING,
                 f"the allowable load pools {listing(factor.labels)} under {name}, and may be too "
                 f"high; {as_batches}",
             )

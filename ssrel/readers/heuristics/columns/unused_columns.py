@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrel.core.types import Array, Flags, Indices
-from ssrel.readers.cells.table import PARSED, ColumnLevels, Risk, Table, listing
+from ssrel.readers.cells.table import PARSED, ColumnLevels, Stake, Table, listing
 from ssrel.readers.cells.values import rough_numbers
 from ssrel.readers.heuristics.censoring_kinds import (
     are_low_set_limits,
@@ -86,7 +86,7 @@ def warn_of_unused_columns(
                 continue
             if use := _possible_use(table, column, sample, levels, value_columns):
                 name = table.column_name(column)
-                table.warn(Risk.MEANING, f"the column {name} is not used, but {use}")
+                table.warn(Stake.MEANING, f"the column {name} is not used, but {use}")
                 break
             if may_be_factor(levels):
                 p_values.append(anova_p_value(levels.codes, sample.values))

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ssrel.core.io.errors import InputError
 from ssrel.core.types import Array, Flags, Indices
 from ssrel.readers.cells.numerals import is_number
-from ssrel.readers.cells.table import Risk, Table, listing
+from ssrel.readers.cells.table import Stake, Table, listing
 from ssrel.readers.cells.values import lacks_value, rough_numbers
 from ssrel.readers.formats.xlsx import is_column_formula
 from ssrel.readers.heuristics.summaries.agreement import (
@@ -73,7 +73,7 @@ def find_summary_rows(
             _warn_of_stale_summary(table, whole.rows[len(kept)])
         if is_foot and block.chance < WARN_BELOW and _are_one_group(table, rows, group):
             table.warn(
-                Risk.ROWS,
+                Stake.ROWS,
                 f"row {listing(table.row_numbers[kept[-block.size :]])} is read as data, but "
                 "equals a statistic of the rows above, such as their mean; if it is a summary, "
                 "remove it",
@@ -86,7 +86,7 @@ def find_summary_rows(
 
 def _warn_of_stale_summary(table: Table, row: int) -> None:
     table.warn(
-        Risk.ROWS,
+        Stake.ROWS,
         f"row {table.row_numbers[row]} ({table.quote_row(row)}) is skipped as a summary, but does "
         "not agree with the values; check that none is missing, and if it is a specimen, rename it",
     )
@@ -115,7 +115,7 @@ def check_stray_summaries(
     # Operators and grades come anywhere, but a summary ends its block.
     if len(doubtful) and _may_end_block(table, doubtful, rows, columns):
         table.warn(
-            Risk.ROWS,
+            Stake.ROWS,
             f"row {listing(table.row_numbers[doubtful])} ({table.quote_row(doubtful[0])}) is "
             "read as data; if it is a summary, remove it",
         )
