@@ -73,7 +73,8 @@ def _likeliest_start(source: TableSource, is_heading: Callable[[str], bool]) -> 
         }
         for index, row in layout.items():
             known = sum(is_heading(cell.strip()) for cell in row)
-            fits = known > 0 and last_row_of_width.get(len(row), index) > index
+            widths = [len(row)] if is_exact else [len(row), len(row) + 1]  # R adds a row's name
+            fits = known > 0 and any(last_row_of_width.get(width, 0) > index for width in widths)
             rank = _HeaderRow(is_exact and known > 1, fits, known, is_exact)
             candidates.setdefault(rank, TableStart(Header(row), delimiter, index))
     return candidates[max(candidates)] if candidates else None

@@ -23,7 +23,7 @@ from ssrel.audit.own_table.placing import PlacedResult, Placer
 from ssrel.audit.procedures import REPLICATIONS
 from ssrel.core.engine.job import Job
 from ssrel.core.io.checks import check_choice, check_int
-from ssrel.core.io.errors import InputError, Note
+from ssrel.core.io.errors import InputError, Note, input_error
 from ssrel.fitting.studies.bayes_estimator import BayesEstimator
 from ssrel.fitting.studies.design import ParameterDesign
 from ssrel.readers.cells.table import listing
@@ -200,6 +200,8 @@ def audit_table(
         table = _frame_rows(table)
     elif isinstance(table, str | os.PathLike):
         table = table_rows(study, table, decimal=decimal, encoding=encoding, sheet=sheet)
+    elif not isinstance(table, Sequence) or not all(isinstance(row, list | tuple) for row in table):
+        raise input_error("table", "a file, a pandas table or a list of rows", table)
     printed = _read_results(table, first_row, vocabulary)
 
     left_out = LeftOut()

@@ -111,6 +111,7 @@ def test_table_with_nothing_sure_is_refused(audit, text, named):
         "seed,4 / n,MLE MSE,time / 10,0.0311,12.5 / Note: rounded",
         ",Sample size,,ML estimates / case,n,m,MSE / A,10,10,0.0311",
         "n,R,R̂,SD,MSE / 10,0.6667,0.6589,0.0997,0.0311",
+        '"n" "MLE.MSE" / "1" 10 0.0311 / "2" 20 NA',
         "n,MLE MSE,winner / 10,0.0311,MLE",
         ",n,MLE MSE / 0,10,0.0311",
     ],

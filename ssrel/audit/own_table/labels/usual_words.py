@@ -102,7 +102,7 @@ LEVEL_HEADINGS = ("level", "confidence", "confidence level", "nominal", "nominal
 TRUTH_HEADINGS = ("r", "true r", "r true", "real r", "r real", "true", "true value", "exact r")
 # The headings of columns that say nothing of how a result was computed.
 REMARK_HEADINGS = (
-    *("no", "row", "id", "case", "set", "page", "source"),
+    *("no", "row", "id", "case", "set", "page", "source", "seed", "version"),
     *("note", "notes", "remark", "remarks", "comment", "comments", "best", "rank", "failed"),
 )
 

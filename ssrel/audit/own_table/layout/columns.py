@@ -191,6 +191,8 @@ def _role(
         return Role.RESULT if says_enough else Role.OTHER_RESULT
     if texts and all(vocabulary.meaning(text).estimator for text in texts):
         return Role.REMARK  # such as the best estimator of each row
+    if not is_on_left and headings and set(words(headings[-1]).split()) <= {*usual_words.SPREADS}:
+        return Role.OTHER_RESULT
     repeats = len(set(entries)) < len(entries)  # as a setting does, and a result hardly ever
     return Role.UNKNOWN if is_on_left or texts or repeats else Role.OTHER_RESULT
 
