@@ -64,7 +64,8 @@ class WeightedPoints:
         log_weights = density(self._theta).T - log_proposal
         weights = np.exp(log_weights - log_weights.max(axis=1, keepdims=True))
         self._counted = weights > NEGLIGIBLE_WEIGHT
-        self.weights = weights * self._counted / weights.sum(axis=1, keepdims=True)
+        self.weights = np.where(self._counted, weights, 0)
+        self.weights *= 1 / weights.sum(axis=1, keepdims=True)
 
     def parameter(self, name: str) -> Array:
         """One of the unknown parameters at each point."""

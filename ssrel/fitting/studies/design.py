@@ -45,7 +45,8 @@ LEAST_CHANCE = 1e-70
 BLOCK_VALUES = 2**18  # over all the samples of a block
 BLOCK_REPLICATIONS = 2**13
 BLOCKS_IN_QUICK_PIECE = 8  # for the MLE alone
-SLOW_PIECES_IN_BLOCK = 16  # for a posterior, a bootstrap or a user's function
+BAYES_PIECES_IN_BLOCK = 8
+SLOW_PIECES_IN_BLOCK = 16  # for a bootstrap or a user's function
 
 # The first words of the other columns of a table. A parameter must not take the place of one.
 _COLUMN_WORDS = {
@@ -230,11 +231,11 @@ class ParameterDesign:
         return max(1, min(BLOCK_REPLICATIONS, BLOCK_VALUES // sum(self.sizes)))
 
     def piece_size(self, plan: Plan) -> int:
-        slow_estimator = any(
-            isinstance(estimator, OwnFunction | BayesEstimator) for estimator in plan.estimators
-        )
+        slow_estimator = any(isinstance(estimator, OwnFunction) for estimator in plan.estimators)
         if slow_estimator or self.own_intervals or self.resamples_drawn(plan) > 0:
             return max(1, self._block_size // SLOW_PIECES_IN_BLOCK)
+        if any(isinstance(estimator, BayesEstimator) for estimator in plan.estimators):
+            return max(1, self._block_size // BAYES_PIECES_IN_BLOCK)
         if plan.intervals or len(plan.estimators) > 1:
             return self._block_size
         return BLOCKS_IN_QUICK_PIECE * self._block_size

@@ -234,6 +234,6 @@ def evaluate_fast(output: Node, values: Mapping[str, Numbers]) -> Array:
 def all_finite(values: Mapping[str, Numbers]) -> Flags:
     """Where every variable is finite, in the shape to which the values broadcast."""
     finite = np.array(True)
-    for value in values.values():
+    for value in sorted(values.values(), key=np.size):  # small arrays first, to broadcast less
         finite = finite & np.isfinite(value)
     return finite
