@@ -121,3 +121,10 @@ def test_a_double_integral_of_the_two_densities_is_decided():
     double = "Integral(a*exp(-a*x)*b*exp(-b*y), (y, {}), (x, 0, oo))"
     assert model.check(double.format("0, x")).holds
     assert "1 - R" in model.check(double.format("x, oo")).notes[0]
+
+
+@pytest.mark.slow
+def test_a_condition_on_two_parameters_together_is_named():
+    # The stress's density at 1 is 1 - a - b, and R = 1/2 + a/6 + b/12 by direct integration.
+    model = Model("x for 0 < x < 1", "1-(1-x)*(1-a*x-b*x^2) for 0 < x < 1")
+    assert model.check("1/2+a/6+b/12").conditions == ["a + b <= 1"]

@@ -171,7 +171,7 @@ def _outside_zero_to_one(trace: _Trace) -> Fault | None:
 
 
 def _fall(trace: _Trace) -> Fault | None:
-    _, x, cdf = trace
+    x, cdf = trace.x, np.clip(trace.cdf, -1, 2)  # far larger values overflow when subtracted
     below_highest = np.maximum.accumulate(cdf) - cdf
     if below_highest.max() <= _ROUNDING:
         return None
