@@ -26,9 +26,8 @@ names_statistic = _label(rf"{_MEAN}|{_SD}|{_OTHERS}|count|(?-i:n)").fullmatch
 is_everyday_word = re.compile(
     r"average|total|range|m[eé]dia|count|m..imum", re.IGNORECASE
 ).fullmatch
-LONGEST_INITIALS = (
-    3  # letters; so short a name, as Max, SD or μ, may be a specimen's or an operator's
-)
+# A name of so few letters, such as Max, SD or μ, may be a specimen's or an operator's.
+LONGEST_INITIALS = 3
 
 # A percentile or a limit such as x-3s, which names a statistic only below another.
 names_limit = re.compile(r"[\d.,]+ ?%|\D*[-+±] ?\d ?(?:sd?|σ|sigma)", re.IGNORECASE).fullmatch
