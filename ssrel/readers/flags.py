@@ -15,6 +15,7 @@ from ssrel.readers.heuristics.flag_words import (
     NO_WORDS,
     PASS_WORDS,
     RUN_OUT_WORDS,
+    SPLIT_THE_OUTCOMES,
     YES_WORDS,
     Outcome,
     flag_key,
@@ -188,9 +189,14 @@ def _advice_on_flag(label: str, heading: str, option: ColumnOption) -> str:
     if option is ColumnOption.LEFT_CENSORED:
         return f"is no flag of a value below a limit; name that mark, as in {option} {with_word}"
     meaning = "a failure" if option is ColumnOption.FAILED else "a run-out"
+    advice = f"use 1 for {meaning} and 0 if not, or name the word for {meaning}, as in {option} "
+    if label.isdecimal() and meaning_of_yes(heading) is not None:
+        return (
+            f"is no flag that is known; if it counts specimens, {SPLIT_THE_OUTCOMES}; if it is a "
+            f"code, {advice}{with_word}"
+        )
     return (
-        f"is no flag that is known; use 1 for {meaning} and 0 if not, or name the word for "
-        f"{meaning}, as in {option} {with_word}; if it marks a value below a limit, give "
+        f"is no flag that is known; {advice}{with_word}; if it marks a value below a limit, give "
         f"--left-censored {f'{heading}={label}'!r}"
     )
 

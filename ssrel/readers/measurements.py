@@ -10,7 +10,7 @@ from ssrel.core.io.errors import InputError
 from ssrel.core.types import Array, Flags, Indices
 from ssrel.fitting.censored_sample import CensoredSample
 from ssrel.readers.cells.header import normalised
-from ssrel.readers.cells.numerals import is_missing
+from ssrel.readers.cells.numerals import are_numbers, is_missing
 from ssrel.readers.cells.table import BLANK, Stake, Table, Texts, listing
 from ssrel.readers.cells.values import (
     ABOVE,
@@ -23,7 +23,7 @@ from ssrel.readers.cells.values import (
 )
 from ssrel.readers.flags import find_column_and_word, read_flags
 from ssrel.readers.heuristics.flag_words import flagging_text, stands_for_censored_value
-from ssrel.readers.heuristics.suspicious_data import warn_of_run_outs
+from ssrel.readers.heuristics.suspicious_data import warn_of_counted_outcomes, warn_of_run_outs
 from ssrel.readers.request import ColumnOption, SampleRequest
 from ssrel.readers.row_selection import SampleRows
 
@@ -150,6 +150,7 @@ def _measurements(
         sample = _censor(sample, flags.censored, left=option is ColumnOption.LEFT_CENSORED)
     if request.count_column:
         sample = replace(sample, counts=_read_counts(table, rows, request.count_column))
+        _check_counted_outcomes(table, request, rows, sample)
 
     reversed_sample = None if high_if_reversed is None else replace(sample, high=high_if_reversed)
     if request.pass_fail and (request.flag_columns or sample.right_censored.any()):
@@ -161,6 +162,23 @@ def _measurements(
     units = [unit for end in ends for unit in end.units]
     batches = _read_batches(table, rows, request.batch_column) if request.batch_column else None
     return Measurements(rows, sample, units, reversed_sample, batches)
+
+
+def _check_counted_outcomes(
+    table: Table, request: SampleRequest, rows: Indices, sample: CensoredSample
+) -> None:
+    """Warn if flags of 0 and 1 beside a column of counts may be counts themselves."""
+    for text in request.flag_columns.values():
+        named = find_column_and_word(table, text)
+        if (
+            named
+            and request.count_column
+            and all(are_numbers(table.levels(named.column, rows).labels))
+        ):
+            heading = table.heading(named.column)
+            warn_of_counted_outcomes(
+                table, sample, heading, request.count_column, request.pass_fail
+            )
 
 
 def _check_run_outs(

@@ -8,6 +8,7 @@ import re
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -174,3 +175,57 @@ def test_ordinary_questions_need_no_remedy(estimate, file, words, reliability):
     result, message = estimate((CASES / file).read_text("utf-8"), words)
     assert result["reliability"] == pytest.approx(reliability, abs=5e-5)
     assert "is not used" not in message and "is read as" not in message
+
+
+def tally(failures, heading="level,tested,failures"):
+    rows = [f"{300 + 20 * step},5,{count}" for step, count in enumerate(failures)]
+    return "\n".join([heading, *rows])
+
+
+@pytest.mark.parametrize("failures", [[0, 0, 1, 0, 1, 1], [0, 1, 1, 3, 4, 5]])
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--pass-fail --failed failures --count tested",
+        "--failed failures --count tested",
+        "--count failures",
+        "",
+    ],
+)
+def test_counted_failures_are_advised_into_a_row_for_each_outcome(estimate, failures, options):
+    question = "--strength level --load 280 --family normal"
+    _, message = estimate(tally(failures), f"{question} {options}")
+    assert "one row for the specimens that failed at each level" in message
+
+    levels = [300 + 20 * step for step in range(len(failures))]
+    rows = [f"{x},{k},1\n{x},{5 - k},0" for x, k in zip(levels, failures, strict=True)]
+    split = "\n".join(["level,tested,failures", *rows])
+    result, message = estimate(split, f"{question} --pass-fail --failed failures --count tested")
+    assert "one row" not in message
+    data = stats.CensoredData(
+        left=np.repeat(levels, failures), right=np.repeat(levels, [5 - k for k in failures])
+    )
+    fitted = stats.norm(*stats.norm.fit(data, loc=350, scale=50))
+    assert result["reliability"] == pytest.approx(fitted.sf(280), abs=1e-4)
+
+
+def test_specimens_ids_given_as_batches_draw_a_warning(estimate):
+    values = [470, 465, 474, 498, 492, 500, 530, 527, 522]
+    rows = [(f"{'ABC'[i // 3]}-{i % 3}", "ABC"[i // 3], x) for i, x in enumerate(values)]
+    content = "id,source,x\n" + "".join(f"{name},{lot},{x}\n" for name, lot, x in rows)
+    pooled, message = estimate(content, "--strength x --allowable B --batch id")
+    assert "the 9 specimens are in 9 batches" in message
+    by_lot, message = estimate(content, "--strength x --allowable B --batch source")
+    assert "specimens are in" not in message
+    assert by_lot["allowable_load"] < pooled["allowable_load"]
+
+
+@pytest.mark.parametrize("odd", [">520", "520+", "<410", "≥ 520", "NA"])
+@pytest.mark.parametrize("place", [0, 1])
+def test_a_lone_column_may_start_with_a_limit_or_a_gap(estimate, odd, place):
+    cells = ["498", "471", "505", "512", "466"]
+    cells.insert(place, odd)
+    question = "--load 420 --family normal"
+    bare, _ = estimate("\n".join(cells), f"--strength 1 {question}")
+    headed, _ = estimate("\n".join(["x", *cells]), f"--strength x {question}")
+    assert bare["interval"] == headed["interval"]

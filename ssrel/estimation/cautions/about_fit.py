@@ -59,7 +59,14 @@ def _kind_of_data(samples: Sequence[CensoredSample]) -> str:
 
 
 def about_batches(limits: BatchLimits) -> Iterator[Caution]:
-    """Notes for an answer by the ANOVA method."""
+    """Cautions for an answer by the ANOVA method."""
+    if limits.anova.batches > limits.anova.n / 2:  # so some batches hold just one specimen
+        yield Caution(
+            Concern.MISREAD,
+            f"the {limits.anova.n} specimens are in {limits.anova.batches} batches, so they are "
+            "taken as all but independent; if the labels name specimens, the bound may be too "
+            "high: give each specimen the label of its batch",
+        )
     yield Caution(
         Concern.ROUTINE,
         "R, its limits and any allowable load allow for the batches, by the ANOVA method of "

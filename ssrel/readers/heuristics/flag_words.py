@@ -23,6 +23,12 @@ EXACT_WORDS = {"=", "detect", "detected"}
 YES_WORDS = {"1", "true", "t", "yes", "y", "x", "*", "wahr", "vrai", "ja", "oui"}
 NO_WORDS = {"0", "false", "f", "no", "n", "falsch", "faux", "nein", "non"}
 
+# The remedy for a table that gives, in one row for each level, how many of how many failed.
+SPLIT_THE_OUTCOMES = (
+    "write one row for the specimens that failed at each level and one for those that survived, "
+    "and give --pass-fail, --failed and --count"
+)
+
 # The stems of words in headings.
 _FAILURE = (
     r"event|fail|fractur|br(?:oke|eak|uch)|ruptur|burst|dea[dt]|died|observed|detected|ausfall"

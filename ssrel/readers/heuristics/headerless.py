@@ -82,11 +82,11 @@ def _find_first_values(source: TableSource, delimiter: Delimiter) -> _FirstValue
     rows = [
         (index, row)
         for index, row in source.layouts[delimiter].items()
-        if not row[0].startswith("#") and not is_ruled_line(row)
+        if not row[0].startswith("#") and not is_ruled_line(row) and not _has_no_value(row)
     ]
     above: Row = ()
     for (index, row), (_, below) in pairwise(rows):
-        if _are_rows_of_values(row, below):
+        if _are_rows_of_values(_without_limit_signs(row), _without_limit_signs(below)):
             numbers = tuple(str(column + 1) for column in range(len(row)))
             header = Header(numbers, titles=source.titles)
             return _FirstValues(
@@ -96,6 +96,15 @@ def _find_first_values(source: TableSource, delimiter: Delimiter) -> _FirstValue
             )
         above = row
     return None
+
+
+def _has_no_value(row: Row) -> bool:
+    return all(is_missing(cell.strip()) for cell in row)
+
+
+def _without_limit_signs(row: Row) -> Row:
+    """The row with >520 and 520+ as 520."""
+    return tuple(cell.strip().lstrip("<>≤≥= ").rstrip("+") or cell for cell in row)
 
 
 def _are_rows_of_values(row: Row, below: Row) -> bool:
@@ -108,7 +117,7 @@ def _are_rows_of_values(row: Row, below: Row) -> bool:
     if len(row) != len(below) and _up_to_last_number(row) != _up_to_last_number(below):
         return False
     for cell, number_below in zip(row, are_numbers(below), strict=False):
-        is_word = not is_number(cell.strip(" <>")) and not is_missing(cell.strip())
+        is_word = not is_number(cell.strip()) and not is_missing(cell.strip())
         if is_word and number_below:
             return False
     return True

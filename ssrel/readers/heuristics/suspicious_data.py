@@ -16,7 +16,8 @@ from ssrel.readers.heuristics.censoring_kinds import (
     may_be_pass_fail,
     steps_like_staircase,
 )
-from ssrel.readers.heuristics.flag_words import speaks_of_lower_limit
+from ssrel.readers.heuristics.columns.headings import names_trials
+from ssrel.readers.heuristics.flag_words import SPLIT_THE_OUTCOMES, speaks_of_lower_limit
 from ssrel.readers.heuristics.missing_codes import find_missing_codes
 from ssrel.readers.heuristics.summaries.statistic_names import names_extra_specimen
 
@@ -97,6 +98,24 @@ def warn_of_run_outs(table: Table, sample: CensoredSample, flags: str | None, ma
             f"the values that {flags!r} flags are read as run-outs, whose true values are higher; "
             f"if they are below a limit, give --left-censored {mark} instead; if each specimen "
             "was tried at one level, add --pass-fail",
+        )
+
+
+def warn_of_counted_outcomes(
+    table: Table, sample: CensoredSample, flags: str, counts: str, pass_fail: bool
+) -> None:
+    """Warn if a flag of 1 may mean one of the specimens that its row counts, and not all of them.
+
+    A table of counted outcomes lists each level once. One of flags needs two rows for any level
+    that had both outcomes. `flags` and `counts` are the headings of those columns.
+    """
+    levels = written_values(sample)
+    lists_levels_once = len(np.unique(levels)) == len(levels)
+    if (pass_fail or names_trials(counts)) and lists_levels_once and sample.counts.max() > 1:
+        table.warn(
+            Stake.MEANING,
+            f"each entry under {flags!r} is read as the outcome of all the specimens that "
+            f"{counts!r} counts; if it counts some of them instead, {SPLIT_THE_OUTCOMES}",
         )
 
 

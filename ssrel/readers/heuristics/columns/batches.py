@@ -81,7 +81,7 @@ def _doubt_about_batches(table: Table, rows: Indices, column: int, batch: int | 
         )
     return (
         f"the allowable load treats the specimens as independent, and is too high if the batches "
-        f"under {heading!r} differ; give {option}"
+        f"under {heading!r} differ; give {option}, which needs a sample with no run-outs"
     )
 
 

@@ -18,6 +18,7 @@ from ssrel.readers.heuristics.columns.headings import (
     is_obscure,
     names_counts,
     names_outcomes,
+    names_trials,
 )
 from ssrel.readers.heuristics.flag_words import (
     ABOVE_SIGNS,
@@ -97,6 +98,11 @@ def may_count_failures(heading: str, numbers: Array, values: Array) -> bool:
     are_whole = ((numbers >= 0) & (numbers % 1 == 0)).all()
     are_small_counts = are_whole and numbers.min() <= SMALL_COUNT and numbers.max() > 2
     return bool(are_small_counts) and len(set(values)) == len(values)
+
+
+def may_count_trials(heading: str, numbers: Array) -> bool:
+    """Whether a column such as "tested" holds counts, and not just a 1 for yes."""
+    return names_trials(heading) and bool((numbers % 1 == 0).all() and numbers.max() > 1)
 
 
 def _mostly_count_up(numbers: Array) -> bool:

@@ -39,7 +39,7 @@ _CONDITION = re.compile(
 _NO_BATCH = re.compile(
     r"\b(?:sex|gender|operator|tech\w*|inspector|tester|tested by|machine|rig|fixture|mode|side"
     r"|orientation|direction|position|rep|replicate|specimen|thick\w*|width|length|diameter"
-    r"|remarks?|notes?|comments?|units?)\b"
+    r"|remarks?|notes?|comments?|units?|elongation|strain|modulus|hardness)\b"
 )
 _OUTCOME = re.compile(
     r"\be?sta[td](?!ion)|result|outcome|ergebnis|\b[cz]ens|flag|indicator|delta|qualif|durchl"
@@ -49,6 +49,7 @@ _COUNT = re.compile(
     r"\b(?:counts?\b|freq|quantit|qty|pcs|pieces|specimens|units\b|weights\b|anz|st[uü]ck|h[aä]uf"
     r"|cantidad|frecuencia|nombre|effectif|aantal|antal|liczba|ilo[sś])|^n\b|^number(?: of|$)"
 )
+_TRIALS = re.compile(r"(?:(?:n|no|num|number|of|specimens|units|total) )*(?:tested|tried|trials)")
 LONGEST_SYMBOL = 2  # letters, as in d or ev
 
 
@@ -109,6 +110,15 @@ def names_counts(heading: str) -> bool:
     if not _COUNT.search(words) or unit_in_heading(heading):
         return False
     return not describes_specimens(re.sub(r"\b(?:specimen|sample)s?\b", "", words))
+
+
+def names_trials(heading: str) -> bool:
+    """Whether a heading says how many specimens were tried, whatever became of them.
+
+    >>> [names_trials(text) for text in ("tested", "No. of trials", "tested by", "trial")]
+    [True, True, False, False]
+    """
+    return _TRIALS.fullmatch(_words(heading)) is not None
 
 
 def is_obscure(heading: str) -> bool:

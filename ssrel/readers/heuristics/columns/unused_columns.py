@@ -23,6 +23,7 @@ from ssrel.readers.heuristics.columns.column_kinds import (
     may_be_counts,
     may_be_flags,
     may_count_failures,
+    may_count_trials,
 )
 from ssrel.readers.heuristics.columns.factors import (
     MOST_LEVELS,
@@ -34,6 +35,7 @@ from ssrel.readers.heuristics.columns.factors import (
 from ssrel.readers.heuristics.columns.headings import describes_specimens
 from ssrel.readers.heuristics.flag_words import (
     BELOW_WORDS,
+    SPLIT_THE_OUTCOMES,
     Outcome,
     censored_marks,
     flag_key,
@@ -136,9 +138,13 @@ def _possible_use(
     for_each = _FOR_EACH_SAMPLE if len(value_columns) > 1 else ""
     if may_count_failures(heading, numbers, sample.values):
         return (
-            "it may count failures; if specimens were tried at each level, write one row for those "
-            "that failed and one for those that survived, and give --pass-fail, --failed and "
-            f"--count; if they failed at just these values, give --count {name}{for_each}"
+            f"it may count failures; if this was a pass/fail test, {SPLIT_THE_OUTCOMES}; if they "
+            f"failed at just these values, give --count {name}{for_each}"
+        )
+    if may_count_trials(heading, numbers):
+        return (
+            f"it may count the specimens tried; if only some of them failed, {SPLIT_THE_OUTCOMES}; "
+            f"if all had the value in their row, give --count {name}{for_each}"
         )
     if are_counts:
         return f"it may count specimens; if so, give --count {name}{for_each}"
