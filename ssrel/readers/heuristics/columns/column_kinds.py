@@ -187,8 +187,7 @@ def may_be_flags(heading: str, levels: ColumnLevels) -> bool:
         return keys == {"-1", "0", "1"} or (len(keys) == 3 and names_outcomes(heading))
     if names_outcomes(heading) or _are_usual_flags(keys):
         return bool(keys)
-    says_nothing = is_obscure(heading) or not heading
-    may_be_yes_and_no = (keys == {"1", "2"} and says_nothing) or _may_be_foreign_flags(keys)
+    may_be_yes_and_no = keys == {"1", "2"} or _may_be_foreign_flags(keys)
     return may_be_yes_and_no and not _is_planned(levels.codes)
 
 
