@@ -3,7 +3,9 @@
 import sys
 from importlib import import_module
 
+OF_SPEED = ["engine", "fitted", "bayes", "interference", "formulas", "estimate"]
+
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ["engine", "fitted", "interference", "formulas", "estimate"]:
+    for name in sys.argv[1:] or OF_SPEED:
         print(f"\n== {name} ==", flush=True)
         import_module(f"benchmarks.{name}").main()

@@ -136,3 +136,25 @@ def test_no_support_is_offered_where_none_would_help():
 def test_the_remedy_for_a_renamed_formula_is_in_the_names_that_were_written():
     renamed = read_distribution("1-(k/x)^a").renamed({"k": "k#0"})
     assert suitable_support(renamed, {"k#0": 2, "a": 3}).clause == "for x > k"
+
+
+@pytest.mark.parametrize("power", [0.3, 0.1])
+@pytest.mark.parametrize(
+    ("text", "survival"),
+    [
+        ("1-cos(pi*x/2)^a for 0 < x < 1", lambda x: mp.cospi(x / 2)),
+        ("1-(1-sin(pi*x/2))^a for 0 < x < 1", lambda x: 1 - mp.sinpi(x / 2)),
+    ],
+)
+def test_rounding_beside_an_end_is_no_fault_of_the_formula(text, survival, power):
+    with mp.workdps(40):
+        expected = mp.quad(lambda x: survival(x) ** power, [0, 1])
+    found = Model(text, "x for 0 < x < 1").reliability(a=power)
+    assert found == pytest.approx(float(expected), rel=1e-8)
+
+
+@pytest.mark.parametrize("place", ["0.3", "0.1", "1/3", "0.5"])
+def test_a_true_jump_is_not_put_down_to_rounding(place):
+    with pytest.raises(InputError, match="it jumps"):
+        text = f"Piecewise((x/2, x < {place}), (x/2 + 0.5, True)) for 0 < x < 1"
+        Model(text, "x for 0 < x < 1").reliability()

@@ -31,6 +31,10 @@ from ssrel.fitting.studies.design import ParameterDesign
 from ssrel.readers.cells.table import listing
 
 _ARTICLE = re.compile(r"\b[aA] (?!and\b|for\b|under\b|with\b|when\b)(?=\w\w)")  # no parameter
+# The numbers that a caption may have without changing what its results are.
+_RUNS_OR_SEED = re.compile(
+    r"\d[\d, ]*(?:replications|runs|simulations|iterations|samples)\b|\bseed\W*\d+", re.IGNORECASE
+)
 
 
 class PlacedResult(NamedTuple):
@@ -126,9 +130,10 @@ class Placer:
         ]
         methods = ", ".join(self._vocabulary.estimators + self._vocabulary.intervals)
         return (
-            f"{' '.join(spelt or labels)!r} is not known. The study has {methods}; add what is "
-            "missing to it under the table's name, as in estimators: {MPS: spacings}, or reword "
-            "the table"
+            f"{' '.join(spelt or labels)!r} is not known. The study has {methods}. If it is a "
+            "method, add it to the study, as in estimators: {MPS: spacings} or intervals: [exact]. "
+            "If it is a scale, undo that in the table. The audit recomputes only "
+            f"{', '.join(usual_words.QUANTITIES)}"
         )
 
     def _with_method_on_left(self, own: Meaning, result: PrintedResult) -> Meaning:
@@ -190,8 +195,12 @@ class Placer:
                 yield f"the title {caption!r}"
 
     def _caption_may_matter(self, caption: str, meaning: Meaning, design: Design) -> bool:
-        unknown = set(self._vocabulary.meaning(caption).unknown)
+        unknown = set(self._vocabulary.meaning(_RUNS_OR_SEED.sub("", caption)).unknown)
         if unknown and not meaning.names_method:
+            return True
+        # Any other word may matter, as in "modified MLE", "R(2, 4)" or "multiplied by 100".
+        harmless = {*usual_words.PROSE, *usual_words.SAMPLING_HINTS}
+        if unknown - harmless - set(" ".join(self._vocabulary.foreign_methods(caption)).split()):
             return True
         targets = self._vocabulary.meaning(_ARTICLE.sub("", caption)).target
         if targets and "R" not in targets and not meaning.target:

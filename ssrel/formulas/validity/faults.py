@@ -4,12 +4,15 @@ A continuous distribution function stays between 0 and 1, never falls, tends to 
 ends of its support, and has no jump. The formula is traced on a grid that reaches far into both
 tails and is refined wherever F rises steeply, and each of the four conditions is tested there.
 That is no proof: a fault between two points of the grid can be missed.
+
+Rounding can also feign a fault. In floats cos(pi/2) is 6e-17, and its power 0.1 is 0.02 and not 0.
+So a wrong limit or a jump counts only if the formula has it in exact arithmetic too.
 """
 
 import math
 import re
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -20,7 +23,11 @@ from ssrel.formulas.autodiff.evaluator import evaluate
 from ssrel.formulas.autodiff.graph import walk
 from ssrel.formulas.distribution import Distribution
 
+if TYPE_CHECKING:
+    import sympy as sp
+
 _ROUNDING = 1e-9  # a fault in F that is smaller than this is put down to rounding
+_PRECISE_DIGITS = 60
 _LARGEST_EXPONENT = 700  # exp(700) is near the largest float
 
 # The first grid, and how it is refined: a step over which F changes by more than `_STEEP` is cut
@@ -117,15 +124,43 @@ def first_fault(distribution: Distribution, values: Mapping[str, float]) -> Faul
     trace = trace.where(has_value)
 
     at_low, at_high = (_cdf_at(distribution, values, np.asarray(end)) for end in (low, high))
-    faults = [
-        _outside_zero_to_one(trace),
-        _fall(trace),
+    wrong_limits = [
         _wrong_limit(trace, end=low, at_end=float(at_low), expected=0),
         _wrong_limit(trace.reversed(), end=high, at_end=float(at_high), expected=1),
-        _jump(trace, low, high),
-        _out_of_domain(distribution, values, gaps),
     ]
-    return next((fault for fault in faults if fault is not None), None)
+    if fault := _outside_zero_to_one(trace) or _fall(trace):
+        return fault
+    for fault, expected in zip(wrong_limits, (0, 1), strict=True):
+        if fault and not _is_right_at_end(distribution, values, expected):
+            return fault
+    jump = _jump(distribution, values, trace, (low, high))
+    return jump or _out_of_domain(distribution, values, gaps)
+
+
+def _precise_cdf(
+    distribution: Distribution, values: Mapping[str, float], x: "sp.Expr | float"
+) -> float:
+    """F(x) with no rounding that matters, or NaN if it has no value. x may hold parameters."""
+    import sympy as sp  # It loads slowly, and few calls come this far.
+
+    formula = distribution.expression
+    place = sp.Float(x, _PRECISE_DIGITS) if isinstance(x, float) else x
+    try:
+        at_x = formula.subs({name: place for name in formula.free_symbols if name.name == "x"})
+        numbers = {name: sp.Float(values[name.name], _PRECISE_DIGITS) for name in at_x.free_symbols}
+        return float(at_x.subs(numbers).evalf(_PRECISE_DIGITS))
+    except TypeError:  # It is complex, or a condition in it has no value.
+        return math.nan
+
+
+def _is_right_at_end(
+    distribution: Distribution, values: Mapping[str, float], expected: int
+) -> bool:
+    """Whether F is exactly 0 at a finite lower end, or exactly 1 at a finite upper one."""
+    if "inf" in distribution.support[expected]:
+        return False
+    at_end = _precise_cdf(distribution, values, distribution.ends[expected])
+    return abs(at_end - expected) < _ROUNDING
 
 
 def _cdf_at(distribution: Distribution, values: Mapping[str, float], x: Array) -> Array:
@@ -199,17 +234,27 @@ def _wrong_limit(trace: _Trace, end: float, at_end: float, expected: int) -> Fau
     return None
 
 
-def _jump(trace: _Trace, low: float, high: float) -> Fault | None:
+def _jump(
+    distribution: Distribution,
+    values: Mapping[str, float],
+    trace: _Trace,
+    ends: tuple[float, float],
+) -> Fault | None:
     """A jump is a step that is still steep after refining, between two that are flat."""
     _, x, cdf = trace
     rises = np.diff(cdf, prepend=0, append=1)
     before, rise, after = rises[:-2], rises[1:-1], rises[2:]
-    beside_an_end = np.isclose(x[:-1, None], [low, high], rtol=_BESIDE_AN_END, atol=0).any(axis=1)
+    beside_an_end = np.isclose(x[:-1, None], ends, rtol=_BESIDE_AN_END, atol=0).any(axis=1)
     is_jump = (rise > _STEEP) & (before < _ROUNDING) & (after < _ROUNDING) & ~beside_an_end
-    if not is_jump.any():
-        return None
-    i = np.flatnonzero(is_jump)[0]
-    return Fault(x[i], f"it jumps from {cdf[i]:.6g} to {cdf[i + 1]:.6g} at x = {x[i]:.6g}")
+    for i in np.flatnonzero(is_jump):
+        # The step is widened, since a true jump at 3/10 need not lie between the floats at 0.3.
+        margin = _BESIDE_AN_END * max(abs(x[i : i + 2]))
+        below = _precise_cdf(distribution, values, x[i] - margin)
+        above = _precise_cdf(distribution, values, x[i + 1] + margin)
+        is_only_rounding = abs(above - below) < _STEEP
+        if not is_only_rounding:
+            return Fault(x[i], f"it jumps from {cdf[i]:.6g} to {cdf[i + 1]:.6g} at x = {x[i]:.6g}")
+    return None
 
 
 def _out_of_domain(

@@ -158,3 +158,20 @@ def test_few_wild_means_are_not_called_single_replications():
 def test_rate_typed_as_a_scale_is_named():
     named = slips_named("rate and scale swapped", seed=1, replications=1000)
     assert named == {"rate and scale swapped in a prior"}
+
+
+@pytest.mark.parametrize(
+    "caption",
+    [
+        "MSEs (multiplied by 100) of the MLE",
+        "1000 × MSE of the MLE",
+        "The MLE of R(2; 4)",
+        "Bias-corrected MLE of R",
+        "The MLE in the presence of outliers",
+    ],
+)
+def test_a_caption_that_qualifies_its_method_prevents_an_accusation(audit, caption):
+    with pytest.raises(InputError, match="the title .* is not understood"):
+        audit(f"Table 2: {caption} / n,MSE / 10,0.0311 / 20,0.0222")
+    fitting = audit(f"Table 2: {caption} / n,MSE / 10,0.0100 / 20,0.0052")
+    assert set(fitting.cells.verdict) == {"reproduced"}

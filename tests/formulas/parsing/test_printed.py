@@ -204,3 +204,21 @@ def test_every_spelling_of_a_name_is_one_parameter():
 def test_a_statement_may_give_the_ranges_of_its_parameters():
     text = r"\Phi\left(\frac{x-\mu}{s}\right), -\infty<x<\infty,\ \mu\in\mathbb{R},\ 1<s<2"
     assert read_distribution(text).ranges == {"mu": (-float("inf"), float("inf")), "s": (1, 2)}
+
+
+@pytest.mark.parametrize(
+    ("text", "parameters"),
+    [
+        ("F(x) = 1-(1+x)^{-ac}", {"a", "c"}),
+        ("F(x) = 1-exp(-x^{alpha})", {"alpha"}),
+        ("F(x) = 1-exp(-k*x^{ab})", {"k", "ab"}),
+        ("1-(1+x)^{-ac}", {"ac"}),
+    ],
+)
+def test_letters_in_a_printed_power_are_a_product(text, parameters):
+    assert set(Model(text, "1-exp(-x)").distributions[0].parameters) == parameters
+
+
+def test_a_range_may_be_given_by_an_absolute_value():
+    text = r"F(x) = (1+\lambda_1)x - \lambda_1 x^2, 0 < x < 1, |\lambda_1| \le 1"
+    assert Model(text, "1-exp(-x)").distributions[0].ranges == {"lambda1": (-1, 1)}

@@ -89,6 +89,13 @@ FILLERS = (
     *("results", "simulation", "simulated", "monte carlo", "study", "continued"),
     *("sample", "size", "sizes", "parameter", "parameters", "value", "values"),
 )
+# More such words, which a caption may have.
+PROSE = (
+    *("based", "on", "from", "in", "at", "to", "by", "using", "obtained", "along", "their", "its"),
+    *("a", "an", "are", "is", "different", "various", "varying", "several", "corresponding"),
+    *("true", "comparison", "performance", "distribution", "model", "stress", "strength"),
+    *("samples", "our", "program", "against", "versus", "vs", "compared", "numerical", "rounded"),
+)
 
 # The headings of columns whose entries say what the results of a row are.
 LABEL_HEADINGS = (
