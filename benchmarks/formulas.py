@@ -1,22 +1,15 @@
-"""`ssrel derive` and `ssrel check` on 24 formulas from the literature, as whole commands.
-
-Then `check` on generated models, where a right formula must never fail, nor a spoilt one hold.
-"""
+"""`ssrel derive` and `ssrel check` on 24 formulas from the literature, as whole commands."""
 
 import json
 import statistics
 import subprocess
 import sys
 import time
-from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.generated_formulas import generated_claim
-
 CASES = Path(__file__).parents[1] / "tests/symbolic/closed-forms.json"
 TARGET_SECONDS = 3
-GENERATED_SEEDS = range(100, 400)  # the tests use the seeds below these
 
 
 class TimedCommand(NamedTuple):
@@ -75,22 +68,6 @@ def report(label: str, commands: list[TimedCommand], loading_seconds: float) -> 
     )
 
 
-def report_generated(seeds: range) -> None:
-    """Print how often each verdict is given, and each seed that gets a false one."""
-    counts: dict[str, Counter[str]] = {}
-    for seed in seeds:
-        claim = generated_claim(seed)
-        model = "sound model" if claim.is_sound else "unsound model"
-        right, spoilt = claim.verdict_on(claim.right), claim.verdict_on(claim.spoilt)
-        counts.setdefault(f"right formula, {model}", Counter())[right] += 1
-        counts.setdefault(f"spoilt formula, {model}", Counter())[spoilt] += 1
-        claims_too_much = right == "holds" and not claim.is_sound
-        if right == "does not hold" or spoilt in ("holds", "conditional") or claims_too_much:
-            print(f"  FALSE VERDICT at seed {seed}: {right}, and when spoilt {spoilt}")
-    for label, verdicts in sorted(counts.items()):
-        print(f"  {label:30} {', '.join(f'{n} {verdict}' for verdict, n in verdicts.items())}")
-
-
 def main() -> None:
     cases = json.loads(CASES.read_text("utf-8"))
     loading_times = []
@@ -104,7 +81,6 @@ def main() -> None:
         ("rejected at 1.00001 times", check_slightly_wrong),
     ):
         report(label, [command_for(case) for case in cases], min(loading_times))
-    report_generated(GENERATED_SEEDS)
 
 
 if __name__ == "__main__":

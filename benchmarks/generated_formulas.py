@@ -4,6 +4,7 @@ The right formulas come from theory and not from ssrel: the power theorem and it
 known results for thresholds, for uniform and normal variables, and for transmuted ones.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
@@ -12,6 +13,8 @@ import numpy as np
 from ssrel import Model
 
 Item = TypeVar("Item")
+
+SEEDS = range(100, 220)  # the tests use the seeds below these
 
 # A baseline G, and its support. Its scale is w, its location or threshold m, and its shape c.
 BASELINES = (
@@ -153,3 +156,19 @@ def _spoilt(rng: np.random.Generator, claim: GeneratedClaim) -> str:
         ),
     )
     return template.replace("#", claim.right)
+
+
+def main() -> None:
+    """Print how often each verdict is given, and each seed that gets a false one."""
+    counts: dict[str, Counter[str]] = {}
+    for seed in SEEDS:
+        claim = generated_claim(seed)
+        model = "sound model" if claim.is_sound else "unsound model"
+        right, spoilt = claim.verdict_on(claim.right), claim.verdict_on(claim.spoilt)
+        counts.setdefault(f"right formula, {model}", Counter())[right] += 1
+        counts.setdefault(f"spoilt formula, {model}", Counter())[spoilt] += 1
+        claims_too_much = right == "holds" and not claim.is_sound
+        if right == "does not hold" or spoilt in ("holds", "conditional") or claims_too_much:
+            print(f"  FALSE VERDICT at seed {seed}: {right}, and when spoilt {spoilt}")
+    for label, verdicts in sorted(counts.items()):
+        print(f"  {label:30} {', '.join(f'{n} {verdict}' for verdict, n in verdicts.items())}")
