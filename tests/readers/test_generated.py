@@ -97,3 +97,9 @@ def test_the_most_serious_warning_comes_first(save):
     rows = "".join(f"{x},{int(x > 530)}\n" for x in values)
     first, second = read_samples(save(f"x,status\n{rows}"), ["x"]).warnings
     assert "may flag censored values" in first and "--missing -999" in second
+
+
+def test_unsorted_counts_under_an_unknown_word_draw_a_note(save):
+    rows = zip([512, 468, 547, 495, 531, 452], [4, 9, 2, 14, 3, 1], strict=True)
+    found = read_samples(save("x,darab\n" + "".join(f"{x},{n}\n" for x, n in rows)), ["x"])
+    assert found.warnings == [] and "give --count darab" in " ".join(found.notes)

@@ -59,11 +59,13 @@ MOST_CLASSES_PER_ROW = 3  # it allows for empty classes that are left out
 SHARE_OF_SINGLE_UNITS = 2 / 3  # in a list of lives, most rows stand for one unit
 
 
-def may_be_counts(heading: str, numbers: Array, values: Array) -> bool:
+def may_be_counts(heading: str, numbers: Array, values: Array, weakly: bool = False) -> bool:
     """Whether `numbers` could say how many specimens each of the `values` stands for.
 
     They are whole numbers, not all 0 or 1. Their heading says that they are counts. Or else they
-    vary as frequencies do, and the values are in order or the heading is no help.
+    vary as frequencies do, and the values are in order or the heading is no help. `weakly` also
+    allows a word that is not known, which so often heads a harmless column that it earns only a
+    note.
     """
     are_whole = bool(((numbers >= 0) & (numbers % 1 == 0)).all())
     if len(numbers) < 2 or not are_whole or numbers.max() < 2:
@@ -88,7 +90,7 @@ def may_be_counts(heading: str, numbers: Array, values: Array) -> bool:
         return False
     if numbers.min() == 1 and np.mean(numbers == 1) >= SHARE_OF_SINGLE_UNITS:
         return True
-    return is_obscure(heading) and bool(numbers.min() <= SMALL_COUNT)
+    return (weakly or is_obscure(heading)) and bool(numbers.min() <= SMALL_COUNT)
 
 
 def may_count_failures(heading: str, numbers: Array, values: Array) -> bool:

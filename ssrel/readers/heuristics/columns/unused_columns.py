@@ -90,6 +90,7 @@ def warn_of_unused_columns(
                 name = table.column_name(column)
                 table.warn(Stake.MEANING, f"the column {name} is not used, but {use}")
                 break
+            _note_possible_counts(table, column, sample)
             if may_be_factor(levels):
                 p_values.append(anova_p_value(levels.codes, sample.values))
                 labels += [label for label in levels.labels if label not in labels]
@@ -97,6 +98,16 @@ def warn_of_unused_columns(
             if p_values:
                 factors.append(Factor(column, labels, p_values))
     report_factors(table, factors, request)
+
+
+def _note_possible_counts(table: Table, column: int, sample: RowsAndValues) -> None:
+    heading = table.heading(column)
+    numbers = rough_numbers(table, sample.rows, column)
+    if may_be_counts(heading, numbers, sample.values, weakly=True):
+        table.notes.append(
+            f"the column {table.column_name(column)} is not used; if it counts specimens, give "
+            f"--count {shlex.quote(heading or 'HEADING')}"
+        )
 
 
 def _thinned(table: Table, column: int, sample: RowsAndValues) -> RowsAndValues:
