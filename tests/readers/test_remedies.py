@@ -229,3 +229,42 @@ def test_a_lone_column_may_start_with_a_limit_or_a_gap(estimate, odd, place):
     bare, _ = estimate("\n".join(cells), f"--strength 1 {question}")
     headed, _ = estimate("\n".join(["x", *cells]), f"--strength x {question}")
     assert bare["interval"] == headed["interval"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause", "edited", "options", "measured", "run_outs"),
+    [
+        (
+            "x,share\n460,0.2\n480,0.5\n530,0.3\n",
+            "turn them into counts and give --count",
+            "x,share\n460,2\n480,5\n530,3\n",
+            "--count share",
+            [460] * 2 + [480] * 5 + [530] * 3,
+            [],
+        ),
+        (
+            "x,x.1\n512,531\n547,495\n468,\n",
+            "put them in one column",
+            "x\n512\n547\n468\n531\n495\n",
+            "",
+            [512, 547, 468, 531, 495],
+            [],
+        ),
+        (
+            "x,run-outs\n512,550\n547,550\n468,\n495,\n",
+            "add them to the values, written as in >500",
+            "x\n512\n547\n468\n495\n>550\n>550\n",
+            "",
+            [512, 547, 468, 495],
+            [550, 550],
+        ),
+    ],
+)
+def test_a_column_rearranged_as_advised_gives_scipys_number(
+    estimate, content, cause, edited, options, measured, run_outs
+):
+    assert cause in estimate(content, X)[1]
+    result, message = estimate(edited, f"{X} {options}")
+    fitted = stats.norm.fit(stats.CensoredData(measured, right=run_outs), loc=500, scale=30)
+    assert result["reliability"] == pytest.approx(stats.norm.sf(450, *fitted), abs=1e-4)
+    assert "is not used" not in message
