@@ -190,13 +190,14 @@ def _advice_on_flag(label: str, heading: str, option: ColumnOption) -> str:
         return f"is no flag of a value below a limit; name that mark, as in {option} {with_word}"
     meaning = "a failure" if option is ColumnOption.FAILED else "a run-out"
     advice = f"use 1 for {meaning} and 0 if not, or name the word for {meaning}, as in {option} "
+    advice += with_word
     if label.isdecimal() and meaning_of_yes(heading) is not None:
         return (
             f"is no flag that is known; if it counts specimens, {SPLIT_THE_OUTCOMES}; if it is a "
-            f"code, {advice}{with_word}"
+            f"code, {advice}"
         )
     return (
-        f"is no flag that is known; {advice}{with_word}; if it marks a value below a limit, give "
+        f"is no flag that is known; {advice}; if it marks a value below a limit, give "
         f"--left-censored {f'{heading}={label}'!r}"
     )
 

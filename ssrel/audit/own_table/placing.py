@@ -199,8 +199,10 @@ class Placer:
         if unknown and not meaning.names_method:
             return True
         # Any other word may matter, as in "modified MLE", "R(2, 4)" or "multiplied by 100".
-        harmless = {*usual_words.PROSE, *usual_words.SAMPLING_HINTS}
-        if unknown - harmless - set(" ".join(self._vocabulary.foreign_methods(caption)).split()):
+        foreign_methods = self._vocabulary.foreign_methods(caption)
+        method_words = {word for method in foreign_methods for word in method.split()}
+        judged_below = method_words | set(usual_words.SAMPLING_HINTS)
+        if unknown - set(usual_words.PROSE) - judged_below:
             return True
         targets = self._vocabulary.meaning(_ARTICLE.sub("", caption)).target
         if targets and "R" not in targets and not meaning.target:
@@ -214,8 +216,7 @@ class Placer:
         )
         named = self._vocabulary.meaning(caption).estimator
         names_another = bool(named and meaning.estimator) and meaning.estimator[0] not in named
-        is_foreign = bool(self._vocabulary.foreign_methods(caption))
-        return (is_foreign or names_another) and not is_plain_mle
+        return (bool(foreign_methods) or names_another) and not is_plain_mle
 
 
 def _twins_reason(twins: Sequence[PlacedResult]) -> str:

@@ -41,8 +41,6 @@ _NEVER_ONE_NAME = re.compile(rf"{_GREEK}_?[\d₀-₉]*{_GREEK}|π[A-Za-z]|\wπ|�
 # These are products in print, but in plain notation a name and a function.
 _GAMMA_BEFORE_BRACKET = re.compile(r"γ\s*[(\[{]")
 _GREEK_BESIDE_LATIN = re.compile(rf"{_GREEK}_?[\d₀-₉]*[A-Za-z]|[A-Za-z][\d₀-₉]*{_GREEK}")
-# So is ^{ab}, unless the text also has the * of plain notation.
-_BRACED_POWER = re.compile(r"^[^*]*\^\{[^*]*$")
 
 # With any other number of arguments, these are a parameter before a bracket, or another function.
 _ARGUMENTS = {"beta": 2, "gamma": 1, "Gamma": 1}
@@ -103,8 +101,8 @@ def _plain_tree(formula: str, is_printed: bool) -> ast.expr | None:
         _GREEK_BESIDE_LATIN.search(formula) or _GAMMA_BEFORE_BRACKET.search(formula)
     ):
         return None
-    if is_printed and _BRACED_POWER.search(formula):
-        return None
+    if is_printed and "^{" in formula and "*" not in formula:
+        return None  # The power in x^{ab} is a product, unless the text writes * for products.
     tree = syntax_tree(formula)
     for node in () if tree is None else ast.walk(tree):
         match node:
